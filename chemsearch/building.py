@@ -195,6 +195,6 @@ def _finish_on_cluster(
 
 def _join_in_place(task: tuple[list[Shard], Path | None], parts: Parts) -> tuple[Shard, list[Path]]:
     group, folder = task
-    unscreened = [shard for shard in group if "screen.columns" not in shard.arrays]
+    unscreened = [shard for shard in group if not shard.has_screen]
     spent = [file.path for shard in unscreened for file in shard.files]
     return pieces.join(group, parts, folder), [path for path in spent if path.parent == folder]

@@ -11,10 +11,29 @@ from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.stereo_elements import stereo_elements
 from chemsearch.graph.labelled import Graphs, offsets_of
 
-# A dative bond is listed as its donor, the first atom, sees it.
-ORDER_OF_TYPE = {
-    bond_type: Order.__members__.get("DATIVE_OUT" if name == "DATIVE" else name, Order.OTHER)
-    for name, bond_type in Chem.BondType.names.items()
+# A type that is not listed is stored as OTHER.
+ORDER_OF_TYPE = dict.fromkeys(Chem.BondType.values.values(), Order.OTHER) | {
+    Chem.BondType.SINGLE: Order.SINGLE,
+    Chem.BondType.DOUBLE: Order.DOUBLE,
+    Chem.BondType.TRIPLE: Order.TRIPLE,
+    Chem.BondType.AROMATIC: Order.AROMATIC,
+    Chem.BondType.DATIVE: Order.DATIVE_OUT,  # as its donor, the first atom, sees it
+    Chem.BondType.ZERO: Order.ZERO,
+    Chem.BondType.QUADRUPLE: Order.QUADRUPLE,
+    Chem.BondType.HYDROGEN: Order.HYDROGEN,
+    Chem.BondType.UNSPECIFIED: Order.UNSPECIFIED,
+    Chem.BondType.QUINTUPLE: Order.QUINTUPLE,
+    Chem.BondType.HEXTUPLE: Order.HEXTUPLE,
+    Chem.BondType.ONEANDAHALF: Order.ONEANDAHALF,
+    Chem.BondType.TWOANDAHALF: Order.TWOANDAHALF,
+    Chem.BondType.THREEANDAHALF: Order.THREEANDAHALF,
+    Chem.BondType.FOURANDAHALF: Order.FOURANDAHALF,
+    Chem.BondType.FIVEANDAHALF: Order.FIVEANDAHALF,
+    Chem.BondType.IONIC: Order.IONIC,
+    Chem.BondType.THREECENTER: Order.THREECENTER,
+    Chem.BondType.DATIVEONE: Order.DATIVEONE,
+    Chem.BondType.DATIVEL: Order.DATIVEL,
+    Chem.BondType.DATIVER: Order.DATIVER,
 }
 
 HalfEdge = tuple[int, Order, bool]  # neighbour, order, whether RDKit has it in a ring

@@ -7,7 +7,7 @@ import os
 import secrets
 import struct
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -198,9 +198,10 @@ class ArrayFile:
         base = len(head) + len(_padding(len(head)))
         with self.blamed("table of arrays"):
             table = json.loads(head[PREFIX.size :])
-            return {name: self._read_place(base, **entry) for name, entry in table.items()}
+            return {name: self._read_place(base, entry) for name, entry in table.items()}
 
-    def _read_place(self, base: int, dtype: Any, shape: list, offset: int, checksum: int) -> Place:
+    def _read_place(self, base: int, entry: dict) -> Place:
+        dtype, shape, offset = entry["dtype"], entry["shape"], entry["offset"]
         kind = np.dtype(dtype if isinstance(dtype, str) else [tuple(field) for field in dtype])
         end = base + offset + math.prod(shape) * kind.itemsize
         # An array of objects would be an array of pointers that the file chose.
@@ -208,9 +209,37 @@ class ArrayFile:
             raise ValueError("not a plain array")
         if end > self.stamp.bytes:
             raise ValueError("past the end of the file")
-        return Place(kind, tuple(shape), base + offset, end, checksum)
+        return Place(kind, tuple(shape), base + offset, end, entry["checksum"])
 
     def _place(self, name: str) -> Place:
         if name not in self._places:
             raise self.damage(f"it has no array {name}")
         return self._places[name]
+
+
+class MemoryArrays(dict[str, np.ndarray]):
+    """Arrays that never were on a disk. They answer like an ``ArrayFile`` and need no checks."""
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        # Read-only like mapped arrays, so that one compiled kernel serves both.
+        view = super().__getitem__(name).view()
+        view.flags.writeable = False
+        return view
+
+    unchecked = __getitem__
+
+    def check(self, names: Iterable[str]) -> None:
+        """Do nothing: memory has no checksums."""
+
+    def blamed(self, part: str) -> AbstractContextManager[None]:
+        """Let errors pass: there is no file to blame."""
+        return nullcontext()
+
+
+Arrays = ArrayFile | MemoryArrays
+
+
+def require(condition: object) -> None:
+    """Raise what ``blamed`` reports as damage, unless the condition holds."""
+    if not condition:
+        raise ValueError("an array does not fit the others")

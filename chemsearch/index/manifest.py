@@ -4,10 +4,11 @@ import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.index.array_file import DamagedIndexError, Stamp, checksum
+from chemsearch.index.stored_names import CONTENTS, STAMP, from_stored, to_stored
 
 FORMAT = 1
 KIND = "chemsearch index"
@@ -40,9 +41,9 @@ def encode(entries: Sequence[Entry]) -> bytes:
     """Return the text of a manifest."""
     shards = [
         {
-            **entry.contents._asdict(),
-            "file": entry.file._asdict(),
-            "removals": entry.removals and entry.removals._asdict(),
+            **to_stored(CONTENTS, entry.contents),
+            "file": to_stored(STAMP, entry.file),
+            "removals": entry.removals and to_stored(STAMP, entry.removals),
         }
         for entry in entries
     ]
@@ -69,7 +70,7 @@ def read(folder: Path) -> list[Entry]:
                 f"{folder} is in index format {int(body['format'])}, and this chemsearch reads "
                 f"format {FORMAT}. Upgrade chemsearch, or build the index again."
             )
-        return [_entry(**shard) for shard in body["shards"]]
+        return [_entry(shard) for shard in body["shards"]]
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
         if not is_index(folder):
             raise ChemsearchError(f"{folder} is not a chemsearch index") from None
@@ -99,23 +100,26 @@ def _why_no_manifest(folder: Path) -> str:
     return f"{folder} is not a chemsearch index; make one with 'chemsearch index'"
 
 
-def _checksum_of(body: Any) -> int:
+def _checksum_of(body: object) -> int:
     return checksum(json.dumps(body, sort_keys=True, separators=(",", ":")).encode())
 
 
-def _entry(file: dict, removals: dict | None, rdkit: list, **counts: int) -> Entry:
-    contents = Contents(**counts, rdkit=tuple(map(str, rdkit)))
-    if not all(type(count) is int and count >= 0 for count in counts.values()):
+def _entry(shard: dict) -> Entry:
+    contents = from_stored(CONTENTS, Contents, shard.__getitem__)
+    *counts, versions = contents
+    if not all(type(count) is int and count >= 0 for count in counts):
         raise ValueError("not a count")
-    entry = Entry(contents, _stamp(**file), None if removals is None else _stamp(**removals))
-    if not contents.removed <= contents.rows <= entry.file.bytes:
+    file, removals = _stamp(shard["file"]), shard["removals"]
+    if not contents.removed <= contents.rows <= file.bytes:
         raise ValueError("impossible counts")
-    if contents.problems > entry.file.bytes or (contents.removed and removals is None):
+    if contents.problems > file.bytes or (contents.removed and removals is None):
         raise ValueError("impossible counts")
-    return entry
+    contents = contents._replace(rdkit=tuple(map(str, versions)))
+    return Entry(contents, file, None if removals is None else _stamp(removals))
 
 
-def _stamp(name: str, bytes: int, checksum: int) -> Stamp:
-    if not OWN_FILE.fullmatch(name):
+def _stamp(file: dict) -> Stamp:
+    stamp = from_stored(STAMP, Stamp, file.__getitem__)
+    if not OWN_FILE.fullmatch(stamp.name):
         raise ValueError("a name could lead out of the folder")
-    return Stamp(name, int(bytes), int(checksum))
+    return Stamp(stamp.name, int(stamp.bytes), int(stamp.checksum))

@@ -13,11 +13,12 @@ from rdkit import rdBase
 
 from chemsearch.chem.molecules import Molecules
 from chemsearch.formats.record import Problem, Record, records_from_columns
-from chemsearch.index import blocks, packed, strings
-from chemsearch.index.array_file import ArrayFile
+from chemsearch.index import blocks, format_1, packed, stored_names, strings
+from chemsearch.index.array_file import ArrayFile, MemoryArrays
 from chemsearch.index.manifest import SHARD, Contents
 from chemsearch.index.screen import build_screen
-from chemsearch.index.shard import MemoryArrays, Shard, column_checksums, named, steps
+from chemsearch.index.shard import Shard, steps
+from chemsearch.index.stored_names import BLOCKS, STRINGS, to_stored
 
 MOST_ROWS, MOST_ATOMS, MOST_TEXT = 250_000, 8_000_000, 128 << 20
 BATCH_ROWS, BATCH_TEXT = 2048, 2 << 20
@@ -74,18 +75,20 @@ def assemble(
     is_bare = [record.notation == "smiles" and not record.fields for record in records]
     unreadable = [problem.record._replace(damage=problem.reason) for problem in problems]
     arrays = MemoryArrays(
-        **named("graphs", graphs),
-        **named("ids", strings.of_texts(ids)),
-        **named("smiles", strings.of_texts(smiles)),
-        **named("records", blocks.of_records(_without_id_and_smiles(records))),
-        **named("problems", blocks.of_records(unreadable)),
-        id_hashes=strings.hashes(ids),
-        is_bare=np.array(is_bare, np.uint8),
-        problem_rows=np.array(problem_rows, np.int64),
+        {
+            **format_1.arrays_of_graphs(graphs),
+            **to_stored(STRINGS["ids"], strings.of_texts(ids)),
+            **to_stored(STRINGS["smiles"], strings.of_texts(smiles)),
+            **to_stored(BLOCKS["records"], blocks.of_records(_without_id_and_smiles(records))),
+            **to_stored(BLOCKS["problems"], blocks.of_records(unreadable)),
+            stored_names.ID_HASHES: strings.hashes(ids),
+            stored_names.IS_BARE: np.array(is_bare, np.uint8),
+            stored_names.PROBLEM_ROWS: np.array(problem_rows, np.int64),
+        }
     )
     if keys is not None:
-        arrays["keys"] = keys
-    return Shard(arrays, _contents(arrays, rdkit), kept_mols=kept_mols)
+        arrays[stored_names.KEYS] = keys
+    return Shard(arrays, _contents(graphs, arrays, rdkit), kept_mols=kept_mols)
 
 
 def live_pieces(shard: Shard, parts: Parts) -> Iterator[Shard]:
@@ -139,30 +142,28 @@ def join(group: Sequence[Shard], parts: Parts, folder: Path | None, jobs: int = 
     """Make one shard of the live rows of several, in a folder or else in memory."""
     pieces = [piece for shard in group for piece in live_pieces(shard, parts)]
     graphs = packed.merge([piece.graphs for piece in pieces])
-    arrays = MemoryArrays(named("graphs", graphs))
-    for kind in ("ids", "smiles"):
-        arrays.update(named(kind, strings.concatenate([p.strings_of(kind) for p in pieces])))
-    for kind in ("records", "problems"):
+    arrays = MemoryArrays(format_1.arrays_of_graphs(graphs))
+    for kind, names in STRINGS.items():
+        arrays.update(to_stored(names, strings.concatenate([p.strings_of(kind) for p in pieces])))
+    for kind, names in BLOCKS.items():
         for piece in pieces:
-            piece.arrays.check([f"{kind}.data"])
-        arrays.update(named(kind, blocks.concatenate([p.blocks_of(kind) for p in pieces])))
-    for name in ("id_hashes", "is_bare"):
+            piece.arrays.check([names["data"]])
+        arrays.update(to_stored(names, blocks.concatenate([p.blocks_of(kind) for p in pieces])))
+    for name in (stored_names.ID_HASHES, stored_names.IS_BARE):
         arrays[name] = np.concatenate([piece.arrays[name] for piece in pieces])
     starts = np.cumsum([0, *(piece.size for piece in pieces)])
-    arrays["problem_rows"] = np.concatenate(
+    arrays[stored_names.PROBLEM_ROWS] = np.concatenate(
         [piece.problem_places() + start for piece, start in zip(pieces, starts, strict=False)]
     )
-    contents = _contents(arrays, [version for p in pieces for version in p.contents.rdkit])
+    contents = _contents(graphs, arrays, [version for p in pieces for version in p.contents.rdkit])
     kept_mols = None
     if pieces[0].kept_mols is not None:
         kept_mols = [mol for piece in pieces for mol in piece.kept_mols or ()]
     if parts.keys:
-        arrays["keys"] = np.concatenate([piece.keys for piece in pieces])
-        arrays["key_order"] = Shard(arrays, contents).key_order
+        arrays[stored_names.KEYS] = np.concatenate([piece.keys for piece in pieces])
+        arrays[stored_names.KEY_ORDER] = Shard(arrays, contents).key_order
     if parts.screen:
-        screen = build_screen(graphs, jobs)
-        arrays.update(named("screen", screen))
-        arrays["screen.checksums"] = column_checksums(screen.columns)
+        arrays.update(format_1.arrays_of_screen(build_screen(graphs, jobs)))
     if folder is None:
         return Shard(arrays, contents, kept_mols=kept_mols)
     return Shard(ArrayFile.write(folder, SHARD, arrays), contents)
@@ -182,15 +183,13 @@ def _keys_of(molecules: Molecules) -> np.ndarray:
     return keys(molecules)
 
 
-def _contents(arrays: MemoryArrays, rdkit: Iterable[str]) -> Contents:
+def _contents(graphs: packed.PackedGraphs, arrays: MemoryArrays, rdkit: Iterable[str]) -> Contents:
     return Contents(
-        rows=len(arrays["id_hashes"]),
+        rows=len(arrays[stored_names.ID_HASHES]),
         removed=0,
-        problems=len(arrays["problem_rows"]),
-        atoms=len(arrays["graphs.atoms"]) + len(arrays["graphs.wide_class"]),
-        classes=len(arrays["graphs.class_label"]),
-        text_bytes=sum(
-            len(arrays[f"{kind}.data"]) for kind in ("ids", "smiles", "records", "problems")
-        ),
+        problems=len(arrays[stored_names.PROBLEM_ROWS]),
+        atoms=len(graphs.atoms) + len(graphs.wide_class),
+        classes=len(graphs.class_label),
+        text_bytes=sum(len(arrays[names["data"]]) for names in (STRINGS | BLOCKS).values()),
         rdkit=tuple(sorted(set(rdkit))),
     )

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property, lru_cache
 from itertools import repeat
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from chemsearch.chem.molecules import Molecules
 from chemsearch.formats.record import Problem, Record, records_from_columns
-from chemsearch.index import blocks, strings
-from chemsearch.index.array_file import ArrayFile, bytes_of, checksum, new_name
+from chemsearch.index import blocks, stored_names, strings
+from chemsearch.index.array_file import ArrayFile, Arrays, MemoryArrays, new_name, require
 from chemsearch.index.blocks import BlockError, Blocks
 from chemsearch.index.manifest import Contents, Entry
 from chemsearch.index.strings import Strings
@@ -24,34 +24,9 @@ if TYPE_CHECKING:
     from rdkit import Chem
 
     from chemsearch.index.packed import PackedGraphs
-    from chemsearch.index.screen import Screen
     from chemsearch.index.searcher import Searcher
 
 ROWS_PER_STEP = 4096  # bounds the memory of whatever goes through a whole shard
-
-
-class MemoryArrays(dict[str, np.ndarray]):
-    """Arrays that never were on a disk. They answer like an ``ArrayFile`` and need no checks."""
-
-    def __getitem__(self, name: str) -> np.ndarray:
-        # Read-only like mapped arrays, so that one compiled kernel serves both.
-        view = super().__getitem__(name).view()
-        view.flags.writeable = False
-        return view
-
-    unchecked = __getitem__
-
-    def check(self, names: Iterable[str]) -> None:
-        """Do nothing: memory has no checksums."""
-
-    def blamed(self, part: str) -> AbstractContextManager[None]:
-        """Let errors pass: there is no file to blame."""
-        return nullcontext()
-
-
-def named(prefix: str, arrays: NamedTuple) -> dict[str, np.ndarray]:
-    """Return a bundle of arrays under the names that they have in a shard."""
-    return {f"{prefix}.{field}": array for field, array in arrays._asdict().items()}
 
 
 def steps(rows: np.ndarray) -> Iterator[np.ndarray]:
@@ -68,9 +43,9 @@ class Shard:
 
     def __init__(
         self,
-        arrays: ArrayFile | MemoryArrays,
+        arrays: Arrays,
         contents: Contents,
-        removals: ArrayFile | MemoryArrays | None = None,
+        removals: Arrays | None = None,
         *,
         kept_mols: list[bytes] | None = None,
         name: str | None = None,
@@ -92,6 +67,11 @@ class Shard:
         return [part for part in (self.arrays, self.removals) if isinstance(part, ArrayFile)]
 
     @property
+    def has_screen(self) -> bool:
+        """Whether its screen was built with it. Otherwise the first search builds one."""
+        return stored_names.SCREEN["columns"] in self.arrays
+
+    @property
     def entry(self) -> Entry:
         """The manifest's entry for a shard that is on disk."""
         stamps = [file.stamp for file in self.files]
@@ -105,46 +85,21 @@ class Shard:
 
     @cached_property
     def graphs(self) -> PackedGraphs:
-        from chemsearch.index.packed import PackedGraphs
+        from chemsearch.index import format_1
 
-        graphs = PackedGraphs(*(self.arrays[f"graphs.{field}"] for field in PackedGraphs._fields))
-        if isinstance(self.arrays, ArrayFile):
-            from chemsearch.index.soundness import graphs_are_sound
-
-            with self.arrays.blamed("set of graphs"):
-                _require(len(graphs.annotated) == self.size and graphs_are_sound(graphs))
-        return graphs
-
-    @cached_property
-    def screen(self) -> Screen:
-        """The screen. Its columns are unchecked until ``check_columns`` is given them."""
-        from chemsearch.index.screen import Screen, build_screen
-
-        if "screen.columns" not in self.arrays:
-            return build_screen(self.graphs)
-        others = {f: self.arrays[f"screen.{f}"] for f in Screen._fields if f != "columns"}
-        screen = Screen(columns=self.arrays.unchecked("screen.columns"), **others)
-        if isinstance(self.arrays, ArrayFile):
-            from chemsearch.index.soundness import screen_is_sound
-
-            graphs = self.graphs
-            with self.arrays.blamed("screen"):
-                _require(screen_is_sound(screen, graphs))
-        return screen
+        return format_1.load_graphs(self.arrays, self.size)
 
     @cached_property
     def searcher(self) -> Searcher:
-        from chemsearch.index.searcher import Searcher
+        from chemsearch.index import format_1
 
-        is_stored = isinstance(self.arrays, ArrayFile) and "screen.columns" in self.arrays
-        checker = _ColumnChecker(self.arrays) if is_stored else None  # type: ignore[arg-type]
-        return Searcher(self.graphs, self.screen, check_columns=checker)
+        return format_1.load_searcher(self.arrays, self.graphs)
 
     @cached_property
     def keys(self) -> np.ndarray:
         """uint64[size, 2]: the two-level key of each row."""
-        if "keys" in self.arrays:
-            return self._array("keys", np.uint64, (self.size, 2))
+        if stored_names.KEYS in self.arrays:
+            return self._array(stored_names.KEYS, np.uint64, (self.size, 2))
         from chemsearch.chem.identity import keys
 
         parts = [keys(self.molecules(rows)) for rows in steps(np.arange(self.size))]
@@ -153,11 +108,11 @@ class Shard:
     @cached_property
     def key_order(self) -> np.ndarray:
         """int32[size]: the rows in order of their keys, first level first; ties in row order."""
-        if "key_order" not in self.arrays:
+        if stored_names.KEY_ORDER not in self.arrays:
             return np.lexsort(self.keys.T[::-1]).astype(np.int32)
-        order = self._array("key_order", np.int32, (self.size,))
+        order = self._array(stored_names.KEY_ORDER, np.int32, (self.size,))
         with self.arrays.blamed("order of keys"):
-            _require(not self.size or 0 <= order.min() <= order.max() < self.size)
+            require(not self.size or 0 <= order.min() <= order.max() < self.size)
         return order
 
     @cached_property
@@ -166,8 +121,8 @@ class Shard:
         if self.removals is None:
             return None
         with self.removals.blamed("list of removed rows"):
-            rows = np.flatnonzero(np.unpackbits(self.removals["live"], count=self.size))
-            _require(len(rows) == self.live_size)
+            rows = np.flatnonzero(np.unpackbits(self.removals[stored_names.LIVE], count=self.size))
+            require(len(rows) == self.live_size)
         return rows
 
     def all_live_rows(self) -> np.ndarray:
@@ -180,7 +135,7 @@ class Shard:
         is_live[self.all_live_rows()] = True
         is_live[rows] = False
         contents = self.contents._replace(removed=self.size - int(is_live.sum()))
-        removals = MemoryArrays(live=np.packbits(is_live))
+        removals = MemoryArrays({stored_names.LIVE: np.packbits(is_live)})
         return Shard(self.arrays, contents, removals, kept_mols=self.kept_mols, name=self.name)
 
     def molecules(self, rows: np.ndarray) -> Molecules:
@@ -206,7 +161,9 @@ class Shard:
         blanks = map(repeat, ("smiles", (), b"", "", 0, ""))
         found = list(records_from_columns(self.ids(rows), smiles, *blanks))
         if with_fields:
-            lacking = np.flatnonzero(self._array("is_bare", np.uint8, (self.size,))[rows] == 0)
+            lacking = np.flatnonzero(
+                self._array(stored_names.IS_BARE, np.uint8, (self.size,))[rows] == 0
+            )
         else:
             lacking = np.array([place for place, text in enumerate(smiles) if not text], np.int64)
         for place, record in zip(lacking.tolist(), self.records(rows[lacking]), strict=True):
@@ -218,7 +175,9 @@ class Shard:
 
     def rows_with_ids(self, ids: set[str], hashes: np.ndarray) -> np.ndarray:
         """Return the rows, removed or not, that have one of these ids, given their hashes."""
-        rows = np.flatnonzero(np.isin(self._array("id_hashes", np.uint32, (self.size,)), hashes))
+        rows = np.flatnonzero(
+            np.isin(self._array(stored_names.ID_HASHES, np.uint32, (self.size,)), hashes)
+        )
         return rows[np.array([id in ids for id in self.ids(rows)], bool)]
 
     def problems(self) -> list[Problem]:
@@ -231,7 +190,7 @@ class Shard:
 
     def problem_places(self) -> np.ndarray:
         """Return, for each unreadable record, how many live rows came before it."""
-        rows = self._array("problem_rows", np.int64, (self.contents.problems,))
+        rows = self._array(stored_names.PROBLEM_ROWS, np.int64, (self.contents.problems,))
         return rows if self.live_rows is None else np.searchsorted(self.live_rows, rows)
 
     def mol(self, row: int) -> Chem.Mol:
@@ -257,8 +216,9 @@ class Shard:
 
     def strings_of(self, kind: str) -> Strings:
         """Return the column of ids or of SMILES."""
-        data = self.arrays[f"{kind}.data"]
-        return Strings(data, self._array(f"{kind}.start", np.int32, (self.size + 1,)))
+        names = stored_names.STRINGS[kind]
+        start = self._array(names["start"], np.int32, (self.size + 1,))
+        return Strings(self.arrays[names["data"]], start)
 
     def _texts(self, kind: str, rows: np.ndarray) -> list[str]:
         with self.arrays.blamed(f"column of {kind}"):
@@ -266,8 +226,12 @@ class Shard:
 
     def blocks_of(self, kind: str) -> Blocks:
         """Return the blocks of records or of problems. Each carries its own checksum."""
-        others = (self.arrays[f"{kind}.{field}"] for field in Blocks._fields[1:])
-        return Blocks(self.arrays.unchecked(f"{kind}.data"), *others)
+        names, arrays = stored_names.BLOCKS[kind], self.arrays
+        return stored_names.from_stored(
+            names,
+            Blocks,
+            lambda name: arrays.unchecked(name) if name == names["data"] else arrays[name],
+        )
 
     @contextmanager
     def _blocks(self, kind: str) -> Iterator[Blocks]:
@@ -283,37 +247,8 @@ class Shard:
     def _array(self, name: str, dtype: type, shape: tuple[int, ...]) -> np.ndarray:
         array = self.arrays[name]
         with self.arrays.blamed(f"array {name}"):
-            _require(array.dtype == dtype and array.shape == shape)
+            require(array.dtype == dtype and array.shape == shape)
         return array
-
-
-def column_checksums(columns: np.ndarray) -> np.ndarray:
-    """Return a checksum for each of the screen's columns, since a query reads only a few."""
-    return np.array([checksum(bytes_of(column).data) for column in columns], np.uint64)
-
-
-class _ColumnChecker:
-    """Checks the columns of a stored screen, each the first time that a query asks for it."""
-
-    def __init__(self, file: ArrayFile) -> None:
-        self._file = file
-        self._columns = file.unchecked("screen.columns")
-        self._is_checked = np.zeros(len(self._columns), bool)
-
-    def __call__(self, wanted: np.ndarray) -> None:
-        if self._is_checked[wanted].all():
-            return
-        new = np.asarray(wanted)[~self._is_checked[wanted]]
-        with self._file.blamed("screen"):
-            expected = self._file["screen.checksums"][new]
-            if not np.array_equal(column_checksums(self._columns[new]), expected):
-                raise self._file.damage("a column of its screen fails its checksum")
-        self._is_checked[new] = True
-
-
-def _require(condition: Any) -> None:
-    if not condition:
-        raise ValueError("an array does not fit the others")
 
 
 @lru_cache(maxsize=64)

@@ -16,10 +16,17 @@ import filelock
 from chemsearch import progress
 from chemsearch.errors import ChemsearchError
 from chemsearch.index import manifest
-from chemsearch.index.array_file import ArrayFile, MissingFileError, delete, new_name, write_file
+from chemsearch.index.array_file import (
+    ArrayFile,
+    MemoryArrays,
+    MissingFileError,
+    delete,
+    new_name,
+    write_file,
+)
 from chemsearch.index.manifest import DRAFT, LOCK, MANIFEST, OWN_FILE, REMOVALS
 from chemsearch.index.opening import held
-from chemsearch.index.shard import MemoryArrays, Shard
+from chemsearch.index.shard import Shard
 from chemsearch.index.shards import Shards
 
 

@@ -3,13 +3,15 @@
 If one of these fails, the meaning of stored arrays or keys has changed, and that is a new format.
 """
 
+import json
 import shutil
 
 import pytest
 from support.format_fixture import CASES, SDF, SMILES
+from support.libraries import rows, write_smiles
 
 from chemsearch import Library
-from chemsearch.index import inspection
+from chemsearch.index import compaction, inspection
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*was built with RDKit")
 
@@ -59,3 +61,22 @@ def test_it_can_be_changed(tmp_path):
     (tmp_path / "new.smi").write_text("OCC again\nCCCO propanol\n")
     assert library.add(tmp_path / "new.smi", skip_duplicates=True) == 1
     assert library.search(smarts="[CH2][OH]").ids == ["ethanol", "007", "propanol"]
+
+
+def names_in(index):
+    """Return the keys of an index's manifest, and the name and type of each of its arrays."""
+    found = set()
+    for shard in json.loads((index / "manifest.json").read_text())["shards"]:
+        found |= {*shard, *(f"file.{key}" for key in shard["file"])}
+        for stamp in filter(None, [shard["file"], shard["removals"]]):
+            data = (index / stamp["name"]).read_bytes()
+            table = json.loads(data[16 : 16 + int.from_bytes(data[8:16], "little")])
+            found |= {f"{name} {array['dtype']} {list(array)}" for name, array in table.items()}
+    return found
+
+
+def test_a_new_index_has_its_names_and_types(tmp_path, monkeypatch):
+    monkeypatch.setattr(compaction, "TINY", 0)  # keeps the list of removed rows
+    library = Library.build(write_smiles(tmp_path / "a.smi", rows(9)), tmp_path / "a.csx")
+    library.remove("m0")
+    assert names_in(library.path) == names_in(INDEX)

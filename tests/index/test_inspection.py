@@ -11,7 +11,8 @@ from support.libraries import answers, rows, run, use_small_shards, write_smiles
 from chemsearch import ChemsearchError, ChemsearchWarning, Library
 from chemsearch.index import inspection, manifest, transaction
 from chemsearch.index.array_file import ArrayFile, checksum
-from chemsearch.index.shard import Shard, column_checksums
+from chemsearch.index.format_1 import column_checksums
+from chemsearch.index.shard import Shard
 
 
 @pytest.fixture

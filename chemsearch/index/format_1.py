@@ -1,0 +1,74 @@
+"""A shard's graphs and screen, to and from the arrays of format 1."""
+
+import numpy as np
+
+from chemsearch.chem import labels
+from chemsearch.index import stored_names
+from chemsearch.index.array_file import ArrayFile, Arrays, bytes_of, checksum, require
+from chemsearch.index.packed import PackedGraphs
+from chemsearch.index.screen import Screen, build_screen
+from chemsearch.index.searcher import Searcher
+from chemsearch.index.soundness import graphs_are_sound, screen_is_sound
+from chemsearch.index.stored_names import from_stored, to_stored
+
+_COLUMNS = stored_names.SCREEN["columns"]
+
+
+def arrays_of_graphs(graphs: PackedGraphs) -> dict[str, np.ndarray]:
+    stereo = graphs.stereo.view(stored_names.STEREO)
+    return to_stored(stored_names.GRAPHS, graphs._replace(stereo=stereo))
+
+
+def arrays_of_screen(screen: Screen) -> dict[str, np.ndarray]:
+    checksums = {stored_names.SCREEN_CHECKSUMS: column_checksums(screen.columns)}
+    return to_stored(stored_names.SCREEN, screen) | checksums
+
+
+def load_graphs(arrays: Arrays, size: int) -> PackedGraphs:
+    graphs = from_stored(stored_names.GRAPHS, PackedGraphs, arrays.__getitem__)
+    with arrays.blamed("set of graphs"):
+        require(graphs.stereo.dtype == stored_names.STEREO)
+        graphs = graphs._replace(stereo=graphs.stereo.view(labels.STEREO))
+        if isinstance(arrays, ArrayFile):
+            require(len(graphs.annotated) == size and graphs_are_sound(graphs))
+    return graphs
+
+
+def load_searcher(arrays: Arrays, graphs: PackedGraphs) -> Searcher:
+    """Load the screen, or build it if there is none. A column is checked when a query reads it."""
+    if _COLUMNS not in arrays:
+        return Searcher(graphs, build_screen(graphs))
+    screen = from_stored(
+        stored_names.SCREEN,
+        Screen,
+        lambda name: arrays.unchecked(name) if name == _COLUMNS else arrays[name],
+    )
+    if not isinstance(arrays, ArrayFile):
+        return Searcher(graphs, screen)
+    with arrays.blamed("screen"):
+        require(screen_is_sound(screen, graphs))
+    return Searcher(graphs, screen, _ColumnChecker(arrays))
+
+
+def column_checksums(columns: np.ndarray) -> np.ndarray:
+    """Return a checksum for each of the screen's columns, since a query reads only a few."""
+    return np.array([checksum(bytes_of(column).data) for column in columns], np.uint64)
+
+
+class _ColumnChecker:
+    """Checks the columns of a stored screen, each the first time that a query asks for it."""
+
+    def __init__(self, file: ArrayFile) -> None:
+        self._file = file
+        self._columns = file.unchecked(_COLUMNS)
+        self._is_checked = np.zeros(len(self._columns), bool)
+
+    def __call__(self, wanted: np.ndarray) -> None:
+        if self._is_checked[wanted].all():
+            return
+        new = np.asarray(wanted)[~self._is_checked[wanted]]
+        with self._file.blamed("screen"):
+            expected = self._file[stored_names.SCREEN_CHECKSUMS][new]
+            if not np.array_equal(column_checksums(self._columns[new]), expected):
+                raise self._file.damage("a column of its screen fails its checksum")
+        self._is_checked[new] = True

@@ -1,0 +1,91 @@
+"""Every name that format 1 stores. ``docs/index-format.md`` says what each holds.
+
+A table takes a field's name in the code to its name on disk. A field may be renamed, here and in
+its class. A name on disk may never change.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+import numpy as np
+
+Value = TypeVar("Value")
+Bundle = TypeVar("Bundle")
+Names = Mapping[str, str]
+
+# In the manifest.
+CONTENTS = {
+    "rows": "rows",
+    "removed": "removed",
+    "problems": "problems",
+    "atoms": "atoms",
+    "classes": "classes",
+    "text_bytes": "text_bytes",
+    "rdkit": "rdkit",
+}
+STAMP = {"name": "name", "bytes": "bytes", "checksum": "checksum"}
+
+# The arrays of a shard.
+GRAPHS = {
+    "class_label": "graphs.class_label",
+    "class_traits": "graphs.class_traits",
+    "class_arm_start": "graphs.class_arm_start",
+    "class_arms": "graphs.class_arms",
+    "atom_start": "graphs.atom_start",
+    "atoms": "graphs.atoms",
+    "wide_rows": "graphs.wide_rows",
+    "wide_vertex_start": "graphs.wide_vertex_start",
+    "wide_class": "graphs.wide_class",
+    "wide_edge_start": "graphs.wide_edge_start",
+    "wide_neighbour": "graphs.wide_neighbour",
+    "wide_kind": "graphs.wide_kind",
+    "stereo_start": "graphs.stereo_start",
+    "stereo": "graphs.stereo",
+    "annotated": "graphs.annotated",
+}
+SCREEN = {
+    "columns": "screen.columns",
+    "population": "screen.population",
+    "type_column": "screen.type_column",
+    "named_keys": "screen.named_keys",
+    "named_start": "screen.named_start",
+}
+STRINGS = {
+    "ids": {"data": "ids.data", "start": "ids.start"},
+    "smiles": {"data": "smiles.data", "start": "smiles.start"},
+}
+BLOCKS = {
+    "records": {
+        "data": "records.data",
+        "start": "records.start",
+        "first_row": "records.first_row",
+        "checksums": "records.checksums",
+    },
+    "problems": {
+        "data": "problems.data",
+        "start": "problems.start",
+        "first_row": "problems.first_row",
+        "checksums": "problems.checksums",
+    },
+}
+SCREEN_CHECKSUMS = "screen.checksums"
+KEYS, KEY_ORDER = "keys", "key_order"
+ID_HASHES, IS_BARE, PROBLEM_ROWS = "id_hashes", "is_bare", "problem_rows"
+
+# The array of a removals file.
+LIVE = "live"
+
+# ``labels.STEREO`` has the same bytes, under the names that the code uses.
+STEREO = np.dtype(
+    [("atom", "<i4"), ("other", "<i4"), ("group", "<i2"), ("geometry", "u1"), ("sense", "u1")]
+)
+
+
+def to_stored(names: Names, bundle: tuple[Value, ...]) -> dict[str, Value]:
+    """Return the fields of a named tuple under their stored names."""
+    return {stored: getattr(bundle, field) for field, stored in names.items()}
+
+
+def from_stored(names: Names, kind: Callable[..., Bundle], read: Callable[[str], object]) -> Bundle:
+    """Make a named tuple of what ``read`` gives for each stored name."""
+    return kind(**{field: read(stored) for field, stored in names.items()})
