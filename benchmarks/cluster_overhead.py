@@ -20,9 +20,9 @@ import peers
 from report import duration, figure
 
 from chemsearch import ChemsearchError, Library
-from chemsearch.cluster import ITEMS_PER_TASK
 from chemsearch.index import inspection, pieces
-from chemsearch.workers import ordered_map
+from chemsearch.runtime.cluster import ITEMS_PER_TASK
+from chemsearch.runtime.workers import ordered_map
 
 BILLION, CORES, EMPTY_TASKS = 10**9, 256, 500
 
@@ -113,7 +113,7 @@ def main(library: Path, queries: Path, workers: int, count: int) -> None:
         searching, _ = timed(partial(search, opened, texts), jobs=1)
         tasks, _ = timed(lambda: list(ordered_map(abs, range(EMPTY_TASKS), jobs=1, client=client)))
         print_estimate(
-            inspection.describe(opened._shards)["bytes"] / len(opened),
+            inspection.describe(opened._snapshot)["bytes"] / len(opened),
             building * workers / len(opened),
             searching / len(texts) / len(opened),
             tasks / EMPTY_TASKS,

@@ -107,9 +107,9 @@ def fits(language: str, text: str, smiles: str) -> bool:
 def compare(library, smiles: list[str], language: str, text: str, answer: bytes) -> tuple[str, str]:
     """Return the outcome for one query, and the details of one that is not plain agreement."""
     from chemsearch import ChemsearchError
-    from chemsearch.chem.query import compile_query
-    from chemsearch.searching.conditions import Contains
-    from chemsearch.searching.finding import find
+    from chemsearch.query.compiling import compile_query
+    from chemsearch.search.conditions import Contains
+    from chemsearch.search.finding import find
 
     outcome = "same"
     if "M  $3D" in text:
@@ -118,7 +118,7 @@ def compare(library, smiles: list[str], language: str, text: str, answer: bytes)
         pattern = compile_query(language, text)
     except ChemsearchError as error:
         return "neither reads" if answer == UNREADABLE else "refused", str(error)
-    ours = set(find(library, Contains(pattern)).positions.tolist())
+    ours = set(find(library._snapshot, Contains(pattern)).positions.tolist())
     if answer in (UNREADABLE, STALLED):
         return "only chemsearch " + ("reads" if answer == UNREADABLE else "finishes"), ""
     theirs = set(np.frombuffer(answer, np.int32).tolist())

@@ -16,8 +16,8 @@ from peers import use_reference_settings
 from rdkit import Chem, rdBase
 
 from chemsearch import Library
+from chemsearch.api.explanations import explain_pair
 from chemsearch.chem.parsing import parse
-from chemsearch.duplicates import explain_pair
 from chemsearch.duplicates.differences import named
 
 STEREO_FIELDS = Chem.CXSmilesFields.CX_ENHANCEDSTEREO | Chem.CXSmilesFields.CX_BOND_ATROPISOMER

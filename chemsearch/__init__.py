@@ -7,20 +7,37 @@
 The names in ``__all__`` are public, and so are those of ``chemsearch.graph``. The modules are not.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from chemsearch import pandas_hook
+from chemsearch.dataframe import hook
 from chemsearch.errors import ChemsearchError, ChemsearchWarning
+from chemsearch.runtime.lazy import lazy_names
+from chemsearch.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from chemsearch.duplicates.explaining import PairExplanation, explain_pair
-    from chemsearch.duplicates.groups import Groups, Member
+    from chemsearch.api.explanations import Explanation, PairExplanation, explain_pair
+    from chemsearch.api.groups import Groups
+    from chemsearch.api.hits import Hits
+    from chemsearch.api.library import Library
+    from chemsearch.api.scan_table import ScanTable
+    from chemsearch.duplicates.members import Member
     from chemsearch.formats.record import Problem, Record
-    from chemsearch.hits import Hits
-    from chemsearch.library import Library
-    from chemsearch.searching.explaining import Explanation
-    from chemsearch.searching.scan_table import ScanTable
+else:
+    __getattr__ = lazy_names(
+        __name__,
+        {
+            "Explanation": "chemsearch.api.explanations",
+            "Groups": "chemsearch.api.groups",
+            "Hits": "chemsearch.api.hits",
+            "Library": "chemsearch.api.library",
+            "Member": "chemsearch.duplicates.members",
+            "PairExplanation": "chemsearch.api.explanations",
+            "Problem": "chemsearch.formats.record",
+            "Record": "chemsearch.formats.record",
+            "ScanTable": "chemsearch.api.scan_table",
+            "explain_pair": "chemsearch.api.explanations",
+        },
+    )
 
 __all__ = [
     "ChemsearchError",
@@ -36,29 +53,8 @@ __all__ = [
     "ScanTable",
     "explain_pair",
 ]
-__version__ = "0.1.0"
 
-# Imported on use, so that the command line starts without NumPy, Numba and RDKit.
-_HOMES = {
-    "Explanation": "searching.explaining",
-    "Groups": "duplicates.groups",
-    "Hits": "hits",
-    "Library": "library",
-    "Member": "duplicates.groups",
-    "PairExplanation": "duplicates.explaining",
-    "Problem": "formats.record",
-    "Record": "formats.record",
-    "ScanTable": "searching.scan_table",
-    "explain_pair": "duplicates.explaining",
-}
-
-pandas_hook.install()
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+hook.install()
 
 
 def __dir__() -> list[str]:

@@ -1,9 +1,33 @@
-"""The error and the warning that every layer raises."""
+"""The errors and the warning that any folder may raise."""
+
+import sys
+import warnings
+
+_OURS = ("chemsearch.", "contextlib")  # the second runs the end of our ``with`` blocks
 
 
 class ChemsearchError(Exception):
     """Something a user can put right: bad input, a bad query, a damaged index."""
 
 
+class MissingFileError(ChemsearchError):
+    """A file that the manifest named is not there."""
+
+    def __str__(self) -> str:
+        return (
+            f"{self.args[0]} is missing. If the index has just been changed, try again; "
+            "otherwise restore it or build it again."
+        )
+
+
 class ChemsearchWarning(UserWarning):
     """The work went on, but the answer may not be what was meant."""
+
+
+def warn(*messages: str) -> None:
+    """Raise warnings that point at the user's own line, however deep the call to us went."""
+    for message in messages:
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OURS):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(message, ChemsearchWarning, stacklevel=level)

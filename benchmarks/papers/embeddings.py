@@ -10,10 +10,10 @@ import ullmann
 from measuring import edges_of, graphs_folder, in_terms_of, labels_of, print_table, require, timed
 
 from chemsearch.graph import Graph, edge_index, fast_match_filter, fast_match_plan
-from chemsearch.graph.bare import bare_kernel
-from chemsearch.graph.deadline import Deadline
 from chemsearch.graph.edge_index import Signatures, keep_covering
 from chemsearch.graph.fast_match_filter import Candidates, candidates_of
+from chemsearch.runtime.compiling import bare_kernel
+from chemsearch.runtime.deadline import Deadline
 
 LABELS = 20
 # The paper's random graphs and queries: vertices and edges of each.

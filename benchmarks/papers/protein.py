@@ -10,11 +10,11 @@ from rdkit import Chem
 
 from chemsearch.chem import labels
 from chemsearch.chem.encoding import encode
-from chemsearch.chem.query import compile_query
 from chemsearch.graph import edge_index, fast_match
-from chemsearch.graph.deadline import Deadline
 from chemsearch.graph.labelled import Graphs
-from chemsearch.index.searcher import Searcher
+from chemsearch.query.compiling import compile_query
+from chemsearch.runtime.deadline import Deadline
+from chemsearch.substructure.substructure_index import Searcher
 
 ONLY = np.zeros(1, np.int64)
 RESIDUES = "ACDEFGHIKLMNPQRSTVWY"

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.graph import edge_index, fast_on, fast_on_star, labelled
-from chemsearch.graph.bare import bare_step
-from chemsearch.graph.compiling import kernel
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.compiling import bare_step, kernel
 
 LABELS, DEGREES, NEIGHBOURHOODS = range(3)
 

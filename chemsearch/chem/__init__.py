@@ -1,1 +1,1 @@
-"""The RDKit boundary: molecules to labelled graphs, queries to predicates. Internal."""
+"""Text or an RDKit molecule to a labelled graph, and back."""

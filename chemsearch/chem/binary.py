@@ -18,7 +18,7 @@ from chemsearch.chem.labels import Order
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.stereo_elements import MOST_GROUPS
 from chemsearch.chem.walking import ORDER_OF_TYPE
-from chemsearch.graph.compiling import kernel, step
+from chemsearch.runtime.compiling import kernel, step
 
 KNOWN_VERSIONS = ((16, 2, 0), (16, 3, 0), (16, 4, 0))
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.molecules import Molecules
-from chemsearch.graph.compiling import step
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.compiling import step
 
 MOST_BONDS = 8  # at one atom
 NO_SENSE = -1

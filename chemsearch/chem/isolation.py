@@ -6,11 +6,14 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from rdkit import Chem
 
 from chemsearch.errors import ChemsearchError
+
+if sys.platform != "win32":
+    import resource
 
 MAX_SECONDS = 30
 MAX_BYTES = 4 * 2**30
@@ -20,7 +23,7 @@ Result = TypeVar("Result")
 _TOO_COMPLEX = "the structure is too large or too densely bonded for RDKit"
 
 
-def isolated(function: Callable[..., Result], *arguments: Any) -> Result:
+def isolated(function: Callable[..., Result], *arguments: object) -> Result:
     """Return ``function(*arguments)``. A crash or a stall there is a ``ChemsearchError`` here."""
     # BLAS reserves address space for each core, which would count against the child's cap.
     settings = {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
@@ -48,8 +51,6 @@ def isolated(function: Callable[..., Result], *arguments: Any) -> Result:
 
 def _serve() -> None:
     if sys.platform != "win32":
-        import resource
-
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with contextlib.suppress(ValueError, OSError):  # macOS refuses, as does a lower cap
             resource.setrlimit(resource.RLIMIT_AS, (MAX_BYTES, MAX_BYTES))

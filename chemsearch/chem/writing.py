@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from rdkit import Chem
+from rdkit.Chem import rdCoordGen
 
 from chemsearch.chem import labels
 from chemsearch.chem.isolation import isolated
@@ -113,8 +114,6 @@ def _drawings(mol: Chem.Mol) -> Iterator[Chem.Mol]:
 
 
 def _drawn_by_coordgen(mol: Chem.Mol) -> Chem.Mol:
-    from rdkit.Chem import rdCoordGen
-
     copy = Chem.Mol(mol)
     rdCoordGen.AddCoords(copy)
     return copy

@@ -5,12 +5,21 @@ import os
 import sys
 import warnings
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from chemsearch import __version__
 from chemsearch.errors import ChemsearchError, ChemsearchWarning
+from chemsearch.runtime.lazy import LazyModule
+from chemsearch.version import __version__
+
+if TYPE_CHECKING:
+    import difflib
+
+    from chemsearch.cli import messages
+else:  # --help needs neither
+    difflib = LazyModule("difflib")
+    messages = LazyModule("chemsearch.cli.messages")
 
 # Each is ``command`` in the module of its name. The summaries are here so that --help loads none.
 SUMMARIES = {
@@ -32,7 +41,7 @@ OBJECTS_PER_COLLECTION = 200_000
 class Commands(click.Group):
     """Loads a subcommand only when it is called."""
 
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+    def __call__(self, *args: Any, **kwargs: Any) -> object:
         """Run as the whole process."""
         # Nothing here multiplies matrices, and starting a BLAS thread for each core delays NumPy.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -56,9 +65,7 @@ class Commands(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         # Click suggests only among commands that are loaded, and none is.
         if args[0] not in SUMMARIES and args[0].isalpha() and not ctx.resilient_parsing:
-            from difflib import get_close_matches
-
-            if close := get_close_matches(args[0].lower(), SUMMARIES, n=1):
+            if close := difflib.get_close_matches(args[0].lower(), SUMMARIES, n=1):
                 ctx.fail(f"No such command {args[0]!r}. Did you mean {close[0]!r}?")
         return super().resolve_command(ctx, args)
 
@@ -66,9 +73,7 @@ class Commands(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl(list(SUMMARIES.items()))
 
-    def invoke(self, ctx: click.Context) -> Any:
-        from chemsearch.cli import messages
-
+    def invoke(self, ctx: click.Context) -> object:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("always", ChemsearchWarning)

@@ -1,10 +1,12 @@
 """``chemsearch add``."""
 
+from __future__ import annotations
+
 import click
 
+from chemsearch import api
 from chemsearch.cli import identity_options, messages, options
-from chemsearch.progress import counted
-from chemsearch.reading import Reading
+from chemsearch.runtime.progress import counted
 
 
 @click.command("add")
@@ -23,7 +25,7 @@ def command(
     skip_duplicates: bool,
     ignore: tuple[str, ...],
     salts: str | None,
-    reading: Reading,
+    reading: api.reading.Reading,
 ) -> None:
     """Add molecules to an index.
 
@@ -36,10 +38,8 @@ def command(
     """
     if (ignore or salts) and not skip_duplicates:
         raise click.UsageError("--ignore and --salts need --skip-duplicates.")
-    from chemsearch import Library, editing
-
-    library = Library.open(index)
-    done = editing.add(
+    library = api.library.Library.open(index)
+    done = api.editing.add(
         library, sources, reading, skip_duplicates=skip_duplicates, ignore=ignore, salts=salts
     )
     skipped = f"{done.skipped:,} already there, " if skip_duplicates else ""

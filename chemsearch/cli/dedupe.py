@@ -1,13 +1,14 @@
 """``chemsearch dedupe``."""
 
+from __future__ import annotations
+
 import click
 
+from chemsearch import api
 from chemsearch.cli import identity_options, messages, options
-from chemsearch.cli.query_options import check_output
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.suffixes import is_picture
-from chemsearch.progress import counted
-from chemsearch.reading import Reading
+from chemsearch.runtime.progress import counted
 
 
 @click.command("dedupe")
@@ -50,7 +51,7 @@ def command(
     report: str | None,
     dropped: str | None,
     unreadable: str | None,
-    reading: Reading,
+    reading: api.reading.Reading,
 ) -> None:
     """Write one record of each compound, as it came and in its order.
 
@@ -69,29 +70,22 @@ def command(
         raise click.UsageError(
             "--merge adds fields, so --output must be a molecule file or a table."
         )
-    from chemsearch import sources as reader
-    from chemsearch.duplicates import outputs
-    from chemsearch.duplicates.comparison import comparison_of
-    from chemsearch.duplicates.groups import Groups, check_report
-    from chemsearch.duplicates.survivors import keep_of
-    from chemsearch.formats import writing
-
     try:
-        rule = keep_of(keep)
+        rule = api.comparisons.keep_of(keep)
     except ChemsearchError as error:
         raise click.BadParameter(f"{error}.", param_hint="--keep") from None
-    comparison = comparison_of(ignore, salts, reading.jobs, reading.client)
-    given, known = reader.resolve(sources), reader.resolve(against) if against else []
-    inputs = reader.inputs_of([*given, *known, *([salts] if salts else [])])
+    comparison = api.comparisons.comparison_of(ignore, salts, reading.jobs, reading.client)
+    given, known = api.sources.resolve(sources), api.sources.resolve(against, may_be_empty=True)
+    inputs = [*given.inputs, *known.inputs, *([salts] if salts else [])]
     for path in output, dropped:
-        check_output(path, inputs)
-    writing.check_output(unreadable, inputs)
+        api.export.check_output(path, inputs)
+    api.export.check_output(unreadable, inputs, may_draw=False)
     if report is not None:
-        check_report(report, inputs)
+        api.groups.check_report(report, inputs)
 
-    library = reader.load(given, reading, keys=True)
-    stock = reader.load(known, reading, keys=True) if known else None
-    groups = Groups(library, comparison, rule, stock)
+    library = api.library.load(given, reading, keys=True)
+    stock = api.library.load(known, reading, keys=True) if against else None
+    groups = api.groups.Groups(library, comparison, rule, stock)
 
     # The main output goes last: a closed pipe ends the command, and must not cost the other files.
     if report is not None:
@@ -99,10 +93,10 @@ def command(
     if dropped is not None:
         groups.dropped.write(dropped)
     if unreadable is not None:
-        outputs.write_unreadable(library, unreadable)
-    outputs.write_kept(groups, output, merge)
+        api.export.write_unreadable(library, unreadable)
+    api.groups.write_kept(groups, output, merge)
 
-    unread = library._shards.problem_count
+    unread = api.state.unreadable_count(library)
     had = f" ({len(groups.known):,} already in {', '.join(against)})" if against else ""
     messages.say(
         f"{counted(len(library) + unread, 'record')}: {len(library) - len(groups.dropped):,} kept, "

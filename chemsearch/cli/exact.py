@@ -1,12 +1,13 @@
 """``chemsearch exact``."""
 
+from __future__ import annotations
+
 import click
 
+from chemsearch import api
 from chemsearch.cli import identity_options, messages, options
-from chemsearch.cli.query_options import check_output
 from chemsearch.formats.suffixes import is_picture
-from chemsearch.progress import counted
-from chemsearch.reading import Reading
+from chemsearch.runtime.progress import counted
 
 MISSES_NAMED = 10
 
@@ -38,7 +39,7 @@ def command(
     salts: str | None,
     count: bool,
     missing: str | None,
-    reading: Reading,
+    reading: api.reading.Reading,
 ) -> None:
     """Find the records that hold these whole compounds.
 
@@ -58,20 +59,15 @@ def command(
         raise click.UsageError("--count prints a number, so it takes no --output.")
     identity_options.refuse_shared_outputs({"--output": output or "-", "--missing": missing})
     identity_options.refuse_second_reading(*sources, *query_files, salts or "")
-    from chemsearch import sources as reader
-    from chemsearch.duplicates import answers
-    from chemsearch.duplicates.comparison import comparison_of
-
-    comparison = comparison_of(ignore, salts, reading.jobs, reading.client)
-    given, files = reader.resolve(sources), reader.resolve(query_files) if query_files else []
-    inputs = reader.inputs_of([*given, *files, *([salts] if salts else [])])
+    comparison = api.comparisons.comparison_of(ignore, salts, reading.jobs, reading.client)
+    given, files = api.sources.resolve(sources), api.sources.resolve(query_files, may_be_empty=True)
+    inputs = [*given.inputs, *files.inputs, *([salts] if salts else [])]
     for path in output, missing:
-        check_output(path, inputs)
+        api.export.check_output(path, inputs)
 
-    # The column flags describe the sources. A query file's columns are found by themselves.
-    unflagged = reading._replace(structure_column=None, id_column=None)
-    queries = reader.load([*answers.typed(smiles), *files], unflagged, keys=True)
-    found = answers.Answers(reader.load(given, reading, keys=True), queries, comparison)
+    queries = api.lookups.load_queries(smiles, files, reading)
+    library = api.library.load(given, reading, keys=True)
+    found = api.lookups.BatchLookup(library, queries, comparison)
 
     is_batch = bool(query_files) or len(smiles) > 1
     if missing is not None:
@@ -86,9 +82,9 @@ def command(
     hits = counted(len(found.hits), "hit")
     if not is_batch:
         unused = "" if ignore or salts or len(found.hits) else " --ignore looks more loosely."
-        messages.say(f"{hits} in {counted(len(found.hits.library), 'molecule')}.{unused}")
+        messages.say(f"{hits} in {counted(len(library), 'molecule')}.{unused}")
         return
-    misses, unread = len(found.missing), queries._shards.problem_count
+    misses, unread = len(found.missing), api.state.unreadable_count(queries)
     if misses and missing is None:
         rest = f" and {misses - MISSES_NAMED:,} more, which --missing FILE saves"
         named = ", ".join(found.missing[:MISSES_NAMED].ids)

@@ -1,15 +1,15 @@
 """``chemsearch explain``."""
 
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
 
 import click
 
+from chemsearch import api
 from chemsearch.cli import identity_options, messages, options, query_options
+from chemsearch.formats.record import Record
 from chemsearch.formats.suffixes import is_picture
-from chemsearch.reading import Reading
 
-if TYPE_CHECKING:
-    from chemsearch.formats.record import Record
+_WHAT_TO_GIVE = "Give a query with -s, --smarts or -q, or else two molecules with -m or --id."
 
 
 @click.command("explain")
@@ -32,7 +32,7 @@ def command(
     ignore: tuple[str, ...],
     salts: str | None,
     output: str | None,
-    reading: Reading,
+    reading: api.reading.Reading,
 ) -> None:
     """Tell why something is or is not a hit, or a duplicate.
 
@@ -56,52 +56,26 @@ def command(
     if not (has_query or sources or typed):
         raise click.UsageError(_WHAT_TO_GIVE)
     identity_options.refuse_second_reading(*sources, *query_files, salts or "")
-    from chemsearch import progress
-    from chemsearch import sources as reader
-    from chemsearch.chem.query import ignored
-
-    progress.announce_compilation()
-    words = ignored(ignore) if has_query else ignore
     # An explanation holds the warnings about its query, so they are not printed twice.
-    patterns = query_options.patterns(smiles, smarts, query_files, words, warn=False)
-    given = reader.resolve(sources) if sources else []
-    inputs = [*reader.inputs_of(given), *query_files]
-    query_options.check_output(output, inputs)
-    library = reader.load(given, reading) if given else None
+    patterns = api.queries.patterns_of(smiles, smarts, query_files, ignore)[0] if has_query else []
+    given = api.sources.resolve(sources, may_be_empty=True)
+    api.export.check_output(output, [*given.inputs, *query_files])
+    library = api.library.load(given, reading) if sources else None
     molecules: list[str | Record] = []
     if library is not None:
         molecules += [library[id] for id in ids] or (list(library) if len(library) <= 2 else [])
     molecules += typed
 
-    if has_query:
-        from chemsearch.searching.explaining import of_molecule, of_query
-
-        found = [of_molecule(pattern, each) for pattern in patterns for each in molecules]
-        found = found or [of_query(pattern, library, reading.jobs) for pattern in patterns]
-        text = "\n\n".join(map(repr, found))
-        tiles = [tile for each in found for tile in each._tiles()] if output else []
+    explanations = api.explanations
+    found: list[api.explanations.Explanation | api.explanations.PairExplanation]
+    if has_query and molecules:
+        found = [explanations.explain_molecule(each, one) for each in patterns for one in molecules]
+    elif has_query:
+        found = [explanations.explain_query(each, library, reading.jobs) for each in patterns]
+    elif len(molecules) == 2:
+        found = [explanations.explain_pair(*molecules, ignore=ignore, salts=salts)]
     else:
-        text, tiles = _pair(molecules, ignore, salts, with_tiles=output is not None)
-    if output is not None:
-        from chemsearch import display
-
-        display.write_explanation(text, tiles, output)
-    click.echo(messages.printable_lines(text))
-
-
-_WHAT_TO_GIVE = "Give a query with -s, --smarts or -q, or else two molecules with -m or --id."
-
-
-def _pair(
-    molecules: "list[str | Record]", ignore: tuple[str, ...], salts: str | None, *, with_tiles: bool
-) -> tuple[str, list[Any]]:
-    if len(molecules) != 2:
         raise click.UsageError(_WHAT_TO_GIVE)
-    from chemsearch.duplicates.explaining import explain_pair
-
-    found = explain_pair(*molecules, ignore=ignore, salts=salts)
-    if not with_tiles:
-        return repr(found), []
-    from chemsearch import display
-
-    return repr(found), list(display.pair_tiles(*found.mols))
+    if output is not None:
+        explanations.draw(found, output)
+    click.echo(messages.printable_lines(explanations.text_of(found)))

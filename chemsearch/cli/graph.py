@@ -1,41 +1,25 @@
 """``chemsearch graph``: match, search and compare plain labelled graphs."""
 
-import math
+from __future__ import annotations
+
 import sys
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
 
 import click
 
-from chemsearch import graph, progress
+from chemsearch import graph
 from chemsearch.cli import messages, options
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.writing import check_output, write_table
+from chemsearch.runtime import progress
 
-if TYPE_CHECKING:
-    from chemsearch.graph import Graph
-
-Row = tuple[str, Any]
-
-
-def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
-    if value is not None and math.isnan(value):
-        raise click.BadParameter("nan is not a number of seconds.")
-    return value
+Row = tuple[str, object]
 
 
 _queries = click.argument("queries", metavar="QUERY...", nargs=-1, required=True)
 _count = click.option("--count", is_flag=True, help="Print only how many each query has.")
-_limit = click.option(
-    "--limit", metavar="N", type=click.IntRange(min=0), help="Stop each query after N answers."
-)
-_timeout = click.option(
-    "--timeout",
-    metavar="SECONDS",
-    type=click.FloatRange(min=0),
-    callback=_seconds,
-    help="Stop each query after this long, and exit with status 3.",
-)
+_limit = options.limit("Stop each query after N answers.")
+_timeout = options.timeout("Stop each query after this long, and exit with status 3.")
 
 
 @click.group()
@@ -174,7 +158,7 @@ class _Run:
     def __init__(self, data: str, files: Sequence[str], output: str | None) -> None:
         check_output(output, [data, *files], table=True)
         progress.announce_compilation()
-        self._queries: list[tuple[str, Graph]] = []
+        self._queries: list[tuple[str, graph.Graph]] = []
         self._found = self._cut_short = 0
         # A bar would be torn by the answers on the same screen.
         self._shows_bar = output not in (None, "-") or not sys.stdout.isatty()
@@ -186,7 +170,7 @@ class _Run:
                     raise ChemsearchError(f"{name}: the query has no vertices")
                 self._queries.append((name, query))
 
-    def each_query(self) -> Iterator[tuple[str, "Graph"]]:
+    def each_query(self) -> Iterator[tuple[str, graph.Graph]]:
         with progress.Bar("Searching", len(self._queries), "queries") as bar:
             for named in self._queries:
                 yield named

@@ -1,19 +1,21 @@
 """``chemsearch index``."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 import click
 
+from chemsearch import api
 from chemsearch.cli import messages, options
-from chemsearch.progress import counted
-from chemsearch.reading import Reading
+from chemsearch.runtime.progress import counted
 
 
 @click.command("index")
 @options.sources
 @click.option("-o", "--output", metavar="NAME.csx", required=True, help="The index to write.")
 @options.reading
-def command(sources: tuple[str, ...], output: str, reading: Reading) -> None:
+def command(sources: tuple[str, ...], output: str, reading: api.reading.Reading) -> None:
     """Build an index, for searching a library many times.
 
     A SOURCE is a molecule file, a folder of them, an index, or - for standard input. The index
@@ -24,11 +26,9 @@ def command(sources: tuple[str, ...], output: str, reading: Reading) -> None:
     Example:
       chemsearch index vendor.sdf.gz in-house.csv -o library.csx
     """
-    from chemsearch import editing
-
-    shards = editing.create(sources, Path(output), reading)._shards
-    given = shards.size + shards.problem_count
+    library = api.library.build(sources, Path(output), reading)
+    unreadable = api.state.unreadable_count(library)
     messages.say(
-        f"{counted(given, 'record')}: {shards.size:,} indexed in {output}, "
-        f"{shards.problem_count:,} unreadable."
+        f"{counted(len(library) + unreadable, 'record')}: {len(library):,} indexed in {output}, "
+        f"{unreadable:,} unreadable."
     )

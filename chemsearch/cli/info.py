@@ -1,11 +1,12 @@
 """``chemsearch info``."""
 
 import json
-from pathlib import Path
 
 import click
 
+from chemsearch import api
 from chemsearch.cli import messages, options
+from chemsearch.formats.text import printable
 
 
 @click.command("info")
@@ -20,22 +21,14 @@ def command(index: str, verify: bool, as_json: bool) -> None:
     Example:
       chemsearch info library.csx --verify
     """
-    from chemsearch.index import inspection, opening
-
-    folder = Path(index)
-    damage = inspection.find_damage(folder) if verify else []
-    if damage:
-        if as_json:
-            click.echo(json.dumps({"path": index, "verified": False, "damage": damage}, indent=2))
-        raise messages.failure("\n".join(damage))
-    shards = opening.open_shards(folder)
-    opening.warn_of_other_rdkit(folder, shards)
-    facts = {"path": index, **inspection.describe(shards), "verified": verify}
+    facts = api.inspection.facts_of(index, verify=verify)
     if as_json:
         click.echo(json.dumps(facts, indent=2))
-        return
-    for name, value in facts.items():
-        click.echo(f"{name + ':':<12}{_shown(value)}")
+    if isinstance(damage := facts.get("damage"), list):
+        raise messages.failure("\n".join(damage))
+    if not as_json:
+        for name, value in facts.items():
+            click.echo(f"{name + ':':<12}{_shown(value)}")
 
 
 def _shown(value: object) -> str:
@@ -43,4 +36,4 @@ def _shown(value: object) -> str:
         return "yes" if value else "no"
     if isinstance(value, int):
         return f"{value:,}"
-    return messages.printable(", ".join(value) if isinstance(value, list) else str(value))
+    return printable(", ".join(value) if isinstance(value, list) else str(value))

@@ -2,8 +2,8 @@
 
 import click
 
-from chemsearch import progress
 from chemsearch.formats.text import printable
+from chemsearch.runtime import progress
 
 INCOMPLETE = 3  # the exit status of an answer that --timeout cut short
 

@@ -2,14 +2,16 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
 
 import click
 
-from chemsearch import progress
+from chemsearch import api
 from chemsearch.cli import messages
+from chemsearch.errors import ChemsearchError
+from chemsearch.runtime import progress
+from chemsearch.runtime.checks import checked_timeout
 
-Command = Callable[..., Any]
+Command = Callable[..., object]
 
 sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
 index = click.argument("index", metavar="NAME.csx")
@@ -33,6 +35,20 @@ quiet = click.option(
     callback=_silence,
     help="Print no progress, warnings or counts.",
 )
+
+
+def limit(help: str) -> Callable[[Command], Command]:
+    return click.option("--limit", metavar="N", type=click.IntRange(min=0), help=help)
+
+
+def timeout(help: str) -> Callable[[Command], Command]:
+    def checked(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
+        try:
+            return checked_timeout(value)
+        except ChemsearchError:
+            raise click.BadParameter(f"{value:g} is not a length of time.") from None
+
+    return click.option("--timeout", metavar="SECONDS", type=float, callback=checked, help=help)
 
 
 def ignore(*allowed: str) -> Callable[[Command], Command]:
@@ -83,25 +99,12 @@ def reading(command: Command) -> Command:
         strict: bool,
         jobs: int | None,
         scheduler: str | None,
-        **others: Any,
-    ) -> Any:
-        from chemsearch import workers
-        from chemsearch.reading import Reading
-
-        client = None
-        if scheduler is not None:
-            from chemsearch import cluster
-
-            client = click.get_current_context().with_resource(cluster.connect(scheduler))
-        settings = Reading(
-            structure_column=structure_column,
-            id_column=id_column,
-            strict=strict,
-            jobs=workers.job_count(jobs),
-            client=client,
-            on_problem=messages.warn,
-        )
-        return command(reading=settings, **others)
+        **others: object,
+    ) -> object:
+        with api.reading.reporting_each(
+            messages.warn, structure_column, id_column, strict, jobs, scheduler
+        ) as settings:
+            return command(reading=settings, **others)
 
     decorated: Command = bundled
     for option in reversed(_READING):

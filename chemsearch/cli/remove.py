@@ -4,8 +4,10 @@ import sys
 
 import click
 
+from chemsearch import api
 from chemsearch.cli import messages, options
-from chemsearch.progress import counted
+from chemsearch.formats import decoding
+from chemsearch.runtime.progress import counted
 
 
 @click.command("remove")
@@ -23,9 +25,7 @@ def command(index: str, ids: tuple[str, ...]) -> None:
       chemsearch remove library.csx Z1234 Z5678
       chemsearch remove library.csx - < sold-out.txt
     """
-    from chemsearch import Library
-
-    library = Library.open(index)
+    library = api.library.Library.open(index)
     if ids == ("-",):
         ids = _piped_ids()
     removed = library.remove(ids)
@@ -35,8 +35,6 @@ def command(index: str, ids: tuple[str, ...]) -> None:
 
 
 def _piped_ids() -> tuple[str, ...]:
-    from chemsearch.formats import decoding
-
     data = sys.stdin.buffer.read()
     if encoding := decoding.wide_encoding(data[:256]):
         data = b"".join(decoding.to_utf8([data], encoding, "standard input"))

@@ -1,10 +1,14 @@
 """``chemsearch scan``."""
 
+from __future__ import annotations
+
 import click
 
+from chemsearch import api
 from chemsearch.cli import identity_options, messages, options, query_options
-from chemsearch.progress import counted
-from chemsearch.reading import Reading
+from chemsearch.formats.writing import write_table
+from chemsearch.runtime.deadline import Deadline
+from chemsearch.runtime.progress import counted
 
 
 @click.command("scan")
@@ -32,7 +36,7 @@ def command(
     count: bool,
     skip_bad: bool,
     timeout: float | None,
-    reading: Reading,
+    reading: api.reading.Reading,
 ) -> None:
     """Tell which of many patterns each molecule matches.
 
@@ -51,27 +55,13 @@ def command(
             "Of --flagged, --table, --clean and --count, only the first two mix."
         )
     identity_options.refuse_second_reading(*sources, *query_files)
-    from chemsearch import progress
-    from chemsearch import sources as reader
-    from chemsearch.formats.writing import write_table
-    from chemsearch.searching import pattern_lists
-    from chemsearch.searching.pattern_lists import Written
-    from chemsearch.searching.scanning import scan_compiled
-
-    progress.announce_compilation()
-    given = reader.resolve(sources)
-    inputs = [*reader.inputs_of(given), *query_files]
-    query_options.check_output(output, inputs, table=table or count)
-    written = [Written(text, "smiles", text, f"--smiles {text}") for text in smiles]
-    written += [Written(text, "smarts", text, f"--smarts {text}") for text in smarts]
-    written += [each for file in query_files for each in pattern_lists.in_file(file)]
-    advice = "--skip-bad leaves such patterns out"
-    named, warnings = pattern_lists.compiled(written, ignore, skip_bad=skip_bad, advice=advice)
-    for warning in warnings:
-        messages.warn(warning)
-
-    library = reader.load(given, reading)
-    found = scan_compiled(library, named, timeout=timeout, jobs=reading.jobs, client=reading.client)
+    given = api.sources.resolve(sources)
+    api.export.check_output(output, [*given.inputs, *query_files], table=table or count)
+    patterns = api.scanning.typed_patterns(smiles, smarts, query_files, ignore, skip_bad=skip_bad)
+    library = api.library.load(given, reading)
+    found = api.scanning.scan(
+        library, patterns, Deadline(timeout), jobs=reading.jobs, client=reading.client
+    )
     if count:
         write_table(output, ["pattern", "hits"], found.counts.items())
     elif clean:
@@ -79,7 +69,7 @@ def command(
     else:
         (found.write_table if table else found.write)(output, only_flagged=flagged)
 
-    unreadable = library._shards.problem_count
+    unreadable = api.state.unreadable_count(library)
     messages.say(
         f"{counted(len(library) + unreadable, 'record')} and {counted(len(found), 'pattern')}: "
         f"{len(found.flagged):,} flagged, {len(found.clean):,} clean, {unreadable:,} unreadable."

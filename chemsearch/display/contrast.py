@@ -1,13 +1,14 @@
-"""The atoms in which two forms of a compound differ. This guides the eye; it decides nothing."""
+"""Where two forms of a compound, or a query and a molecule, differ. This only guides the eye."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rdkit import Chem
 
 from chemsearch.chem.parsing import RDKIT_ERRORS
-from chemsearch.display.tiles import FAULT, Mark, Tile
+from chemsearch.display.tiles import FAULT, MATCH, Mark, Tile
 
 Site = tuple[str, int]  # a component's skeleton, and a rank among its atoms
 
@@ -15,8 +16,8 @@ Site = tuple[str, int]  # a component's skeleton, and a rank among its atoms
 class _Atom(NamedTuple):
     site: Site  # one to each atom of a component
     kind: Site  # shared by atoms that the skeleton cannot tell apart
-    state: tuple[Any, ...]  # charge, isotope, radicals and hydrogens
-    stereo: tuple[Any, ...]
+    state: tuple[object, ...]  # charge, isotope, radicals and hydrogens
+    stereo: tuple[object, ...]
 
 
 def contrast(tiles: list[Tile]) -> list[Tile]:
@@ -47,8 +48,24 @@ def pair_tiles(first: Chem.Mol, second: Chem.Mol) -> list[Tile]:
     return contrast([Tile(first, "first", numbered=True), Tile(second, "second", numbered=True)])
 
 
+def fit_tiles(
+    query: Chem.Mol,
+    mol: Chem.Mol | None,
+    title: str,
+    mapping: dict[int, int],
+    blamed: Collection[int],
+) -> list[Tile]:
+    """Return tiles that show a query, and where it fits any molecule and where it does not."""
+    first = Tile(query, "query", numbered=True, is_query=True)
+    if mol is None:
+        return [first]
+    fitting = [atom for atom in mapping.values() if atom not in blamed]
+    marks = Mark(fitting, colour=MATCH), Mark(blamed, colour=FAULT)
+    return [first, Tile(mol, title, marks=marks, numbered=True, anchor=mapping)]
+
+
 def _surplus(own: dict[int, _Atom], theirs: dict[int, _Atom], parts: tuple[str, ...]) -> list[int]:
-    def keys(atoms: dict[int, _Atom]) -> list[tuple[Any, ...]]:
+    def keys(atoms: dict[int, _Atom]) -> list[tuple[object, ...]]:
         return [tuple(getattr(atom, part) for part in parts) for atom in atoms.values()]
 
     extra = Counter(keys(own)) - Counter(keys(theirs))

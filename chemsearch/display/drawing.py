@@ -13,6 +13,7 @@ from chemsearch.display.tiles import Tile
 from chemsearch.errors import ChemsearchError
 
 Size = tuple[int, int]
+Colour = tuple[float, ...]
 
 _BOND_PIXELS = 24  # at most; a molecule that is too large for that is scaled to fit
 # Darker than RDKit's own, so that labels stay readable on a highlight and on a projector.
@@ -35,7 +36,7 @@ def png(tile: Tile, size: Size, zoom: int) -> bytes | None:
     return tile.tried(_draw, tile, rdMolDraw2D.MolDraw2DCairo(size[0] * zoom, size[1] * zoom), zoom)
 
 
-def _draw(tile: Tile, drawer: Any, zoom: int) -> Any:
+def _draw(tile: Tile, drawer: rdMolDraw2D.MolDraw2D, zoom: int) -> Any:
     mol = _with_wedges(tile.mol)
     is_roomy = tile.is_query or drawer.Width() > 300 * zoom
     options = drawer.drawOptions()
@@ -74,7 +75,7 @@ def _with_wedges(mol: Chem.Mol) -> Chem.Mol:
         return rdMolDraw2D.PrepareMolForDrawing(mol, kekulize=False, addChiralHs=False)
 
 
-def _colours(tile: Tile) -> tuple[dict[int, Any], dict[int, Any]]:
+def _colours(tile: Tile) -> tuple[dict[int, Colour], dict[int, Colour]]:
     """Return the colour of each marked atom and bond. Where marks overlap, the last one wins."""
     atoms, bonds = {}, {}
     for mark in tile.marks:
@@ -92,5 +93,5 @@ def _colours(tile: Tile) -> tuple[dict[int, Any], dict[int, Any]]:
     return atoms, bonds
 
 
-def _rgb(colour: str) -> tuple[float, ...]:
+def _rgb(colour: str) -> Colour:
     return tuple(part / 255 for part in bytes.fromhex(colour[1:]))

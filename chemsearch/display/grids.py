@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import rdkit
 from PIL import Image, ImageDraw, ImageFont
@@ -108,7 +108,7 @@ def _png(sheet: Sheet) -> bytes:
 
 
 @cache
-def _font(size: int) -> Any:
+def _font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
     """Return a font that comes with RDKit. It has Greek letters, which Pillow's own lacks.
 
     Its widths are those of Helvetica and Arial, so it measures the text of an SVG too.

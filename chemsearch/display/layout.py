@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from rdkit import Chem
-from rdkit.Chem import rdDepictor
+from rdkit.Chem import rdCoordGen, rdDepictor
 from rdkit.Geometry import Point2D
 
 BOND = 1.5  # RDKit's bond length, to which all coordinates are scaled
@@ -148,8 +148,6 @@ def _has_large_ring(mol: Chem.Mol) -> bool:
 
 
 def _from_coordgen(mol: Chem.Mol) -> np.ndarray:
-    from rdkit.Chem import rdCoordGen
-
     copy = Chem.Mol(mol)
     rdCoordGen.AddCoords(copy)
     return _points(copy)

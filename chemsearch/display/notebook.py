@@ -1,50 +1,43 @@
 """What results show in a notebook: one page of them, in plain HTML that needs no script."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
 
 from chemsearch.display import views
 from chemsearch.display.rendering import render
+from chemsearch.display.results import GroupList, HitList, ScanSummary
 from chemsearch.display.tiles import Tile, arrange
-from chemsearch.progress import counted
-
-if TYPE_CHECKING:
-    from chemsearch.duplicates.groups import Groups
-    from chemsearch.hits import Hits
-    from chemsearch.library import Library
-    from chemsearch.searching.scan_table import ScanTable
+from chemsearch.runtime.progress import counted
 
 PAGE = 12  # molecules
-_GROUPS = 6
+GROUPS = 6
 _MEMBERS = 4
 _PATTERNS = 10
-_SAMPLE = 4  # molecules that stand for a library or a scan
+SAMPLE = 4  # molecules that stand for a library or a scan
 
 
-def hits_html(hits: Hits) -> str:
-    more = f"hits[{PAGE}:{2 * PAGE}]" if len(hits) > PAGE else ""
-    return render("notebook_hits.html", view=views.hits_view(hits, PAGE), more=more)
+def hits_html(hits: HitList) -> str:
+    more = f"hits[{PAGE}:{2 * PAGE}]" if hits.size > PAGE else ""
+    return render("notebook_hits.html", view=views.hits_view(hits), more=more)
 
 
-def groups_html(groups: Groups) -> str:
-    return render("notebook_groups.html", view=views.groups_view(groups, _GROUPS, _MEMBERS))
+def groups_html(groups: GroupList) -> str:
+    return render("notebook_groups.html", view=views.groups_view(groups, _MEMBERS))
 
 
-def scan_html(table: ScanTable) -> str:
-    return render("notebook_scan.html", view=views.scan_view(table, _SAMPLE), most=_PATTERNS)
+def scan_html(scan: ScanSummary) -> str:
+    return render("notebook_scan.html", view=views.scan_view(scan), most=_PATTERNS)
 
 
-def library_html(library: Library) -> str:
-    unreadable = library._shards.problem_count
+def library_html(
+    sample: HitList, sources: Iterable[str], unreadable: int, *, is_indexed: bool
+) -> str:
     return render(
         "notebook_library.html",
-        headline=f"Library of {counted(len(library), 'molecule')}",
-        sources=views.sources_of(library),
-        is_indexed=library.path is not None,
+        headline=f"Library of {counted(sample.library_size, 'molecule')}",
+        sources=views.sources_of(sources),
+        is_indexed=is_indexed,
         unreadable=counted(unreadable, "record") if unreadable else "",
-        entries=views.hits_view(library[:_SAMPLE], _SAMPLE).entries,
+        entries=views.hits_view(sample).entries,
     )
 
 

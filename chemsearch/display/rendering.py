@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import cache
-from typing import Any
+from pathlib import Path
 
 import jinja2
 
@@ -19,7 +19,7 @@ _IN_ADDRESS = {ord(sign): f"%{ord(sign):02X}" for sign in '%#"&<>'}
 _NOT_IN_XML = re.compile("[\ufffe\uffff]")
 
 
-def render(template: str, **values: Any) -> str:
+def render(template: str, **values: object) -> str:
     return _environment().get_template(template).render(values)
 
 
@@ -55,7 +55,7 @@ def _image_address(tile: Tile, width: int, height: int) -> str:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("chemsearch.display"),
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
         extensions=["jinja2.ext.do"],
         trim_blocks=True,

@@ -1,16 +1,16 @@
 """A tile: one molecule as it will be shown, with its caption and its highlighted atoms."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from rdkit import Chem
 
-from chemsearch import progress
-from chemsearch.chem.parsing import carefully, own_numbering, prepare
+from chemsearch.chem.parsing import Result, carefully, own_numbering, prepare
 from chemsearch.display import layout
 from chemsearch.display.query_sketch import sketch_of
 from chemsearch.errors import ChemsearchError
+from chemsearch.runtime import progress
 
 MOST_ATOMS = 400  # more would be slow to lay out and too small to see
 _CONSULTED = 12  # hits that have a say in the shape of the query
@@ -62,7 +62,7 @@ class Tile:
             said = f": {drawn.GetProp('atomNote')}" if drawn.HasProp("atomNote") else ""
             drawn.SetProp("atomNote", f"{atom}{said}")
 
-    def tried(self, step: Callable[..., Any], *arguments: Any) -> Any:
+    def tried(self, step: Callable[..., Result], *arguments: object) -> Result | None:
         """Return what a step of drawing gives, or None if it or an earlier one failed."""
         if self.excuse:
             return None

@@ -1,7 +1,1 @@
-"""Whole compounds: looking them up, and finding those that a library holds more than once."""
-
-from chemsearch.duplicates.explaining import explain_pair
-from chemsearch.duplicates.groups import Groups, Member, duplicates, repeated
-from chemsearch.duplicates.lookup import exact
-
-__all__ = ["Groups", "Member", "duplicates", "exact", "explain_pair", "repeated"]
+"""Whole compounds across the shards of a snapshot: looking them up, and grouping duplicates."""

@@ -1,20 +1,26 @@
 """What every comparison of whole compounds needs: a level, a place to run, and graphs and keys."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from chemsearch import progress, workers
-from chemsearch.chem import identity, molecules
+from chemsearch.chem import molecules
 from chemsearch.chem.molecules import Molecules
-from chemsearch.chem.standardising import Level, Salts, level_of, standardise
+from chemsearch.identity import equivalence
+from chemsearch.identity.standardising.forms import standardise
+from chemsearch.identity.standardising.level import Level
 from chemsearch.index.shard import Shard, steps
-from chemsearch.index.shards import Shards
+from chemsearch.index.snapshot import Snapshot
+from chemsearch.runtime import progress, workers
+from chemsearch.runtime.calls import Item, Result
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
+if TYPE_CHECKING:
+    from distributed import Client
+
 Parcel = Callable[[], Molecules]  # fetches some graphs, here or on a worker
 
 POOL_FROM = 50_000  # molecules; fewer are compared in less time than a pool takes to start
@@ -25,7 +31,7 @@ class Comparison(NamedTuple):
 
     level: Level
     jobs: int = 1
-    client: Any = None
+    client: Client | None = None
 
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item], size: int
@@ -35,17 +41,9 @@ class Comparison(NamedTuple):
         return workers.ordered_map(function, items, jobs=jobs, client=self.client)
 
 
-def comparison_of(
-    ignore: Iterable[str], salts: Salts, jobs: int | None = 1, client: Any = None
-) -> Comparison:
-    """Check a user's arguments."""
-    progress.announce_compilation()
-    return Comparison(level_of(ignore, salts), workers.job_count(jobs), client)
-
-
-def parcel(shards: Shards, positions: np.ndarray) -> Parcel:
+def parcel(snapshot: Snapshot, positions: np.ndarray) -> Parcel:
     """Wrap up the graphs at some positions. Those on disk travel as references."""
-    shares = shards.split(positions)
+    shares = snapshot.split(positions)
     pieces = [(s.shard, s.rows) if s.shard.files else s.shard.molecules(s.rows) for s in shares]
     return partial(_unwrapped, pieces, np.argsort(np.concatenate([s.where for s in shares])))
 
@@ -55,22 +53,22 @@ def _unwrapped(pieces: list[Molecules | tuple[Shard, np.ndarray]], order: np.nda
     return parts[0] if len(parts) == 1 else molecules.take(molecules.concatenate(parts), order)
 
 
-def key_batches(shards: Shards, comparison: Comparison) -> Iterator[np.ndarray]:
+def key_batches(snapshot: Snapshot, comparison: Comparison) -> Iterator[np.ndarray]:
     """Yield the two-level keys of all positions at the level, in order, some at a time."""
     if not comparison.level.words:
-        for shard in shards:
+        for shard in snapshot:
             yield shard.keys if shard.live_rows is None else shard.keys[shard.live_rows]
         return
     parcels = (
-        parcel(shards, start + some)
-        for start, shard in zip(shards.starts, shards, strict=False)
+        parcel(snapshot, start + some)
+        for start, shard in zip(snapshot.starts, snapshot, strict=False)
         for some in steps(np.arange(shard.live_size))
     )
-    with progress.Bar("Standardising", shards.size) as bar:
-        for keys in comparison.map(partial(_keys_at, comparison.level), parcels, shards.size):
+    with progress.Bar("Standardising", snapshot.size) as bar:
+        for keys in comparison.map(partial(_keys_at, comparison.level), parcels, snapshot.size):
             bar.update(len(keys))
             yield keys
 
 
 def _keys_at(level: Level, fetch: Parcel) -> np.ndarray:
-    return identity.keys(standardise(fetch(), level))
+    return equivalence.keys(standardise(fetch(), level))

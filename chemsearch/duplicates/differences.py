@@ -5,10 +5,12 @@ from itertools import combinations
 
 import numpy as np
 
-from chemsearch.chem import identity, molecules
+from chemsearch.chem import molecules
 from chemsearch.chem.molecules import Molecules
-from chemsearch.chem.standardising import Level, standardise
-from chemsearch.duplicates.fine_print import Original, kinds
+from chemsearch.duplicates.beyond_graph import Original, kinds
+from chemsearch.identity import equivalence
+from chemsearch.identity.standardising.forms import standardise
+from chemsearch.identity.standardising.level import Level
 
 Words = tuple[str, ...]
 
@@ -36,7 +38,7 @@ def joining_words(
             break
         stricter, rows = level._replace(words=words), np.arange(len(left))
         one, other = (standardise(molecules.take(side, left), stricter) for side in (a, b))
-        is_joined = identity.same(one, rows, other, rows)
+        is_joined = equivalence.same(one, rows, other, rows)
         if doubted := [n for n in np.flatnonzero(is_joined) if left[n] in originals]:
             kind = kinds([each for n in doubted for each in originals[left[n]]], stricter)
             is_joined[doubted] = kind[::2] == kind[1::2]

@@ -1,58 +1,38 @@
 """Why two molecules are, or are not, the same compound."""
 
 from collections import Counter
-from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from rdkit import Chem
 from rdkit.Chem.rdMolDescriptors import CalcMolFormula
 
-from chemsearch.chem import identity
 from chemsearch.chem.encoding import encode
 from chemsearch.chem.labels import ATROPISOMER, DOUBLE_BOND
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import RDKIT_ERRORS, own_numbering
-from chemsearch.chem.standardising import WORDS, Salts
 from chemsearch.chem.switches import new_stereo, quiet
-from chemsearch.duplicates.comparison import comparison_of
+from chemsearch.duplicates.beyond_graph import as_drawn
+from chemsearch.duplicates.compounds import Compound, original_of, prepared_compound
 from chemsearch.duplicates.differences import Words, joining_words, named
-from chemsearch.duplicates.fine_print import as_drawn
-from chemsearch.duplicates.lookup import Query, mol_of_query, original_of
-from chemsearch.formats.record import Record
+from chemsearch.identity import equivalence
+from chemsearch.identity.standardising.level import WORDS, Level
 
 _MOST_LISTED = 8  # atoms or marks named in one line
 
 
-@dataclass(frozen=True, repr=False)
-class PairExplanation:
-    """The verdict on two molecules. Printing it gives the reasons in words."""
+class Verdict(NamedTuple):
+    """How two molecules compare, as plain data."""
 
     same: bool  # under the words that were ignored
     joined_by: Words | None  # the fewest words that join the two, or None if no words do
     mapping: dict[int, int] | None  # the first's atoms to the second's, if no word is needed
     lines: tuple[str, ...]
-    mols: tuple[Chem.Mol, Chem.Mol] = field(compare=False)  # as drawn, and as the lines count atoms
-
-    def __repr__(self) -> str:
-        return "\n".join(self.lines)
-
-    def _repr_html_(self) -> str:
-        from chemsearch import display
-
-        return display.explanation_html(repr(self), display.pair_tiles(*self.mols))
+    mols: tuple[Chem.Mol, Chem.Mol]  # as drawn, and as the lines count atoms
 
 
-def explain_pair(
-    first: Query | Record,
-    second: Query | Record,
-    *,
-    ignore: Iterable[str] = (),
-    salts: Salts = None,
-) -> PairExplanation:
-    """Compare two compounds, each given as SMILES, as a ``Mol`` or as a record."""
-    level = comparison_of(ignore, salts).level
-    mols = mol_of_query(first), mol_of_query(second)
+def compare_pair(first: Compound, second: Compound, level: Level) -> Verdict:
+    mols = prepared_compound(first), prepared_compound(second)
     originals = original_of(first), original_of(second)
     drawn = as_drawn(originals[0]), as_drawn(originals[1])
     a, b = encode(mols[:1]), encode(mols[1:])
@@ -64,19 +44,19 @@ def explain_pair(
             "A record with S-groups, query features or labelled dummy atoms is the same only as "
             "one that agrees with it in full. No --ignore word loosens that."
         )
-        return PairExplanation(False, None, None, ("Different compounds.", reason), drawn)
+        return Verdict(False, None, None, ("Different compounds.", reason), drawn)
     if words is None:
         lines = "Different compounds, whatever is ignored.", _constitution(*mols)
-        return PairExplanation(False, None, None, lines, drawn)
+        return Verdict(False, None, None, lines, drawn)
 
     numbers = _own_numbers(drawn[0], mols[0]), _own_numbers(drawn[1], mols[1])
     if not words:
-        found = identity.mapping(a, 0, b, 0)
+        found = equivalence.mapping(a, 0, b, 0)
         assert found is not None
         mapping = {numbers[0][n]: numbers[1][m] for n, m in enumerate(found.tolist()) if m >= 0}
         pairs = " ".join(f"{one}-{other}" for one, other in mapping.items())
         lines = "The same compound.", f"Atoms, counted from 0, first to second: {pairs}"
-        return PairExplanation(True, words, mapping, lines, drawn)
+        return Verdict(True, words, mapping, lines, drawn)
 
     flag = f"--ignore {','.join(words)}"
     if within is None:
@@ -88,7 +68,7 @@ def explain_pair(
         details.append(_stereo(mols, (a, b), numbers))
     elif (formulas := [_formula(mol) for mol in mols])[0] != formulas[1]:
         details.append(f"The first is {formulas[0]} and the second is {formulas[1]}.")
-    return PairExplanation(within is not None, words, None, (verdict, *details), drawn)
+    return Verdict(within is not None, words, None, (verdict, *details), drawn)
 
 
 def _own_numbers(drawn: Chem.Mol, prepared: Chem.Mol) -> list[int]:
@@ -119,13 +99,13 @@ def _stereo(
 ) -> str:
     """Say how two stereo forms are related, and name the marks of each."""
     a, b = graphs
-    if identity.mapping(a, 0, b, 0) is not None:
+    if equivalence.mapping(a, 0, b, 0) is not None:
         return "The hand of an allene differs, or only one of them specifies it."
     mirror = a._replace(stereo=a.stereo.copy())
     mirror.stereo["sense"] ^= a.stereo["geometry"] != DOUBLE_BOND
     if len(a.stereo) != len(b.stereo):
         relation = "One specifies more stereo than the other."
-    elif identity.mapping(mirror, 0, b, 0) is not None:
+    elif equivalence.mapping(mirror, 0, b, 0) is not None:
         relation = "They are mirror images."
     elif a.stereo["group"].any() or b.stereo["group"].any():
         relation = "They differ in their stereo marks or in their AND and OR groups."

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch import progress
-from chemsearch.chem import identity
-from chemsearch.chem.standardising import Level, standardise
-from chemsearch.duplicates import candidates, fine_print
+from chemsearch.duplicates import beyond_graph, candidates
 from chemsearch.duplicates.comparison import Comparison, Parcel, key_batches, parcel
 from chemsearch.duplicates.lookup import candidate_pairs
-from chemsearch.index.shards import Shards
+from chemsearch.identity import equivalence
+from chemsearch.identity.standardising.forms import standardise
+from chemsearch.identity.standardising.level import Level
+from chemsearch.index.snapshot import Snapshot
+from chemsearch.runtime import progress
 
 AT_ONCE = 2048  # molecules that one task compares
 
@@ -48,25 +49,25 @@ class Runs(NamedTuple):
         return self.where(np.repeat(is_wanted, np.diff(starts)))
 
 
-def find_groups(new: Shards, known: Shards, comparison: Comparison) -> Runs:
+def find_groups(new: Snapshot, known: Snapshot, comparison: Comparison) -> Runs:
     """Return the groups with a member in ``new``, whose positions follow those of ``known``."""
-    shards = Shards(known.all + new.all)
+    snapshot = Snapshot(known.all + new.all)
     found = [
         Runs.of(*shared).repeated(known.size)
         for shared in candidates.shared_keys(_keys(new, known, comparison))
     ]
     runs = Runs.of(*map(np.concatenate, zip(*found, strict=True)))
     with progress.Bar("Comparing", len(runs.position)) as bar:
-        first, is_doubted = _confirmed(shards, runs, comparison, bar)
-    kind = np.full(len(first), fine_print.NONE)
+        first, is_doubted = _confirmed(snapshot, runs, comparison, bar)
+    kind = np.full(len(first), beyond_graph.NONE)
     doubted = Runs(runs.position[is_doubted], first[is_doubted])
-    kind[is_doubted] = _by_fine_print(shards, doubted, comparison.level)
+    kind[is_doubted] = _by_fine_print(snapshot, doubted, comparison.level)
     first = _apart(runs.position, first, kind)
     return Runs.of(runs.position, first).repeated(known.size)
 
 
 def _keys(
-    new: Shards, known: Shards, comparison: Comparison
+    new: Snapshot, known: Snapshot, comparison: Comparison
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yield keys with their positions. Of a large known library only a few need to be sorted."""
     batches = key_batches(new, comparison)
@@ -89,7 +90,7 @@ def _numbered(batches: Iterator[np.ndarray], start: int) -> Iterator[tuple[np.nd
 
 
 def _confirmed(
-    shards: Shards, runs: Runs, comparison: Comparison, bar: progress.Bar
+    snapshot: Snapshot, runs: Runs, comparison: Comparison, bar: progress.Bar
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return for each candidate the first that has its graph, and whether it may have fine print.
 
@@ -99,7 +100,7 @@ def _confirmed(
 
     def compare(some: Runs, slices: list[slice]) -> tuple[np.ndarray, np.ndarray]:
         first, is_doubted = some.position.copy(), np.zeros(len(some.position), bool)
-        tasks = ((parcel(shards, some.position[part]), some.first[part]) for part in slices)
+        tasks = ((parcel(snapshot, some.position[part]), some.first[part]) for part in slices)
         results = comparison.map(partial(_partition, comparison.level), tasks, len(first))
         for part, (rows, doubted) in zip(slices, results, strict=True):
             first[part], is_doubted[part] = some.position[part][rows], doubted
@@ -120,19 +121,19 @@ def _partition(level: Level, task: tuple[Parcel, np.ndarray]) -> tuple[np.ndarra
     fetch, run = task
     batch = fetch()
     keys = np.column_stack([run, run]).astype(np.uint64)
-    return identity.partition(standardise(batch, level), keys), fine_print.may_have_any(batch)
+    return equivalence.partition(standardise(batch, level), keys), beyond_graph.may_have_any(batch)
 
 
 def _apart(position: np.ndarray, first: np.ndarray, kind: np.ndarray) -> np.ndarray:
     """Split each set by the kinds of its members. Positions ascend within sets."""
-    if (kind == fine_print.NONE).all():
+    if (kind == beyond_graph.NONE).all():
         return first
     pairs = np.column_stack([first, kind])
     _, leader, group = np.unique(pairs, axis=0, return_index=True, return_inverse=True)
     return position[leader][group.ravel()]
 
 
-def _by_fine_print(shards: Shards, doubted: Runs, level: Level) -> np.ndarray:
+def _by_fine_print(snapshot: Snapshot, doubted: Runs, level: Level) -> np.ndarray:
     """Return for each position the first that has its fine print, or ``NONE`` if it has none."""
     order = np.lexsort(doubted)
     runs, kind = Runs.of(*doubted), np.empty(len(order), np.int64)
@@ -140,8 +141,8 @@ def _by_fine_print(shards: Shards, doubted: Runs, level: Level) -> np.ndarray:
         some, leaders = runs.position[part], np.empty(0, np.int64)
         for start in range(0, len(some), AT_ONCE):
             compared = np.concatenate([leaders, some[start : start + AT_ONCE]])
-            rows = fine_print.kinds(fine_print.originals_at(shards, compared), level)
-            found = np.where(rows == fine_print.NONE, rows, compared[rows])
+            rows = beyond_graph.kinds(beyond_graph.originals_at(snapshot, compared), level)
+            found = np.where(rows == beyond_graph.NONE, rows, compared[rows])
             kind[order[part][start : start + AT_ONCE]] = found[len(leaders) :]
             leaders = compared[found == compared]
     return kind

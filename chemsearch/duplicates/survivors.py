@@ -1,17 +1,16 @@
 """Choosing the record that stands for a group."""
 
 import re
-import warnings
 from datetime import date
 from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.errors import ChemsearchError, ChemsearchWarning
+from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats.record import Problem, Record
-from chemsearch.index.shards import Shards
-from chemsearch.progress import counted
+from chemsearch.index.snapshot import Snapshot
+from chemsearch.runtime.progress import counted
 
 _AMOUNT = re.compile(
     r"[<>=~≤≥ ]*(?P<before>[^\d+.,-]*)"
@@ -31,22 +30,14 @@ class Keep(NamedTuple):
     field: str = ""
 
 
-def keep_of(text: str) -> Keep:
-    """Check a ``keep`` argument."""
-    rule, _, field = (part.strip() for part in str(text).partition(":"))
-    if rule.lower() not in (("min", "max") if field else ("first", "last")):
-        raise ChemsearchError(f"keep takes first, last, min:FIELD or max:FIELD, not {text!r}")
-    return Keep(rule.lower(), field)
-
-
-def choose(shards: Shards, positions: np.ndarray, starts: np.ndarray, keep: Keep) -> np.ndarray:
+def choose(snapshot: Snapshot, positions: np.ndarray, starts: np.ndarray, keep: Keep) -> np.ndarray:
     """Return each group's survivor. A tie goes to the earlier, and no value comes last."""
     if not keep.field:
         return positions[starts[:-1] if keep.rule == "first" else starts[1:] - 1]
-    values, units = _amounts(shards, positions, keep.field)
+    values, units = _amounts(snapshot, positions, keep.field)
     for start, end in pairwise(starts.tolist()) if len(set(units) - {""}) > 1 else ():
         if len(different := sorted(set(units[start:end]) - {""})) > 1:
-            ids = ", ".join(shards.ids(positions[start:end][:5]))
+            ids = ", ".join(snapshot.ids(positions[start:end][:5]))
             raise ChemsearchError(
                 f"cannot compare {keep.field} in {different[0]!r} with {different[1]!r} ({ids})"
             )
@@ -55,11 +46,11 @@ def choose(shards: Shards, positions: np.ndarray, starts: np.ndarray, keep: Keep
     return positions[order[starts[:-1]]]
 
 
-def _amounts(shards: Shards, positions: np.ndarray, field: str) -> tuple[np.ndarray, list[str]]:
+def _amounts(snapshot: Snapshot, positions: np.ndarray, field: str) -> tuple[np.ndarray, list[str]]:
     values, units = np.full(len(positions), np.nan), [""] * len(positions)
     order = np.argsort(positions)
     has_field = False
-    for index, record in zip(order.tolist(), shards.stream(positions[order]), strict=True):
+    for index, record in zip(order.tolist(), snapshot.stream(positions[order]), strict=True):
         if (text := _value_of(record, field)) is None:
             continue
         has_field = True
@@ -68,13 +59,9 @@ def _amounts(shards: Shards, positions: np.ndarray, field: str) -> tuple[np.ndar
         except ValueError as error:
             raise ChemsearchError(str(Problem(record, f"{field} {text!r} {error}"))) from None
     if not has_field:
-        _require_field(shards, field)
+        _require_field(snapshot, field)
     if missing := int(np.isnan(values).sum()):
-        warnings.warn(
-            f"{counted(missing, 'duplicate')} with no number for {field} ranked last",
-            ChemsearchWarning,
-            stacklevel=5,
-        )
+        warn(f"{counted(missing, 'duplicate')} with no number for {field} ranked last")
     return values, units
 
 
@@ -85,9 +72,9 @@ def _value_of(record: Record, field: str) -> str | None:
     return min(alike, key=lambda item: item[0] != field)[1] if alike else None
 
 
-def _require_field(shards: Shards, field: str) -> None:
+def _require_field(snapshot: Snapshot, field: str) -> None:
     names: dict[str, None] = {}
-    for record in islice(shards.stream(np.arange(shards.size)), _RECORDS_TRIED):
+    for record in islice(snapshot.stream(np.arange(snapshot.size)), _RECORDS_TRIED):
         if _value_of(record, field) is not None:
             return
         names.update(dict.fromkeys(name for name, _ in record.fields))

@@ -4,16 +4,27 @@ The standard readers of three of the four stop without a word at a damaged or sh
 would pass for a whole file. So one loop here drives the decompressors and checks each stream's end.
 """
 
+import gzip
 import os
 import re
+import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
-from typing import Any, BinaryIO, NamedTuple
+from typing import IO, TYPE_CHECKING, Any, BinaryIO, NamedTuple
+
+import zstandard
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.suffixes import COMPRESSIONS, split_suffixes
+from chemsearch.runtime.lazy import LazyModule
+
+if TYPE_CHECKING:
+    import bz2
+    import lzma
+else:  # some builds of Python lack these
+    bz2 = LazyModule("bz2")
+    lzma = LazyModule("lzma")
 
 CHUNK_BYTES = 2**18
 _ZSTD_STEP = 512  # its decompressor has no cap on output, and can expand 32,000-fold
@@ -27,13 +38,15 @@ class Codec(NamedTuple):
     compressor: Callable[[BinaryIO], Any]
 
 
-def _expand_gzip(decompressor: Any, data: bytes) -> Iterator[bytes]:
+def _expand_gzip(decompressor: "zlib._Decompress", data: bytes) -> Iterator[bytes]:
     while not decompressor.eof and (piece := decompressor.decompress(data, CHUNK_BYTES)):
         yield piece
         data = decompressor.unconsumed_tail
 
 
-def _expand_buffered(decompressor: Any, data: bytes) -> Iterator[bytes]:
+def _expand_buffered(
+    decompressor: "bz2.BZ2Decompressor | lzma.LZMADecompressor", data: bytes
+) -> Iterator[bytes]:
     yield decompressor.decompress(data, CHUNK_BYTES)
     while not (decompressor.eof or decompressor.needs_input):
         yield decompressor.decompress(b"", CHUNK_BYTES)
@@ -41,8 +54,6 @@ def _expand_buffered(decompressor: Any, data: bytes) -> Iterator[bytes]:
 
 class _ZstdDecompressor:
     def __init__(self) -> None:
-        import zstandard
-
         self._frame = zstandard.ZstdDecompressor().decompressobj()
         self.eof = False
         self.unused_data = b""
@@ -58,15 +69,11 @@ class _ZstdDecompressor:
                 return
 
 
-def _gzip_writer(file: BinaryIO) -> Any:
-    import gzip
-
+def _gzip_writer(file: BinaryIO) -> gzip.GzipFile:
     return gzip.GzipFile(filename="", mode="wb", compresslevel=6, fileobj=file, mtime=0)
 
 
-def _zstd_writer(file: BinaryIO) -> Any:
-    import zstandard
-
+def _zstd_writer(file: BinaryIO) -> zstandard.ZstdCompressionWriter:
     return zstandard.ZstdCompressor(write_checksum=True).stream_writer(file, closefd=False)
 
 
@@ -81,16 +88,16 @@ CODECS = (
     Codec(
         "bzip2",
         re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)"),
-        lambda: import_module("bz2").BZ2Decompressor(),
+        lambda: bz2.BZ2Decompressor(),
         _expand_buffered,
-        lambda file: import_module("bz2").BZ2File(file, "wb"),
+        lambda file: bz2.BZ2File(file, "wb"),
     ),
     Codec(
         "xz",
         re.compile(rb"\xfd7zXZ\x00"),
-        lambda: import_module("lzma").LZMADecompressor(memlimit=2**30),
+        lambda: lzma.LZMADecompressor(memlimit=2**30),
         _expand_buffered,
-        lambda file: import_module("lzma").LZMAFile(file, "wb"),
+        lambda file: lzma.LZMAFile(file, "wb"),
     ),
     Codec(
         "zstd",
@@ -130,14 +137,12 @@ def decompress(chunks: Iterable[bytes], codec: Codec, name: str) -> Iterator[byt
 
 
 @contextmanager
-def compressing(file: BinaryIO, path: str) -> Iterator[Any]:
+def compressing(file: BinaryIO, path: str) -> Iterator[IO[bytes]]:
     """A file that writes to `file`, compressed as the suffix of `path` asks."""
     suffix = split_suffixes(path)[1]
     if not suffix:
         yield file
     elif suffix == ".zip":
-        import zipfile
-
         member = os.path.basename(path)[: -len(suffix)]
         with (
             zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,

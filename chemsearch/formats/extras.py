@@ -1,14 +1,14 @@
 """Imports the optional libraries, and says how to get one that is missing."""
 
 from importlib import import_module
-from typing import Any
+from types import ModuleType
 
 from chemsearch.errors import ChemsearchError
 
 _FILES_OF = {"openpyxl": "Excel", "pyarrow": "Parquet"}
 
 
-def require(module: str) -> Any:
+def require(module: str) -> ModuleType:
     package = module.partition(".")[0]
     try:
         return import_module(module)

@@ -89,7 +89,7 @@ def _is_sdf(record: Record) -> bool:
     return bool(record.raw) and record.notation == "molfile"
 
 
-def _runs(values: Iterable[Any]) -> list[tuple[Any, int]]:
+def _runs(values: Iterable[object]) -> list[tuple[object, int]]:
     return [(value, len(list(run))) for value, run in groupby(values)]
 
 

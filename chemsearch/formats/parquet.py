@@ -1,12 +1,15 @@
 """Reads a Parquet file as rows of text."""
 
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING
 
 from chemsearch.formats.cells import Row
 from chemsearch.formats.decoding import check_size
 from chemsearch.formats.extras import require
 from chemsearch.formats.streams import unpacking
+
+if TYPE_CHECKING:
+    import pyarrow
 
 _BATCH_ROWS = 1024
 
@@ -28,7 +31,7 @@ def read_parquet(file: IO[bytes], source: str) -> Iterator[list[Row]]:
             raise ValueError("rows are missing")
 
 
-def _texts(column: Any, source: str) -> list[str]:
+def _texts(column: "pyarrow.Array", source: str) -> list[str]:
     arrow = require("pyarrow")
     column.validate(full=True)
     try:

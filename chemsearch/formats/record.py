@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import repeat
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from chemsearch.errors import ChemsearchError
 
@@ -22,7 +22,7 @@ class Record(NamedTuple):
     damage: str = ""  # why the reader already knows that this record holds no molecule
 
 
-def records_from_columns(*columns: Iterable[Any]) -> Iterator[Record]:
+def records_from_columns(*columns: Iterable[object]) -> Iterator[Record]:
     """Records from one iterable for each of their parts, at a third of the cost of `Record()`."""
     return map(tuple.__new__, repeat(Record), zip(*columns, strict=False))
 

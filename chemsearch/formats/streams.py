@@ -1,13 +1,15 @@
 """Opens a source and takes off its wrappers: compression, archives and wide encodings."""
 
+import io
 import os
 import sys
+import tarfile
 import tempfile
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from itertools import chain
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import limits
@@ -64,6 +66,25 @@ def peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
         if len(head) >= _HEAD_BYTES:
             break
     return bytes(head[:_HEAD_BYTES]), chain([bytes(head)], chunks)
+
+
+def as_file(chunks: Iterator[bytes]) -> io.BufferedReader:
+    """The content as a file that can be read once, from start to end."""
+    return io.BufferedReader(_ChunkReader(chunks), CHUNK_BYTES)
+
+
+class _ChunkReader(io.RawIOBase):
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks, self._current = filter(None, chunks), io.BytesIO()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if count := self._current.readinto(buffer):
+            return count
+        self._current = io.BytesIO(next(self._chunks, b""))
+        return self._current.readinto(buffer)
 
 
 def _unwrap(
@@ -155,8 +176,6 @@ def _zip_members(
 
 
 def _tar_members(file: IO[bytes], name: str) -> Iterator[tuple[str, Iterator[bytes]]]:
-    import tarfile
-
     def content(member: tarfile.TarInfo) -> Iterator[bytes]:
         with unpacking(name, "tar archive"):
             opened = archive.extractfile(member)

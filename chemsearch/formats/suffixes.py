@@ -8,6 +8,7 @@ Name = TypeVar("Name", bound=str | os.PathLike[str])
 
 SDF_SUFFIXES = (".sdf", ".sd", ".mol")
 SMILES_SUFFIXES = (".smi", ".smiles", ".cxsmiles", ".cxsmi", ".ism", ".can", ".smarts", ".sma")
+_PAGE_SUFFIXES = (".html", ".htm")
 COMPRESSIONS = {
     ".gz": "gzip",
     ".gzip": "gzip",
@@ -29,4 +30,9 @@ def split_suffixes(path: str) -> tuple[str, str]:
 
 def is_picture(path: Name | None) -> TypeGuard[Name]:
     """Tell whether an output is drawn, rather than written as records."""
-    return path is not None and Path(path).suffix.lower() in (".html", ".htm", ".png", ".svg")
+    return path is not None and Path(path).suffix.lower() in (*_PAGE_SUFFIXES, ".png", ".svg")
+
+
+def is_page(path: str | os.PathLike[str]) -> bool:
+    """Tell whether an output is a web page."""
+    return Path(path).suffix.lower() in _PAGE_SUFFIXES

@@ -17,7 +17,7 @@ from chemsearch.formats.extras import require
 from chemsearch.formats.limits import EXCEL_CELL_CHARACTERS, EXCEL_ROWS, MAX_COLUMNS
 from chemsearch.formats.text import guard_formula, printable
 
-Rows = Iterable[Sequence[Any]]
+Rows = Iterable[Sequence[object]]
 TableWriter = Callable[[IO[bytes], Sequence[str], Rows], None]
 
 _BATCH_ROWS = 16_384
@@ -55,13 +55,13 @@ def unique_names(names: Sequence[str]) -> list[str]:
     return unique
 
 
-def _batches(rows: Rows) -> Iterator[list[Sequence[Any]]]:
+def _batches(rows: Rows) -> Iterator[list[Sequence[object]]]:
     remaining = iter(rows)
     return iter(lambda: list(islice(remaining, _BATCH_ROWS)), [])
 
 
 def _write_delimited(file: IO[bytes], header: Sequence[str], rows: Rows, separator: str) -> None:
-    def guard(cell: Any) -> Any:
+    def guard(cell: object) -> object:
         if not isinstance(cell, str):
             return cell
         # Many readers of TSV know no quoting, so a tab or a line end must not be there at all.
@@ -81,7 +81,7 @@ def _write_excel(file: IO[bytes], header: Sequence[str], rows: Rows) -> None:
     sheet = book.create_sheet("chemsearch")
     new_cell = require("openpyxl.cell").WriteOnlyCell
 
-    def cell_of(value: Any, number: int) -> Any:
+    def cell_of(value: object, number: int) -> object:
         if not isinstance(value, str):
             return value
         value = _NOT_IN_XML.sub(lambda match: ascii(match[0])[1:-1], value)
@@ -114,7 +114,7 @@ def _write_parquet(file: IO[bytes], header: Sequence[str], rows: Rows) -> None:
     arrow, parquet = require("pyarrow"), require("pyarrow.parquet")
     names = unique_names([printable(name) for name in header])
 
-    def column_of(values: Sequence[Any], kind: Any = None) -> Any:
+    def column_of(values: Sequence[object], kind: Any = None) -> Any:
         try:
             column = arrow.array(values, kind)
         except (arrow.ArrowException, UnicodeError):  # a mix of types, or a lone surrogate

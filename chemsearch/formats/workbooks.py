@@ -6,7 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from itertools import islice
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING
 
 from chemsearch.formats.cells import Row
 from chemsearch.formats.compression import CHUNK_BYTES
@@ -15,6 +15,10 @@ from chemsearch.formats.extras import require
 from chemsearch.formats.limits import EXCEL_ROWS, MAX_RECORD_BYTES
 from chemsearch.formats.streams import unpacking
 from chemsearch.formats.text import printable
+
+if TYPE_CHECKING:
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 _BATCH_ROWS = 1024
 
@@ -52,7 +56,7 @@ def _check_cell_sizes(file: IO[bytes], source: str) -> None:
                         check_size(size, f"{source}: a cell")
 
 
-def _batches(sheet: Any, source: str) -> Iterator[list[Row]]:
+def _batches(sheet: "ReadOnlyWorksheet", source: str) -> Iterator[list[Row]]:
     sheet.reset_dimensions()  # some programs state a size that is too small
     rows = enumerate(sheet.iter_rows(), 1)
     while True:
@@ -67,7 +71,7 @@ def _batches(sheet: Any, source: str) -> Iterator[list[Row]]:
         yield [row for row in texts if any(row)]
 
 
-def _text(cell: Any) -> str:
+def _text(cell: "ReadOnlyCell") -> str:
     """A cell's value as text. A number keeps the leading zeros that the sheet shows."""
     value = cell.value
     if value is None:

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from operator import itemgetter
-from typing import IO, Any
+from typing import IO
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import sdf
@@ -41,7 +41,7 @@ def check_output(
     path: AnyPath | None, inputs: Iterable[AnyPath] = (), *, table: bool = False
 ) -> None:
     """Raise what `open_writer` or `write_table` would, before the work that is to be written."""
-    if _is_standard_output(path):
+    if is_standard_output(path):
         return
     assert path is not None
     name = os.fspath(path)
@@ -56,7 +56,7 @@ def check_output(
         raise ChemsearchError(f"cannot write {name}: its folder does not exist")
 
 
-def _is_standard_output(path: AnyPath | None) -> bool:
+def is_standard_output(path: AnyPath | None) -> bool:
     return path is None or path == "-"
 
 
@@ -114,7 +114,7 @@ def open_writer(
 def write_table(
     path: AnyPath | None,
     header: Sequence[str],
-    rows: Iterable[Sequence[Any]],
+    rows: Iterable[Sequence[object]],
     *,
     inputs: Iterable[AnyPath] = (),
 ) -> None:

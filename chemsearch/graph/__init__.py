@@ -7,22 +7,25 @@
 The names in ``__all__`` are public. The modules are not.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from chemsearch.runtime.lazy import lazy_names
 
 if TYPE_CHECKING:
     from chemsearch.graph.collection import Collection, Found
     from chemsearch.graph.single import Embeddings, Graph
+else:
+    __getattr__ = lazy_names(
+        __name__,
+        {
+            "Collection": "chemsearch.graph.collection",
+            "Embeddings": "chemsearch.graph.single",
+            "Found": "chemsearch.graph.collection",
+            "Graph": "chemsearch.graph.single",
+        },
+    )
 
 __all__ = ["Collection", "Embeddings", "Found", "Graph"]
-
-
-def __getattr__(name: str) -> Any:
-    """Import on use: every molecule search passes through this package."""
-    if name in __all__:
-        home = "single" if name in ("Embeddings", "Graph") else "collection"
-        return getattr(import_module(f"{__name__}.{home}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

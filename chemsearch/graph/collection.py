@@ -4,18 +4,15 @@ import os
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from chemsearch.errors import ChemsearchError
-from chemsearch.graph import fast_on_star, labelled, text
+from chemsearch.graph import fast_on_star, labelled, text, two_level
 from chemsearch.graph.building import LabelCodes
-from chemsearch.graph.deadline import Deadline, OutOfTime
-from chemsearch.graph.single import Graph, as_graph, as_query, check_bounds
-
-if TYPE_CHECKING:
-    from chemsearch.graph.two_level import TwoLevelIndex
+from chemsearch.graph.single import AnyGraph, Graph, as_graph, as_query
+from chemsearch.runtime.checks import checked_limit, checked_timeout
+from chemsearch.runtime.deadline import Deadline, OutOfTime
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +36,7 @@ class Collection:
 
     ids: list[str]
 
-    def __init__(self, graphs: Iterable[Any], ids: Iterable[object] | None = None) -> None:
+    def __init__(self, graphs: Iterable[AnyGraph], ids: Iterable[object] | None = None) -> None:
         if not isinstance(graphs, Iterable) or isinstance(graphs, str):
             raise ChemsearchError("expected a list of graphs; Collection.read reads a file")
         members = [as_graph(graph) for graph in graphs]
@@ -80,16 +77,14 @@ class Collection:
         return fast_on_star.build_cache(self._arrays)
 
     @cached_property
-    def _index(self) -> "TwoLevelIndex":
-        from chemsearch.graph import two_level
-
+    def _index(self) -> two_level.TwoLevelIndex:
         return two_level.TwoLevelIndex(two_level.keys(self._arrays))
 
     def search(
-        self, query: Any, *, limit: int | None = None, timeout: float | None = None
+        self, query: AnyGraph, *, limit: int | None = None, timeout: float | None = None
     ) -> Found:
         """Return the graphs that contain the query, or the first ``limit`` of them."""
-        check_bounds(limit, timeout)
+        limit, timeout = checked_limit(limit), checked_timeout(timeout)
         graph = as_query(query)
         arrays = self._codes.translate(graph._arrays, graph._codes)
         positions: list[int] = []
@@ -102,10 +97,8 @@ class Collection:
             return self._found(positions, complete=False)
         return self._found(positions[:limit], complete=True)
 
-    def exact(self, query: Any) -> Found:
+    def exact(self, query: AnyGraph) -> Found:
         """Return the graphs that are isomorphic to the query."""
-        from chemsearch.graph import two_level
-
         graph = as_graph(query)
         arrays = self._codes.translate(graph._arrays, graph._codes)
         _, positions = two_level.lookup(self._index, self._arrays, arrays)

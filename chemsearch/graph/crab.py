@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.graph import crab_fallback
-from chemsearch.graph.bare import bare_kernel, bare_step, int64
 from chemsearch.graph.crab_search import (
     ALL_TECHNIQUES,
     DIFFERENT,
@@ -31,6 +30,7 @@ from chemsearch.graph.refinement import (
     new_colouring,
     refine,
 )
+from chemsearch.runtime.compiling import bare_kernel, bare_step, int64
 
 # Backtracking may take this many steps for each vertex and half-edge. Then the fallback takes over.
 EFFORT = 16

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.graph.bare import bare_kernel, bare_step, int64
 from chemsearch.graph.crab_search import DIFFERENT, ISOMORPHIC, NONE, UNDECIDED
 from chemsearch.graph.refinement import UNTIL_STABLE, Colouring, gather_touched, refine, scramble
+from chemsearch.runtime.compiling import bare_kernel, bare_step, int64
 
 # The kernel returns to Python after about this many steps, so that Ctrl-C is heard.
 _STEPS_AT_A_TIME = 1 << 24

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.graph.bare import bare_step, inlined_step, int64
 from chemsearch.graph.refinement import Colouring, fetch_edges
+from chemsearch.runtime.compiling import bare_step, inlined_step, int64
 
 DIFFERENT, ISOMORPHIC, UNDECIDED = range(3)
 

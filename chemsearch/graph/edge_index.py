@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.graph.bare import bare_kernel, bare_step
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.compiling import bare_kernel, bare_step
 
 
 class Signatures(NamedTuple):

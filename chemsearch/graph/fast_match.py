@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.graph.bare import bare_kernel
-from chemsearch.graph.deadline import WORK_PER_CALL, Deadline
 from chemsearch.graph.edge_index import EdgeIndex
 from chemsearch.graph.fast_match_filter import discover, refine
 from chemsearch.graph.fast_match_plan import Plan, make_plan
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.compiling import bare_kernel
+from chemsearch.runtime.deadline import WORK_PER_CALL, Deadline
 
 BATCH_CELLS = 1 << 16
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.graph import edge_index
-from chemsearch.graph.bare import bare_kernel, inlined_step, int64
-from chemsearch.graph.deadline import Deadline
 from chemsearch.graph.edge_index import EdgeIndex, Probe, keep_covering
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.compiling import bare_kernel, inlined_step, int64
+from chemsearch.runtime.deadline import Deadline
 
 NONE = -1
 # On a long chain each sweep removes only the ends, so sweeping to a fixed point is quadratic.

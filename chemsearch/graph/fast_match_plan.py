@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.graph.bare import bare_kernel
-from chemsearch.graph.deadline import Deadline
 from chemsearch.graph.fast_match_filter import Candidates, candidates_of
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.compiling import bare_kernel
+from chemsearch.runtime.deadline import Deadline
 
 # A set of depths is this many words at most. Deeper ones share bits, which only shortens a jump.
 MOST_WORDS = 16

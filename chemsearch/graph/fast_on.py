@@ -5,8 +5,8 @@ Gouda and Hassaan, "A Fast Algorithm for Subgraph Search Problem".
 
 import numpy as np
 
-from chemsearch.graph.compiling import kernel
 from chemsearch.graph.neighbourhoods import COUNTED_ARMS
+from chemsearch.runtime.compiling import kernel
 
 
 @kernel

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.graph import edge_index, fast_match, fast_on, labelled, neighbourhoods
-from chemsearch.graph.bits import bitmap_of, flags_of
-from chemsearch.graph.compiling import kernel
-from chemsearch.graph.deadline import Deadline
 from chemsearch.graph.labelled import Graphs
 from chemsearch.graph.neighbourhoods import ArmTable, Neighbourhoods
+from chemsearch.runtime.bits import bitmap_of, flags_of
+from chemsearch.runtime.compiling import kernel
+from chemsearch.runtime.deadline import Deadline
 
 # Further arms share numbers, which weakens the inclusion test but bounds the size of its table.
 MOST_ARMS = 1024

@@ -61,3 +61,10 @@ def concatenate(parts: list[Graphs]) -> Graphs:
         np.concatenate([part.neighbour for part in parts]),
         np.concatenate([part.edge_label for part in parts]),
     )
+
+
+def read_only(array: np.ndarray) -> np.ndarray:
+    """Return a read-only view, so that arrays in memory and on disk share one compiled kernel."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view

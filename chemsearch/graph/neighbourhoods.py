@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.graph.bits import words_for
-from chemsearch.graph.compiling import kernel
 from chemsearch.graph.labelled import Graphs, ranges
+from chemsearch.runtime.bits import words_for
+from chemsearch.runtime.compiling import kernel
 
 COUNTED_ARMS = 4  # more equal arms than this are left to the backtracking
 

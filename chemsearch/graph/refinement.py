@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.graph.bare import bare_step, inlined_step, int64
-from chemsearch.graph.bits import prefetch
-from chemsearch.graph.labelled import Graphs
+from chemsearch.graph.labelled import Graphs, read_only
+from chemsearch.runtime.bits import prefetch
+from chemsearch.runtime.compiling import bare_step, inlined_step, int64
 
 UNTIL_STABLE = -1  # as a number of rounds
 _AHEAD = 8  # turns of a loop that a fetch from main memory takes
@@ -58,13 +58,6 @@ def largest(graphs: Graphs, rows: np.ndarray) -> tuple[int, int]:
     first, last = graphs.vertex_start[rows], graphs.vertex_start[rows + 1]
     half_edges = graphs.edge_start[last] - graphs.edge_start[first]
     return int((last - first).max(initial=0)), int(half_edges.max(initial=0))
-
-
-def read_only(array: np.ndarray) -> np.ndarray:
-    """Return a read-only view, so that arrays in memory and on disk share one compiled kernel."""
-    view = np.ascontiguousarray(array).view()
-    view.flags.writeable = False
-    return view
 
 
 def frozen(graphs: Graphs) -> Graphs:

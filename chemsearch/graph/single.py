@@ -1,18 +1,26 @@
 """The public face of one graph: making it, matching in it and comparing it."""
 
-import numbers
+from __future__ import annotations
+
 import os
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from chemsearch.errors import ChemsearchError
-from chemsearch.graph import edge_index, fast_match, text
+from chemsearch.graph import crab, edge_index, fast_match, text
 from chemsearch.graph.building import LabelCodes, from_edges
-from chemsearch.graph.deadline import Deadline, OutOfTime
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.checks import checked_limit, checked_timeout
+from chemsearch.runtime.deadline import Deadline, OutOfTime
+
+if TYPE_CHECKING:
+    import networkx
+
+AnyGraph: TypeAlias = "Graph | networkx.Graph"
+Edges = np.ndarray | Iterable[Sequence[int]]
 
 
 class Graph:
@@ -30,7 +38,7 @@ class Graph:
 
     def __init__(
         self,
-        edges: Any,
+        edges: Edges,
         vertex_labels: Iterable[Hashable] | None = None,
         edge_labels: Iterable[Hashable] | None = None,
     ) -> None:
@@ -57,13 +65,13 @@ class Graph:
         self._codes, self.vertices = codes, range(size)
 
     @classmethod
-    def _of(cls, arrays: Graphs, codes: LabelCodes, vertices: Sequence[Hashable]) -> "Graph":
+    def _of(cls, arrays: Graphs, codes: LabelCodes, vertices: Sequence[Hashable]) -> Graph:
         graph = cls.__new__(cls)
         graph._arrays, graph._codes, graph.vertices = arrays, codes, vertices
         return graph
 
     @classmethod
-    def read(cls, path: str | os.PathLike[str]) -> "Graph":
+    def read(cls, path: str | os.PathLike[str]) -> Graph:
         """Read a t/v/e file that holds one graph. ``Collection.read`` reads many."""
         file = text.read(path)
         if len(file.ids) != 1:
@@ -75,8 +83,11 @@ class Graph:
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, vertex_label: str | None = "label", edge_label: str | None = "label"
-    ) -> "Graph":
+        cls,
+        graph: networkx.Graph,
+        vertex_label: str | None = "label",
+        edge_label: str | None = "label",
+    ) -> Graph:
         """Convert a NetworkX graph, with labels from these attributes (None: no labels)."""
         if not _is_networkx(graph):
             raise ChemsearchError(
@@ -110,22 +121,20 @@ class Graph:
         return edge_index.build_index(self._arrays)
 
     def match(
-        self, query: Any, *, limit: int | None = None, timeout: float | None = None
-    ) -> "Embeddings":
+        self, query: AnyGraph, *, limit: int | None = None, timeout: float | None = None
+    ) -> Embeddings:
         """Return the embeddings of a query (a Graph or a NetworkX graph) in this graph.
 
         The first search indexes this graph, and later ones use that index.
         """
-        check_bounds(limit, timeout)
+        limit, timeout = checked_limit(limit), checked_timeout(timeout)
         return Embeddings(self, as_query(query), limit, timeout)
 
-    def isomorphism(self, other: Any) -> dict[Hashable, Hashable] | None:
+    def isomorphism(self, other: AnyGraph) -> dict[Hashable, Hashable] | None:
         """Return a mapping of these vertices to the other graph's, or None if the two differ.
 
         Test the answer with ``is None``: two empty graphs give an empty mapping.
         """
-        from chemsearch.graph import crab
-
         other = as_graph(other)
         image = crab.isomorphism(self._arrays, self._codes.translate(other._arrays, other._codes))
         if image is None:
@@ -175,12 +184,12 @@ class Embeddings:
             self.complete = False
 
 
-def as_graph(graph: Any) -> Graph:
+def as_graph(graph: AnyGraph) -> Graph:
     """Return a Graph as it is, and convert a NetworkX graph."""
     return graph if isinstance(graph, Graph) else Graph.from_networkx(graph)
 
 
-def as_query(query: Any) -> Graph:
+def as_query(query: AnyGraph) -> Graph:
     """Likewise, for a graph to be sought inside others."""
     graph = as_graph(query)
     if not len(graph):
@@ -188,19 +197,11 @@ def as_query(query: Any) -> Graph:
     return graph
 
 
-def check_bounds(limit: int | None, timeout: float | None) -> None:
-    """Refuse a limit or a timeout that makes no sense."""
-    if limit is not None and not (isinstance(limit, numbers.Integral) and limit >= 0):
-        raise ChemsearchError(f"limit must be a whole number, 0 or more, not {limit!r}")
-    if timeout is not None and not (isinstance(timeout, numbers.Real) and timeout >= 0):
-        raise ChemsearchError(f"timeout must be a number of seconds, 0 or more, not {timeout!r}")
-
-
-def _is_networkx(graph: Any) -> bool:
+def _is_networkx(graph: object) -> bool:
     return hasattr(graph, "is_multigraph") and hasattr(graph, "nodes")
 
 
-def _checked_edges(edges: Any) -> np.ndarray:
+def _checked_edges(edges: Edges) -> np.ndarray:
     if _is_networkx(edges):
         raise ChemsearchError("use Graph.from_networkx for a NetworkX graph")
     expected = "edges must be pairs of vertex numbers, such as [(0, 1), (1, 2)]"
@@ -219,7 +220,7 @@ def _checked_edges(edges: Any) -> np.ndarray:
     return ends.astype(np.int64)
 
 
-def _attribute(items: Iterable[dict[str, Any]], name: str | None, kind: str) -> list[Hashable]:
+def _attribute(items: Iterable[dict[str, Hashable]], name: str | None, kind: str) -> list[Hashable]:
     attributes = list(items)
     if name not in (None, "label") and attributes and not any(name in one for one in attributes):
         raise ChemsearchError(f"no {kind} has the attribute {name!r}")

@@ -1,30 +1,19 @@
 """Reads the t/v/e text formats: gSpan's, and those of the subgraph matching benchmarks."""
 
-import bz2
-import codecs
-import gzip
 import io
-import lzma
 import os
 import re
-import sys
-import zlib
 from array import array
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.streams import STANDARD_INPUT, as_file, open_streams
 from chemsearch.graph.building import LabelCodes, from_edges
 from chemsearch.graph.labelled import Graphs
 
-_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_ENCODINGS = {  # the longer marks first: UTF-32's begins with UTF-16's
-    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
-}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _COMMENT = ("#", "%", "//")
@@ -50,33 +39,13 @@ class _Header(NamedTuple):
 def read(path: str | os.PathLike[str]) -> GraphFile:
     """Read a file, or standard input for "-". Errors name the line."""
     name = os.fspath(path)
-    reader = _Reader("standard input" if name == "-" else name)
-    try:
-        with _opened(name) as lines:
-            reader.read(lines)
-    except (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise ChemsearchError(f"{reader.name}: cannot be read: {reason}") from error
-    return reader.finish()
-
-
-@contextmanager
-def _opened(name: str) -> Iterator[Iterable[str]]:
-    """Open text whose compression and encoding are told by its first bytes."""
-    with ExitStack() as stack:
-        stream: Any = stack.enter_context(
-            io.BufferedReader(io.BytesIO(sys.stdin.buffer.read()))
-            if name == "-"
-            else open(name, "rb")
-        )
-        for magic, decompressor in _COMPRESSIONS.items():
-            if stream.peek(len(magic)).startswith(magic):
-                stream = stack.enter_context(decompressor(stream))
-        start = stream.peek(4)
-        marked = (codec for marks, codec in _ENCODINGS.items() if start.startswith(marks))
+    reader = _Reader(STANDARD_INPUT if name == "-" else name)
+    for number, stream in enumerate(open_streams(name, lambda done: None)):
+        if number:
+            raise ChemsearchError(f"{reader.name}: holds several files; unpack it first")
         # A stray byte does no harm in a comment. Anywhere else it is reported with its line.
-        text = io.TextIOWrapper(stream, next(marked, "utf-8-sig"), errors="surrogateescape")
-        yield stack.enter_context(text)
+        reader.read(io.TextIOWrapper(as_file(stream.chunks), "utf-8-sig", "surrogateescape"))
+    return reader.finish()
 
 
 class _Malformed(Exception):

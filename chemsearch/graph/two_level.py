@@ -7,8 +7,7 @@ columns. The keys only find candidates; CRaB decides.
 import numpy as np
 
 from chemsearch.graph import crab
-from chemsearch.graph.bare import bare_kernel, int64
-from chemsearch.graph.labelled import Graphs, offsets_of
+from chemsearch.graph.labelled import Graphs, offsets_of, read_only
 from chemsearch.graph.refinement import (
     UNTIL_STABLE,
     Colouring,
@@ -16,10 +15,10 @@ from chemsearch.graph.refinement import (
     largest,
     load,
     new_colouring,
-    read_only,
     refine,
     scramble,
 )
+from chemsearch.runtime.compiling import bare_kernel, int64
 
 
 def keys(graphs: Graphs) -> np.ndarray:

@@ -1,1 +1,1 @@
-"""Shards on disk: DLN cache, screen, two-level index and manifest. Internal."""
+"""What is on disk: shards, the manifest that lists them, and snapshots of that list."""

@@ -10,12 +10,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from xxhash import xxh3_64_intdigest as checksum
 
-from chemsearch.errors import ChemsearchError
+from chemsearch.errors import ChemsearchError, MissingFileError
+from chemsearch.graph.labelled import read_only
 
 MAGIC = b"\x89CSX\r\n\x1a\n"
 PREFIX = struct.Struct("<8sQ")  # the magic, and the length of the table that follows it
@@ -31,16 +32,6 @@ class DamagedIndexError(ChemsearchError):
 
     def __str__(self) -> str:
         return f"{self.path} is damaged: {self.reason}. Restore the index or build it again."
-
-
-class MissingFileError(ChemsearchError):
-    """A file that the manifest named is not there."""
-
-    def __str__(self) -> str:
-        return (
-            f"{self.args[0]} is missing. If the index has just been changed, try again; "
-            "otherwise restore it or build it again."
-        )
 
 
 class Stamp(NamedTuple):
@@ -71,7 +62,7 @@ def bytes_of(array: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(array).reshape(-1).view(np.uint8)
 
 
-def write_file(path: Path, parts: Iterable[Any]) -> int:
+def write_file(path: Path, parts: Iterable[bytes | memoryview]) -> int:
     """Write a new file through to the disk, and return its size."""
     with open(path, "xb") as file:
         for part in parts:
@@ -102,7 +93,7 @@ class ArrayFile:
     @classmethod
     def write(cls, folder: Path, suffix: str, arrays: Mapping[str, np.ndarray]) -> "ArrayFile":
         """Save arrays under a new name in a folder."""
-        table, body, offset = {}, [], 0
+        table, body, offset = {}, list[bytes | memoryview](), 0
         for name, array in arrays.items():
             data = bytes_of(array)
             table[name] = {
@@ -119,7 +110,7 @@ class ArrayFile:
         size = write_file(folder / name, [head, _padding(len(head)), *body])
         return cls(folder, Stamp(name, size, checksum(head)))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return ArrayFile, (self.path.parent, self.stamp)
 
     def __contains__(self, name: str) -> bool:
@@ -221,10 +212,7 @@ class MemoryArrays(dict[str, np.ndarray]):
     """Arrays that never were on a disk. They answer like an ``ArrayFile`` and need no checks."""
 
     def __getitem__(self, name: str) -> np.ndarray:
-        # Read-only like mapped arrays, so that one compiled kernel serves both.
-        view = super().__getitem__(name).view()
-        view.flags.writeable = False
-        return view
+        return read_only(super().__getitem__(name))
 
     unchecked = __getitem__
 

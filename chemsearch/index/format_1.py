@@ -5,11 +5,11 @@ import numpy as np
 from chemsearch.chem import labels
 from chemsearch.index import stored_names
 from chemsearch.index.array_file import ArrayFile, Arrays, bytes_of, checksum, require
-from chemsearch.index.packed import PackedGraphs
-from chemsearch.index.screen import Screen, build_screen
-from chemsearch.index.searcher import Searcher
 from chemsearch.index.soundness import graphs_are_sound, screen_is_sound
 from chemsearch.index.stored_names import from_stored, to_stored
+from chemsearch.substructure.packed import PackedGraphs
+from chemsearch.substructure.screen import Screen, build_screen
+from chemsearch.substructure.substructure_index import Searcher
 
 _COLUMNS = stored_names.SCREEN["columns"]
 

@@ -1,28 +1,27 @@
 """Describing an index, and checking all of it."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from chemsearch import progress
 from chemsearch.errors import ChemsearchError
 from chemsearch.index import manifest
 from chemsearch.index.opening import rdkit_versions
 from chemsearch.index.shard import Shard, steps
-from chemsearch.index.shards import Shards
+from chemsearch.index.snapshot import Snapshot
+from chemsearch.runtime import progress
 
 
-def describe(shards: Shards) -> dict[str, Any]:
+def describe(snapshot: Snapshot) -> dict[str, object]:
     """Return what the manifest tells of an index."""
     return {
-        "molecules": shards.size,
-        "unreadable": shards.problem_count,
-        "removed": sum(shard.contents.removed for shard in shards.all),
-        "shards": len(shards.all),
-        "bytes": sum(file.stamp.bytes for shard in shards.all for file in shard.files),
+        "molecules": snapshot.size,
+        "unreadable": snapshot.problem_count,
+        "removed": sum(shard.contents.removed for shard in snapshot.all),
+        "shards": len(snapshot.all),
+        "bytes": sum(file.stamp.bytes for shard in snapshot.all for file in shard.files),
         "format": manifest.FORMAT,
-        "rdkit": rdkit_versions(shards),
+        "rdkit": rdkit_versions(snapshot),
     }
 
 

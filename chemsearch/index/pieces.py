@@ -13,15 +13,15 @@ from rdkit import rdBase
 
 from chemsearch.chem.molecules import Molecules
 from chemsearch.formats.record import Problem, Record, records_from_columns
-from chemsearch.index import blocks, format_1, packed, stored_names, strings
+from chemsearch.index import blocks, format_1, stored_names, strings
 from chemsearch.index.array_file import ArrayFile, MemoryArrays
 from chemsearch.index.manifest import SHARD, Contents
-from chemsearch.index.screen import build_screen
 from chemsearch.index.shard import Shard, steps
 from chemsearch.index.stored_names import BLOCKS, STRINGS, to_stored
+from chemsearch.substructure import packed
+from chemsearch.substructure.screen import build_screen
 
 MOST_ROWS, MOST_ATOMS, MOST_TEXT = 250_000, 8_000_000, 128 << 20
-BATCH_ROWS, BATCH_TEXT = 2048, 2 << 20
 
 
 class Parts(NamedTuple):
@@ -29,34 +29,6 @@ class Parts(NamedTuple):
 
     keys: bool = True
     screen: bool = True
-
-
-def batches(records: Iterable[Record], scale: int = 1) -> Iterator[list[Record]]:
-    """Cut a stream of records into batches of bounded size."""
-    batch, text = [], 0
-    for record in records:
-        batch.append(record)
-        text += blocks.text_size(record)
-        if len(batch) >= BATCH_ROWS * scale or text >= BATCH_TEXT * scale:
-            yield batch
-            batch, text = [], 0
-    if batch:
-        yield batch
-
-
-def encode(records: Sequence[Record], parts: Parts) -> Shard:
-    """Turn a batch of records into a piece."""
-    from chemsearch.chem.encoding import encode_records
-
-    molecules, readable, problems = encode_records(records)
-    unreadable = np.setdiff1d(np.arange(len(records)), readable, assume_unique=True)
-    return assemble(
-        molecules,
-        [records[index] for index in readable],
-        problems,
-        unreadable - np.arange(len(unreadable)),
-        keys=_keys_of(molecules) if parts.keys else None,
-    )
 
 
 def assemble(
@@ -175,12 +147,6 @@ def _without_id_and_smiles(records: Sequence[Record]) -> list[Record]:
     _, _, *others = zip(*records, strict=True)
     structures = ["" if record.notation == "smiles" else record.structure for record in records]
     return list(records_from_columns(repeat(""), structures, *others))
-
-
-def _keys_of(molecules: Molecules) -> np.ndarray:
-    from chemsearch.chem.identity import keys
-
-    return keys(molecules)
 
 
 def _contents(graphs: packed.PackedGraphs, arrays: MemoryArrays, rdkit: Iterable[str]) -> Contents:

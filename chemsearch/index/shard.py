@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cached_property, lru_cache
 from itertools import repeat
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,13 +18,24 @@ from chemsearch.index.array_file import ArrayFile, Arrays, MemoryArrays, new_nam
 from chemsearch.index.blocks import BlockError, Blocks
 from chemsearch.index.manifest import Contents, Entry
 from chemsearch.index.strings import Strings
+from chemsearch.runtime.lazy import LazyModule
 
-# Numba and RDKit take most of a second to load, and opening an index needs neither.
 if TYPE_CHECKING:
     from rdkit import Chem
 
-    from chemsearch.index.packed import PackedGraphs
-    from chemsearch.index.searcher import Searcher
+    from chemsearch.chem import parsing
+    from chemsearch.graph import two_level
+    from chemsearch.identity import equivalence
+    from chemsearch.index import format_1
+    from chemsearch.substructure import packed
+    from chemsearch.substructure.substructure_index import Searcher
+else:  # opening an index and reading its records need neither Numba nor RDKit's chemistry
+    Chem = LazyModule("rdkit.Chem")
+    parsing = LazyModule("chemsearch.chem.parsing")
+    two_level = LazyModule("chemsearch.graph.two_level")
+    equivalence = LazyModule("chemsearch.identity.equivalence")
+    format_1 = LazyModule("chemsearch.index.format_1")
+    packed = LazyModule("chemsearch.substructure.packed")
 
 ROWS_PER_STEP = 4096  # bounds the memory of whatever goes through a whole shard
 
@@ -77,22 +88,18 @@ class Shard:
         stamps = [file.stamp for file in self.files]
         return Entry(self.contents, stamps[0], stamps[1] if self.removals is not None else None)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         if isinstance(self.arrays, ArrayFile) and not isinstance(self.removals, MemoryArrays):
             return _reopened, (self.arrays.path.parent, self.entry)
         state = {"kept_mols": self.kept_mols, "name": self.name}
         return Shard, (self.arrays, self.contents, self.removals), state
 
     @cached_property
-    def graphs(self) -> PackedGraphs:
-        from chemsearch.index import format_1
-
+    def graphs(self) -> packed.PackedGraphs:
         return format_1.load_graphs(self.arrays, self.size)
 
     @cached_property
     def searcher(self) -> Searcher:
-        from chemsearch.index import format_1
-
         return format_1.load_searcher(self.arrays, self.graphs)
 
     @cached_property
@@ -100,16 +107,14 @@ class Shard:
         """uint64[size, 2]: the two-level key of each row."""
         if stored_names.KEYS in self.arrays:
             return self._array(stored_names.KEYS, np.uint64, (self.size, 2))
-        from chemsearch.chem.identity import keys
-
-        parts = [keys(self.molecules(rows)) for rows in steps(np.arange(self.size))]
+        parts = [equivalence.keys(self.molecules(rows)) for rows in steps(np.arange(self.size))]
         return np.concatenate([np.empty((0, 2), np.uint64), *parts])
 
     @cached_property
     def key_order(self) -> np.ndarray:
         """int32[size]: the rows in order of their keys, first level first; ties in row order."""
         if stored_names.KEY_ORDER not in self.arrays:
-            return np.lexsort(self.keys.T[::-1]).astype(np.int32)
+            return two_level.key_order(self.keys).astype(np.int32)
         order = self._array(stored_names.KEY_ORDER, np.int32, (self.size,))
         with self.arrays.blamed("order of keys"):
             require(not self.size or 0 <= order.min() <= order.max() < self.size)
@@ -139,9 +144,7 @@ class Shard:
         return Shard(self.arrays, contents, removals, kept_mols=self.kept_mols, name=self.name)
 
     def molecules(self, rows: np.ndarray) -> Molecules:
-        from chemsearch.index.packed import unpack
-
-        return unpack(self.graphs, rows)
+        return packed.unpack(self.graphs, rows)
 
     def records(self, rows: np.ndarray) -> list[Record]:
         with self._blocks("records") as stored:
@@ -195,24 +198,15 @@ class Shard:
 
     def mol(self, row: int) -> Chem.Mol:
         """Return the prepared molecule of a row, numbered as its graph is."""
-        from chemsearch.chem.parsing import parse, prepare
-
         if self.kept_mols is not None:
-            return prepare(self.original(row))
-        return parse(self.records(np.array([row]))[0])
-
-    def original(self, row: int) -> Chem.Mol:
-        """Return the molecule of a row as the user gave it, with any drawn hydrogens."""
-        return self.originals(np.array([row]))[0]
+            return parsing.prepare(Chem.Mol(self.kept_mols[row]))
+        return parsing.parse(self.records(np.array([row]))[0])
 
     def originals(self, rows: np.ndarray) -> list[Chem.Mol]:
-        from rdkit import Chem
-
-        from chemsearch.chem.parsing import mol_of
-
+        """Return the molecules of rows as the user gave them, with any drawn hydrogens."""
         if self.kept_mols is not None:
             return [Chem.Mol(self.kept_mols[row]) for row in rows]
-        return [mol_of(record) for record in self.records(rows)]
+        return [parsing.mol_of(record) for record in self.records(rows)]
 
     def strings_of(self, kind: str) -> Strings:
         """Return the column of ids or of SMILES."""

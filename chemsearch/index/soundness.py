@@ -7,9 +7,9 @@ import numpy as np
 from numpy import uint64
 
 from chemsearch.chem import labels
-from chemsearch.graph.bits import words_for
-from chemsearch.graph.compiling import kernel
-from chemsearch.index.packed import (
+from chemsearch.runtime.bits import words_for
+from chemsearch.runtime.compiling import kernel
+from chemsearch.substructure.packed import (
     ARM_KIND,
     CLASS_MASK,
     NARROW_ATOMS,
@@ -17,7 +17,7 @@ from chemsearch.index.packed import (
     SLOTS,
     PackedGraphs,
 )
-from chemsearch.index.screen import NAMED_COLUMNS, TYPE_COLUMNS, Screen
+from chemsearch.substructure.screen import NAMED_COLUMNS, TYPE_COLUMNS, Screen
 
 _TYPES = {
     "class_arms": np.uint16,

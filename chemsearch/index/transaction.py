@@ -13,21 +13,14 @@ from pathlib import Path
 
 import filelock
 
-from chemsearch import progress
-from chemsearch.errors import ChemsearchError
+from chemsearch.errors import ChemsearchError, MissingFileError
 from chemsearch.index import manifest
-from chemsearch.index.array_file import (
-    ArrayFile,
-    MemoryArrays,
-    MissingFileError,
-    delete,
-    new_name,
-    write_file,
-)
+from chemsearch.index.array_file import ArrayFile, MemoryArrays, delete, new_name, write_file
 from chemsearch.index.manifest import DRAFT, LOCK, MANIFEST, OWN_FILE, REMOVALS
 from chemsearch.index.opening import held
 from chemsearch.index.shard import Shard
-from chemsearch.index.shards import Shards
+from chemsearch.index.snapshot import Snapshot
+from chemsearch.runtime import progress
 
 
 @contextmanager
@@ -56,7 +49,7 @@ def writing(folder: Path, *, create: bool = False) -> Iterator[Path]:
                 folder.rmdir()  # succeeds only if the first build failed
 
 
-def commit(folder: Path, shards: Iterable[Shard]) -> Shards:
+def commit(folder: Path, shards: Iterable[Shard]) -> Snapshot:
     """Make these shards, whose files are in the folder, the index. Return its new state."""
     saved = [_with_saved_removals(folder, shard) for shard in shards]
     present = set(os.listdir(folder))
@@ -64,7 +57,7 @@ def commit(folder: Path, shards: Iterable[Shard]) -> Shards:
         for file in shard.files:
             if file.stamp.name not in present:
                 raise MissingFileError(file.path)
-    state = held(Shards(saved))
+    state = held(Snapshot(saved))
     draft = folder / new_name(DRAFT)
     write_file(draft, [manifest.encode([shard.entry for shard in saved])])
     _sync_folder(folder)

@@ -82,7 +82,7 @@ def test_a_bad_query_stops_the_run_before_any_answer():
     [
         ("match all path", 1, "holds 3 graphs"),
         ("match ring empty", 1, "empty: the query has no vertices"),
-        ("iso ring missing", 1, "missing: cannot be read"),
+        ("iso ring missing", 1, "cannot read missing: No such file"),
         ("match ring", 2, "QUERY"),
         ("match ring path --timeout nan", 2, "nan"),
         ("search all path --exact --timeout 1", 2, "--exact"),

@@ -9,7 +9,8 @@ from support.pages import MARKUP, Page
 
 from chemsearch import ChemsearchError, Library
 from chemsearch.cli import main
-from chemsearch.display import MATCH, files
+from chemsearch.display import files
+from chemsearch.display.tiles import MATCH
 
 DRUGS, ALERTS = str(SAMPLE / "drugs.sdf"), str(SAMPLE / "alerts.csv")
 

@@ -6,8 +6,9 @@ from support.libraries import SAMPLE
 from support.pages import MARKUP, Page
 
 from chemsearch import Hits, Library
-from chemsearch.display import FAULT, MATCH, notebook
-from chemsearch.index.shards import Shards
+from chemsearch.display import notebook
+from chemsearch.display.tiles import FAULT, MATCH
+from chemsearch.index.snapshot import Snapshot
 
 
 def shown(result):
@@ -36,12 +37,12 @@ def test_a_limit_is_not_passed_off_as_the_total(drugs):
 
 
 def test_a_million_hits_read_only_a_page(drugs, monkeypatch):
-    read, gather = [], Shards._gather
+    read, gather = [], Snapshot.gather
     monkeypatch.setattr(
-        Shards, "_gather", lambda self, at, how: read.append(len(at)) or gather(self, at, how)
+        Snapshot, "gather", lambda self, at, how: read.append(len(at)) or gather(self, at, how)
     )
     few = drugs.search("c1ccccc1")
-    many = Hits(drugs, np.resize(few.positions, 1_000_000), matcher=few._matcher)
+    many = Hits(drugs, np.resize(few.positions, 1_000_000), question=few._question)
     assert "1,000,000 hits" in shown(many).text
     assert max(read) == notebook.PAGE
 

@@ -139,13 +139,13 @@ def test_a_scan_is_paged_sorted_and_filtered(opened, drugs):
 
 @pytest.mark.parametrize("kind", ["hits", "groups", "scan", "explanation"])
 def test_markup_shows_as_text(opened, marked_up, kind):
-    tiles = [display.Tile(marked_up[:].mols()[0], f"a {MARKUP}")]
+    tiles = [display.tiles.Tile(marked_up[:].mols()[0], f"a {MARKUP}")]
     text = f"name {MARKUP}\nvalue 1 {MARKUP}"
     writers = {
         "hits": marked_up.search("O").write,
         "groups": marked_up.duplicates().write,
         "scan": marked_up.scan({MARKUP: "O", f"silent {MARKUP}": "N"}).write,
-        "explanation": lambda path: display.write_explanation(text, tiles, path),
+        "explanation": lambda path: display.files.write_explanation(text, tiles, path),
     }
     page = opened(writers[kind])
     if kind == "scan":
@@ -158,7 +158,9 @@ def test_markup_shows_as_text(opened, marked_up, kind):
 
 
 def test_shrinking_a_drawing_does_not_change_how_it_looks(browser, drugs, monkeypatch):
-    tiles = [entry.tile for entry in views.hits_view(drugs.search("NCCc1ccccc1"), 12).entries]
+    tiles = [
+        entry.tile for entry in views.hits_view(drugs.search("NCCc1ccccc1")._shown(12)).entries
+    ]
     page = browser.new_page()
 
     def rendered():

@@ -4,7 +4,8 @@ from rdkit import Chem
 from rdkit.Chem import AllChem
 
 from chemsearch import Library
-from chemsearch.display import drawing, layout, pair_tiles, views
+from chemsearch.display import drawing, layout, views
+from chemsearch.display.contrast import pair_tiles
 from chemsearch.display.tiles import MOST_ATOMS, Tile, arrange
 
 
@@ -18,14 +19,18 @@ def highlighted(tile):
     return "".join(sorted(tile.mol.GetAtomWithIdx(atom).GetSymbol() for atom in atoms)), len(bonds)
 
 
+def view_of(hits, most):
+    return views.hits_view(hits._shown(most))
+
+
 def only_tile(mol, **query):
-    (entry,) = views.hits_view(Library.from_mols([mol]).search(**query), 1).entries
+    (entry,) = view_of(Library.from_mols([mol]).search(**query), 1).entries
     return entry.tile
 
 
 def test_the_highlight_is_what_rdkit_matches(drugs):
     query = Chem.MolFromSmarts("[CX3](=O)[OX2H1,NX3]")
-    entries = views.hits_view(drugs.search(query), 100).entries
+    entries = view_of(drugs.search(query), 100).entries
     assert len(entries) > 30
     for _, tile, _ in entries:
         atoms, bonds = drawing._colours(tile)
@@ -50,7 +55,7 @@ def test_highlights_survive_drawn_hydrogens_and_3d():
 
 @pytest.mark.parametrize("query", ["c1ccc2ncccc2c1", "O=C(O)Cc1ccccc1", "O=C1CCN1"])
 def test_hits_line_up_with_the_query(drugs, query):
-    view = views.hits_view(drugs.search(query), 3)
+    view = view_of(drugs.search(query), 3)
     assert view.entries
     for _, tile, _ in view.entries:
         for wanted, atom in zip(points_of(view.query), view.query.mol.GetAtoms(), strict=True):
@@ -61,7 +66,7 @@ def test_hits_line_up_with_the_query(drugs, query):
 
 
 def test_hits_of_a_flexible_query_line_up_with_each_other(drugs):
-    tiles = [entry.tile for entry in views.hits_view(drugs.search("OCCNC(C)C"), 4).entries]
+    tiles = [entry.tile for entry in view_of(drugs.search("OCCNC(C)C"), 4).entries]
     cores = [points_of(tile)[[tile.index_of[n] for n in tile.anchor.values()]] for tile in tiles]
     assert len(cores) == 4 and np.ptp(cores, axis=0).max() < 0.5 * layout.BOND
 
@@ -71,7 +76,7 @@ def test_hits_follow_a_query_as_it_was_drawn(drugs):
     AllChem.Compute2DCoords(query)
     upright = query.GetConformer().GetPositions()[:, [1, 0, 2]]
     query.GetConformer().SetPositions(np.ascontiguousarray(upright))
-    view = views.hits_view(drugs.search(query), 3)
+    view = view_of(drugs.search(query), 3)
     assert np.allclose(points_of(view.query), upright[:, :2], atol=0.05)
 
 
@@ -80,7 +85,7 @@ def test_lining_up_never_changes_the_stereo_that_is_shown(drugs, query):
     awkward = ["C/C=C\\C=C/CC", "C1CCC/C=C/CCCCCC1", "C1CCC/C=C\\CCCCCC1", "O[C@H](C)[C@@H](N)C"]
     for library in drugs, Library.from_mols(map(Chem.MolFromSmiles, awkward)):
         hits = library.search(query)
-        for mol, entry in zip(hits.mols(), views.hits_view(hits, 100).entries, strict=True):
+        for mol, entry in zip(hits.mols(), view_of(hits, 100).entries, strict=True):
             seen = Chem.MolFromMolBlock(Chem.MolToMolBlock(drawing._with_wedges(entry.tile.mol)))
             assert Chem.MolToInchi(seen) == Chem.MolToInchi(mol), entry.record.id
 

@@ -8,8 +8,7 @@ from rdkit import Chem
 from rdkit.Chem import AllChem
 from support.duplicates import groups_by, library_of, positions_of
 
-from chemsearch import Library
-from chemsearch.duplicates import explain_pair
+from chemsearch import Library, explain_pair
 
 ONE, OTHER = "CC=[C@]=CCO", "CC=[C@@]=CCO"
 

@@ -2,7 +2,7 @@ import pytest
 from rdkit import Chem
 from support.duplicates import CASES, PEG
 
-from chemsearch.duplicates import explain_pair
+from chemsearch import explain_pair
 
 
 @pytest.mark.parametrize("case", CASES, ids=range(2, len(CASES) + 2))

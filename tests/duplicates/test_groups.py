@@ -19,8 +19,8 @@ from support.duplicates import (
 from support.libraries import use_small_shards
 
 from chemsearch import ChemsearchError, Library
-from chemsearch.chem import identity
 from chemsearch.duplicates import candidates, comparison
+from chemsearch.identity import equivalence
 
 
 @pytest.fixture(params=["whole", "cut up"])
@@ -43,10 +43,12 @@ def test_groups_are_those_of_canonical_smiles(tmp_path, scale):
 
 
 def test_keys_never_decide(tmp_path, scale, monkeypatch):
-    monkeypatch.setattr(identity, "keys", lambda batch: np.zeros((len(batch.annotated), 2), "u8"))
+    monkeypatch.setattr(
+        equivalence, "keys", lambda batch: np.zeros((len(batch.annotated), 2), "u8")
+    )
     smiles = shuffled_copies(DRUGS[:30], 70, random.Random(2))
     library = library_of(tmp_path, smiles)
-    assert not any(shard.keys.any() for shard in library._shards)
+    assert not any(shard.keys.any() for shard in library._snapshot)
     assert positions_of(library.duplicates(jobs=1)) == groups_by(map(canonical, smiles))
 
 

@@ -5,7 +5,8 @@ import pytest
 from support.networks import matcher, random_network, random_query, renamed
 
 from chemsearch import ChemsearchError
-from chemsearch.graph import Collection, Graph, deadline, fast_match, fast_on_star
+from chemsearch.graph import Collection, Graph, fast_match, fast_on_star
+from chemsearch.runtime import deadline
 
 
 @pytest.fixture(scope="module")

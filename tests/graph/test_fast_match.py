@@ -9,15 +9,9 @@ import numpy as np
 import pytest
 from support.networks import expected_embeddings, is_embedding, random_network, random_query
 
-from chemsearch.graph import (
-    Graph,
-    deadline,
-    edge_index,
-    fast_match,
-    fast_match_filter,
-    fast_match_plan,
-)
-from chemsearch.graph.deadline import Deadline
+from chemsearch.graph import Graph, edge_index, fast_match, fast_match_filter, fast_match_plan
+from chemsearch.runtime import deadline
+from chemsearch.runtime.deadline import Deadline
 
 
 def cases(seed, count):

@@ -106,8 +106,8 @@ def test_a_repeated_edge_is_reported(file):
         ("t 0 3 3\n" + BODY, "line 1: .* does not fit"),
         (b"v 0 caf\xe9\n", "line 1: .* UTF-8"),
         ("v 0 \x1b[2J\n", r"line 1: '\\x1b\[2J' is not printable"),
-        (gzip.compress(TEXT.encode(), mtime=0)[:-9], "cannot be read"),
-        (TEXT.encode("utf-16")[:-1], "cannot be read|line 7"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-9], "the gzip data ends early"),
+        (TEXT.encode("utf-16")[:-1], "the UTF-16 text is damaged or truncated"),
     ],
     ids=lambda content: ascii(content)[-30:],
 )
@@ -118,7 +118,7 @@ def test_malformed_files(file, content, message):
 
 def test_missing_files_and_folders(tmp_path):
     for path in tmp_path / "missing", tmp_path:
-        with pytest.raises(ChemsearchError, match="cannot be read"):
+        with pytest.raises(ChemsearchError, match=f"cannot read .*{path.name}"):
             Graph.read(path)
 
 

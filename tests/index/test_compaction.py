@@ -12,7 +12,7 @@ BROKEN = "C1CC"
 
 
 def size_of(library):
-    return inspection.describe(library._shards)["bytes"]
+    return inspection.describe(library._snapshot)["bytes"]
 
 
 @pytest.mark.filterwarnings("ignore::chemsearch.ChemsearchWarning")
@@ -47,12 +47,12 @@ def test_any_run_of_changes_equals_a_fresh_build(name, tmp_path, monkeypatch):
 def test_small_changes_rewrite_no_large_shard_and_leave_few_small_ones(tmp_path, monkeypatch):
     monkeypatch.setattr(compaction, "TINY", 2)
     library = Library.build(write_smiles(tmp_path / "a.smi", rows(500)), tmp_path / "a.csx")
-    large = library._shards[0].name
+    large = library._snapshot[0].name
     for step in range(40):
         library.add(write_smiles(tmp_path / "new.smi", rows(1, f"s{step}-")))
-        assert len(library._shards) <= 6
+        assert len(library._snapshot) <= 6
     library.remove("m3")
-    assert library._shards[0].name == large
+    assert library._snapshot[0].name == large
     assert len(library) == 539
 
 

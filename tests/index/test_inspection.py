@@ -28,7 +28,7 @@ def index(tmp_path, monkeypatch):
 
 
 def first_shard(index):
-    return Library.open(index)._shards[0]
+    return Library.open(index)._snapshot[0]
 
 
 def is_refused(index, expected):
@@ -110,7 +110,7 @@ def test_a_missing_short_or_long_file_is_found(index, pattern, share):
 
 
 def test_damage_is_not_copied_into_a_new_index(index, tmp_path):
-    file = Library.open(index)._shards[1].arrays
+    file = Library.open(index)._snapshot[1].arrays
     file.path.write_bytes(flipped(file.path.read_bytes(), file._places["records.data"].start + 20))
     with pytest.raises(ChemsearchError, match="damaged"):
         Library.build(index, tmp_path / "copy.csx")

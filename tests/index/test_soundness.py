@@ -5,9 +5,10 @@ import pytest
 from support import naive_search as naive
 
 from chemsearch.chem import labels
-from chemsearch.index.packed import CLASS_MASK, merge, pack, read_only
-from chemsearch.index.screen import build_screen
+from chemsearch.graph.labelled import read_only
 from chemsearch.index.soundness import graphs_are_sound, screen_is_sound
+from chemsearch.substructure.packed import CLASS_MASK, merge, pack
+from chemsearch.substructure.screen import build_screen
 
 
 @pytest.fixture(scope="module")

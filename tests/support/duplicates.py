@@ -7,12 +7,13 @@ from rdkit import Chem
 from support.libraries import SAMPLE
 
 from chemsearch import Library
-from chemsearch.chem import identity
 from chemsearch.chem.encoding import encode
 from chemsearch.chem.parsing import parse_smiles
-from chemsearch.chem.standardising import level_of, standardise
 from chemsearch.chem.switches import new_stereo
-from chemsearch.duplicates import candidates, grouping, lookup
+from chemsearch.duplicates import candidates, compounds, grouping, lookup
+from chemsearch.identity import equivalence
+from chemsearch.identity.standardising.forms import standardise
+from chemsearch.identity.standardising.level import level_of
 from chemsearch.index import shard
 
 DRUGS = [line.split()[0] for line in (SAMPLE / "drugs.smi").read_text().splitlines()]
@@ -28,7 +29,7 @@ def graphs_of(smiles):
 
 def firsts(batch, ignore, salts=None):
     """Return for each molecule the first that is the same at a level."""
-    return identity.partition(standardise(batch, level_of(ignore, salts))).tolist()
+    return equivalence.partition(standardise(batch, level_of(ignore, salts))).tolist()
 
 
 def library_of(folder, smiles, name="library.smi"):
@@ -42,7 +43,7 @@ def use_small_steps(monkeypatch):
     """Make a few dozen molecules fill several spills, tasks and steps."""
     monkeypatch.setattr(candidates, "KEYS_IN_MEMORY", 32)
     monkeypatch.setattr(grouping, "AT_ONCE", 11)
-    for module in shard, lookup:
+    for module in shard, lookup, compounds:
         monkeypatch.setattr(module, "ROWS_PER_STEP", 17)
 
 

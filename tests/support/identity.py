@@ -3,10 +3,11 @@
 import numpy as np
 from rdkit import Chem
 
-from chemsearch.chem import identity
 from chemsearch.chem.encoding import encode
-from chemsearch.chem.parsing import new_stereo, parse, parse_smiles, prepare
+from chemsearch.chem.parsing import parse, parse_smiles, prepare
+from chemsearch.chem.switches import new_stereo
 from chemsearch.formats.record import Record
+from chemsearch.identity import equivalence
 
 C60 = (
     "C12=C3C4=C5C6=C1C7=C8C9=C1C%10=C%11C(=C29)C3=C2C3=C4C4=C5C5=C9C6=C7C6=C7C8=C1C1=C8C%10=C%10"
@@ -21,14 +22,14 @@ def batch(*items):
 def are_same(first, second):
     """Return the verdict, having checked that every entry point gives it."""
     both = batch(first, second)
-    verdict = bool(identity.same(both, np.array([0]), both, np.array([1]))[0])
-    assert identity.partition(both).tolist() == [0, int(not verdict)]
-    assert (identity.mapping(both, 1, both, 0) is not None) == verdict
+    verdict = bool(equivalence.same(both, np.array([0]), both, np.array([1]))[0])
+    assert equivalence.partition(both).tolist() == [0, int(not verdict)]
+    assert (equivalence.mapping(both, 1, both, 0) is not None) == verdict
     return verdict
 
 
 def distinct(items):
-    return len(set(identity.partition(batch(*items)).tolist()))
+    return len(set(equivalence.partition(batch(*items)).tolist()))
 
 
 def from_molfile(text):

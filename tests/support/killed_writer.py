@@ -12,6 +12,7 @@ from pathlib import Path
 
 from chemsearch import Library
 from chemsearch.index import pieces
+from chemsearch.ingest import batches
 
 STEPS = {"mkdir", "open", "flock", "write", "fsync", "replace", "unlink"}
 WRITES_PER_STEP = 40
@@ -46,7 +47,7 @@ def main(action, original, source, folder):
             shutil.copytree(original, Path(folder, name))
         return Path(folder, name)
 
-    pieces.MOST_ROWS, pieces.BATCH_ROWS = 40, 10
+    pieces.MOST_ROWS, batches.BATCH_ROWS = 40, 10
     change(action, copy("warm-up"), source)
     for step in count():
         index = copy(f"{step}.csx")

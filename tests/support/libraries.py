@@ -9,6 +9,7 @@ from click.testing import CliRunner
 from chemsearch import Library
 from chemsearch.cli import main
 from chemsearch.index import compaction, pieces
+from chemsearch.ingest import batches
 
 SAMPLE = Path(__file__).parents[2] / "sample_data"
 _LINKS = ["C", "CC", "O", "N", "C(=O)", "c1ccccc1", "C1CCNCC1", "[C@H](F)", "c1ccncc1", "/C=C/C"]
@@ -33,7 +34,7 @@ def write_smiles(path, pairs):
 def use_small_shards(monkeypatch, shard=40, batch=10):
     """Make a few dozen molecules behave as millions do."""
     monkeypatch.setattr(pieces, "MOST_ROWS", shard)
-    monkeypatch.setattr(pieces, "BATCH_ROWS", batch)
+    monkeypatch.setattr(batches, "BATCH_ROWS", batch)
     monkeypatch.setattr(compaction, "TINY", 2)
 
 
@@ -64,7 +65,9 @@ def answers_for(tmp_path, pairs):
 
 def litter(folder):
     """Return the files in an index that its manifest does not need."""
-    needed = {file.path.name for shard in Library.open(folder)._shards.all for file in shard.files}
+    needed = {
+        file.path.name for shard in Library.open(folder)._snapshot.all for file in shard.files
+    }
     return {path.name for path in folder.iterdir()} - needed - {"manifest.json", "writer.lock"}
 
 

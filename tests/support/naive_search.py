@@ -6,7 +6,8 @@ import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.molecules import Molecules
-from chemsearch.chem.predicates import (
+from chemsearch.graph.labelled import Graphs, offsets_of
+from chemsearch.query.predicates import (
     ANY_ATOM,
     ANY_BOND,
     AllOf,
@@ -17,7 +18,6 @@ from chemsearch.chem.predicates import (
     Range,
     Recursive,
 )
-from chemsearch.graph.labelled import Graphs, offsets_of
 
 ELEMENTS = [6, 6, 6, 6, 7, 7, 8, 16, 78, 92]
 ORDERS = [0, 0, 0, 0, 1, 2, 3, 3]

@@ -1,0 +1,145 @@
+"""The answer to a search for duplicates: the groups of records that hold one compound."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Generic
+
+from chemsearch import display
+from chemsearch.api import export
+from chemsearch.api.hits import Hits, checked_index
+from chemsearch.api.state import AnyLibrary, LibraryState
+from chemsearch.duplicates import members, merging
+from chemsearch.duplicates.comparison import Comparison
+from chemsearch.duplicates.groups import group
+from chemsearch.duplicates.members import Member
+from chemsearch.duplicates.survivors import Keep
+from chemsearch.formats.record import Record
+from chemsearch.formats.suffixes import is_page
+from chemsearch.formats.writing import write_table
+from chemsearch.index.snapshot import Snapshot
+from chemsearch.runtime import progress
+from chemsearch.runtime.lazy import LazyModule
+
+if TYPE_CHECKING:
+    import pandas as pd
+else:
+    pd = LazyModule("pandas")
+
+COLUMNS = ("group", "status", "id", "source", "record", "difference", "survivor")
+IDS_FIELD = "group_ids"
+
+
+class Groups(Generic[AnyLibrary]):
+    """Each set of two or more records of one compound, as ``Hits``, in order of their first.
+
+    >>> groups = library.duplicates(ignore=["salts"], keep="min:price")
+    >>> groups.kept.write("unique.sdf")
+    >>> groups.write("report.csv")
+
+    ``kept`` and ``dropped`` share the library out between them. ``ignore`` has the words in force.
+    """
+
+    def __init__(
+        self,
+        library: AnyLibrary,
+        comparison: Comparison,
+        keep: Keep,
+        against: LibraryState | None = None,
+    ) -> None:
+        self._library = copy.copy(library)  # as it is now, whatever is added later
+        self._comparison, self.ignore = comparison, comparison.level.words
+        self._inputs = library._inputs + (() if against is None else against._inputs)
+        known = Snapshot([]) if against is None else against._snapshot
+        self._grouping = group(library._snapshot, known, comparison, keep)
+
+    def __len__(self) -> int:
+        return len(self._grouping.starts) - 1
+
+    def __getitem__(self, number: int) -> Hits[AnyLibrary]:
+        return Hits(self._library, self._grouping.members_of(checked_index(number, len(self))))
+
+    def __iter__(self) -> Iterator[Hits[AnyLibrary]]:
+        return (self[number] for number in range(len(self)))
+
+    def __repr__(self) -> str:
+        ignoring = f", ignoring {', '.join(self.ignore)}" if self.ignore else ""
+        groups = progress.counted(len(self), "group")
+        return f"<Groups: {groups}, {len(self.dropped):,} to drop{ignoring}>"
+
+    def _repr_html_(self) -> str:
+        return display.notebook.groups_html(self._shown(display.notebook.GROUPS))
+
+    @cached_property
+    def dropped(self) -> Hits[AnyLibrary]:
+        """The records that a survivor stands for."""
+        return Hits(self._library, self._grouping.dropped())
+
+    @property
+    def kept(self) -> Hits[AnyLibrary]:
+        """The library without its duplicates: the survivors, and the records in no group."""
+        return ~self.dropped
+
+    @property
+    def known(self) -> Hits[AnyLibrary]:
+        """The dropped records that the library compared against already has."""
+        return Hits(self._library, self._grouping.already_known())
+
+    def described(self, limit: int | None = None) -> Iterator[list[Member]]:
+        """Yield the members of each group, or of the first ``limit``, with the survivor first."""
+        return members.described(self._grouping, self._comparison, limit)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the report: a row for each record of each group."""
+        return pd.DataFrame(list(self._rows()), columns=list(COLUMNS))
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write the report as the table that the suffix names, or as an .html page of drawings."""
+        check_report(path, self._inputs)
+        if is_page(path):
+            shown = self._shown(display.files.MOST_GROUPS)
+            display.files.write_groups(shown, path, self._library._sources)
+        else:
+            write_table(path, COLUMNS, self._rows(), inputs=self._inputs)
+
+    def _shown(self, most: int) -> display.results.GroupList:
+        return display.results.GroupList(
+            first=self.described(most),
+            shown=min(most, len(self)),
+            size=len(self),
+            dropped=len(self.dropped),
+            library_size=len(self._library),
+            ignore=self.ignore,
+        )
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for number, described in enumerate(self.described(), 1):
+            survivor = described[0].record.id
+            for member in described:
+                record = member.record
+                place = record.id, record.source, record.number
+                yield number, member.status, *place, member.difference, survivor
+
+
+def check_report(path: str | os.PathLike[str], inputs: Iterable[str]) -> None:
+    """Raise what writing a report there would, before the work that it reports."""
+    export.check_output(path, inputs, table=not is_page(path))
+
+
+def write_kept(groups: Groups[AnyLibrary], path: export.Output, merge: Collection[str]) -> None:
+    """Write the kept records. With ``merge`` they carry their group's "ids" or "fields"."""
+
+    def merged(records: list[Record]) -> export.Exported:
+        record = merging.merged(records) if "fields" in merge else records[0]
+        ids = merging.joined(member.id for member in records)
+        return record, [(IDS_FIELD, ids)] if "ids" in merge else []
+
+    kept = groups.kept
+    if merge:
+        grouped = merging.with_their_groups(groups._grouping, kept.positions)
+        export.write_records(kept.library, map(merged, grouped), len(kept), path)
+    else:
+        kept.write(path)

@@ -1,0 +1,343 @@
+"""A library of molecules: the entrance to everything that chemsearch does from Python."""
+
+from __future__ import annotations
+
+import operator
+import os
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
+
+import numpy as np
+
+from chemsearch import display
+from chemsearch.api.hits import Hits, UnknownIdError, checked_index
+from chemsearch.api.reading import with_one_warning
+from chemsearch.api.sources import Sources, index_path, resolve
+from chemsearch.api.state import LibraryState
+from chemsearch.errors import ChemsearchError
+from chemsearch.formats.record import Problem, Record
+from chemsearch.index import opening
+from chemsearch.index.snapshot import Snapshot
+from chemsearch.ingest.reading import Reading
+from chemsearch.ingest.sources import Resolved, load_snapshot
+from chemsearch.runtime import progress
+from chemsearch.runtime.checks import checked_timeout
+from chemsearch.runtime.deadline import Deadline
+from chemsearch.runtime.lazy import LazyModule
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from distributed import Client
+    from rdkit.Chem import Mol
+
+    from chemsearch.api import (
+        comparisons,
+        editing,
+        explanations,
+        frames,
+        groups,
+        lookups,
+        queries,
+        scanning,
+        searching,
+    )
+    from chemsearch.api.scan_table import ScanTable
+    from chemsearch.identity.standardising.salt_list import Salts
+    from chemsearch.ingest import editing as changes
+    from chemsearch.ingest import given_mols
+else:  # opening an index needs none of these, and each kind of work only its own
+    comparisons = LazyModule("chemsearch.api.comparisons")
+    editing = LazyModule("chemsearch.api.editing")
+    explanations = LazyModule("chemsearch.api.explanations")
+    frames = LazyModule("chemsearch.api.frames")
+    groups = LazyModule("chemsearch.api.groups")
+    lookups = LazyModule("chemsearch.api.lookups")
+    queries = LazyModule("chemsearch.api.queries")
+    scanning = LazyModule("chemsearch.api.scanning")
+    searching = LazyModule("chemsearch.api.searching")
+    changes = LazyModule("chemsearch.ingest.editing")
+    given_mols = LazyModule("chemsearch.ingest.given_mols")
+
+Patterns: TypeAlias = (
+    "str | os.PathLike[str] | Mapping[str, str | Mol] | Iterable[str | Mol | tuple[str, str | Mol]]"
+)
+
+
+class Library(LibraryState):
+    """Molecules in a fixed order, ready for searching. Their *positions* count from 0.
+
+    Make one with ``build``, ``open``, ``from_mols`` or ``from_frame``:
+
+    >>> library = Library.build("vendor.sdf", "vendor.csx")
+    >>> library.search(smarts="[CX3](=O)[OX2H1]").write("acids.sdf")
+
+    ``ignore`` takes "stereo", "isotopes", "charges" and "tautomers", and for whole compounds
+    also "salts". ``jobs`` is a number of cores, or None for all. ``client`` is a Dask client
+    whose workers do the work.
+    """
+
+    @staticmethod
+    def build(
+        sources: Sources,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        structure_column: str | None = None,
+        id_column: str | None = None,
+        strict: bool = False,
+        jobs: int | None = None,
+        client: Client | None = None,
+    ) -> Library:
+        """Read molecule files, folders and indexes into an index at ``path``, or into memory.
+
+        Unreadable records get a warning and are listed in ``problems``; with ``strict`` the
+        first is an error. An index that is already at ``path`` is replaced.
+        """
+        with with_one_warning(structure_column, id_column, strict, jobs, client) as reading:
+            return build(sources, None if path is None else index_path(path), reading)
+
+    @staticmethod
+    def open(path: str | os.PathLike[str]) -> Library:
+        """Open an index. The library keeps its present state even if others change the index."""
+        folder = index_path(path)
+        return Library(opening.open_for_user(folder), path=folder.absolute())
+
+    @staticmethod
+    def from_mols(
+        mols: Iterable[Mol | None], ids: Iterable[object] | None = None, *, strict: bool = False
+    ) -> Library:
+        """Make a library in memory of copies of RDKit molecules.
+
+        Without ``ids``, each has its name, or else its number counted from 1. None and molecules
+        that cannot be sanitised are reported like unreadable records.
+        """
+        with with_one_warning(strict=strict, jobs=1) as reading:
+            return Library(Snapshot(given_mols.shards_of_mols(mols, ids, reading)))
+
+    @staticmethod
+    def from_frame(
+        frame: pd.DataFrame,
+        column: Hashable,
+        *,
+        id_column: Hashable = None,
+        jobs: int | None = None,
+    ) -> Library:
+        """Make a library in memory of a column of SMILES or of RDKit molecules."""
+        with with_one_warning(jobs=jobs) as reading:
+            library = Library(frames.snapshot_of(frame, column, id_column, reading))
+        library._frame = frame.copy()
+        return library
+
+    def search(
+        self,
+        query: str | Mol | None = None,
+        *,
+        smarts: str | None = None,
+        ignore: Iterable[str] = (),
+        limit: int | None = None,
+        timeout: float | None = None,
+        jobs: int | None = 1,
+        within: Hits[Library] | None = None,
+        min_matches: int = 1,
+        max_matches: int | None = None,
+        client: Client | None = None,
+    ) -> Hits[Library]:
+        """Find the molecules that contain a SMILES or ``Mol`` query, or a ``smarts`` pattern.
+
+        ``limit`` keeps the first hits. After ``timeout`` seconds the hits so far are returned,
+        marked incomplete. ``within`` searches only earlier hits. ``min_matches`` and
+        ``max_matches`` bound how many times the query occurs in a hit.
+        """
+        question = queries.single_question(query, smarts, ignore, min_matches, max_matches)
+        deadline = Deadline(checked_timeout(timeout))
+        return searching.search(
+            self, question, deadline, limit=limit, within=within, jobs=jobs, client=client
+        )
+
+    def superstructure(
+        self,
+        molecule: str | Mol | Record,
+        *,
+        ignore: Iterable[str] = (),
+        limit: int | None = None,
+        timeout: float | None = None,
+        jobs: int | None = 1,
+        within: Hits[Library] | None = None,
+        client: Client | None = None,
+    ) -> Hits[Library]:
+        """Find the molecules that are contained in this one, such as its building blocks."""
+        container = queries.container_of(molecule, ignore)
+        deadline = Deadline(checked_timeout(timeout))
+        return searching.search(
+            self, container, deadline, limit=limit, within=within, jobs=jobs, client=client
+        )
+
+    def scan(
+        self,
+        patterns: Patterns,
+        *,
+        ignore: Iterable[str] = (),
+        skip_bad: bool = False,
+        timeout: float | None = None,
+        jobs: int | None = 1,
+        client: Client | None = None,
+    ) -> ScanTable[Library]:
+        """Tell which of many patterns each molecule matches, as a molecule-by-pattern table.
+
+        ``patterns`` is a file, or SMARTS and ``Mol`` queries in a list or in a dict by name. With
+        ``skip_bad``, one that cannot be read is left out with a warning instead of being an error.
+        """
+        named = scanning.given_patterns(patterns, ignore, skip_bad=skip_bad)
+        deadline = Deadline(checked_timeout(timeout))
+        return scanning.scan(self, named, deadline, jobs=jobs, client=client)
+
+    def explain(
+        self,
+        query: str | Mol | None = None,
+        molecule: str | Mol | Record | None = None,
+        *,
+        smarts: str | None = None,
+        ignore: Iterable[str] = (),
+    ) -> explanations.Explanation:
+        """Tell how a query is understood, or why it does or does not hit a molecule."""
+        pattern = queries.pattern_of(query, smarts, ignore)
+        if molecule is None:
+            return explanations.explain_query(pattern, self)
+        return explanations.explain_molecule(pattern, molecule)
+
+    @overload
+    def exact(  # type: ignore[overload-overlap]  # a string is an iterable of strings too
+        self,
+        query: str | Mol,
+        *,
+        ignore: Iterable[str] = ...,
+        salts: Salts = ...,
+        jobs: int | None = ...,
+        client: Client | None = ...,
+    ) -> Hits[Library]: ...
+    @overload
+    def exact(
+        self,
+        query: Iterable[str | Mol],
+        *,
+        ignore: Iterable[str] = ...,
+        salts: Salts = ...,
+        jobs: int | None = ...,
+        client: Client | None = ...,
+    ) -> list[Hits[Library]]: ...
+    def exact(
+        self,
+        query: str | Mol | Iterable[str | Mol],
+        *,
+        ignore: Iterable[str] = (),
+        salts: Salts = None,
+        jobs: int | None = 1,
+        client: Client | None = None,
+    ) -> Hits[Library] | list[Hits[Library]]:
+        """Find the records of a whole compound, as ``Hits``. A list gives a list of ``Hits``.
+
+        ``salts`` replaces the built-in salt list: a molecule file, or a list of SMILES.
+        """
+        return lookups.exact(self, query, comparisons.comparison_of(ignore, salts, jobs, client))
+
+    def duplicates(
+        self,
+        *,
+        ignore: Iterable[str] = (),
+        salts: Salts = None,
+        keep: str = "first",
+        against: Library | None = None,
+        jobs: int | None = None,
+        client: Client | None = None,
+    ) -> groups.Groups[Library]:
+        """Find the groups of two or more records of one compound. Iterating gives ``Hits``.
+
+        ``keep`` picks each group's survivor: "first", "last", "min:FIELD" or "max:FIELD". A
+        compound that the library ``against`` has gets no survivor here.
+        """
+        if not isinstance(against, Library | None):
+            raise ChemsearchError(f"against takes a Library, not {against!r}")
+        comparison = comparisons.comparison_of(ignore, salts, jobs, client)
+        return groups.Groups(self, comparison, comparisons.keep_of(keep), against)
+
+    def add(
+        self,
+        sources: Sources,
+        *,
+        skip_duplicates: bool = False,
+        ignore: Iterable[str] = (),
+        salts: Salts = None,
+        structure_column: str | None = None,
+        id_column: str | None = None,
+        strict: bool = False,
+        jobs: int | None = None,
+        client: Client | None = None,
+    ) -> int:
+        """Append files, indexes or another library, and return how many records were added.
+
+        ``skip_duplicates`` leaves out compounds that are already here, as told under ``ignore``.
+        """
+        with with_one_warning(structure_column, id_column, strict, jobs, client) as reading:
+            return editing.add(
+                self, sources, reading, skip_duplicates=skip_duplicates, ignore=ignore, salts=salts
+            ).added
+
+    def remove(self, ids: Iterable[str] | str) -> int:
+        """Remove all records with these ids and return their number. Later positions move down."""
+        return editing.remove(self, ids)
+
+    @property
+    def problems(self) -> list[Problem]:
+        """The records that could not be read, each with its ``record`` and the ``reason``."""
+        return list(self._snapshot.problems())
+
+    def __iter__(self) -> Iterator[Record]:
+        return self._snapshot.stream(np.arange(len(self)))
+
+    def __contains__(self, id: object) -> bool:
+        return isinstance(id, str) and len(self._snapshot.with_ids({id})) > 0
+
+    @overload
+    def __getitem__(self, key: int | str) -> Record: ...
+    @overload
+    def __getitem__(self, key: slice | np.ndarray | list[int]) -> Hits[Library]: ...
+    def __getitem__(self, key: Any) -> Record | Hits[Library]:
+        """Return the record at a position or the first with an id, or several as ``Hits``."""
+        if isinstance(key, slice):
+            return Hits(self, np.arange(*key.indices(len(self))))
+        if np.ndim(key):
+            return self[:][key]
+        if not isinstance(key, str):
+            return self._snapshot.records(np.array([checked_index(key, len(self))]))[0]
+        positions = self._snapshot.with_ids({key})
+        if not len(positions):
+            unread = (each.reason for each in self._snapshot.problems() if each.record.id == key)
+            if reason := next(unread, None):
+                raise UnknownIdError(f"the record {key!r} could not be read: {reason}")
+            raise UnknownIdError(f"no record has the id {key!r}")
+        return self[operator.index(positions[0])]
+
+    def __repr__(self) -> str:
+        unreadable = self._snapshot.problem_count
+        return (
+            f"<Library of {progress.counted(len(self), 'molecule')} in {self.path or 'memory'}"
+            + (f"; {progress.counted(unreadable, 'unreadable record')}>" if unreadable else ">")
+        )
+
+    def _repr_html_(self) -> str:
+        sample, unreadable = self[: display.notebook.SAMPLE], self._snapshot.problem_count
+        return display.notebook.library_html(
+            sample._shown(len(sample)), self._sources, unreadable, is_indexed=self.path is not None
+        )
+
+
+def build(sources: Sources, path: Path | None, reading: Reading) -> Library:
+    """Read sources into an index, which replaces any at that path, or else into memory."""
+    given = resolve(sources)
+    snapshot = changes.create(given, path, reading)
+    return Library(snapshot, path=path and path.absolute(), inputs=given.inputs)
+
+
+def load(given: Resolved, reading: Reading, *, keys: bool = False) -> Library:
+    """Return sources as one library for a single command, with ``keys`` for telling identity."""
+    return Library(load_snapshot(given.sources, reading, keys=keys), inputs=given.inputs)

@@ -1,0 +1,86 @@
+"""Looking whole compounds up: which records answer which query, and which queries find nothing."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Generic
+
+import numpy as np
+from rdkit import Chem
+
+from chemsearch.api import export
+from chemsearch.api.hits import Hits
+from chemsearch.api.state import AnyLibrary, LibraryState
+from chemsearch.duplicates.comparison import Comparison
+from chemsearch.duplicates.compounds import (
+    Compound,
+    Compounds,
+    given_compounds,
+    prepared_compound,
+    stored_compounds,
+)
+from chemsearch.duplicates.lookup import look_up
+from chemsearch.duplicates.merging import SEPARATOR
+from chemsearch.formats.record import Record
+from chemsearch.graph.labelled import offsets_of
+from chemsearch.index.snapshot import Snapshot
+from chemsearch.ingest import batches
+from chemsearch.ingest.reading import Reading
+from chemsearch.ingest.sources import Resolved, load_snapshot
+
+QUERY_FIELD = "query"
+
+
+class Lookup(Generic[AnyLibrary]):
+    """The records of a library that hold each of some compounds."""
+
+    def __init__(self, library: AnyLibrary, queries: Compounds, comparison: Comparison) -> None:
+        self._library, self._size = library, queries.size
+        self._asked, self._positions = look_up(library._snapshot, queries, comparison)
+
+    def by_query(self) -> list[Hits[AnyLibrary]]:
+        cuts = offsets_of(np.bincount(self._asked, minlength=self._size)).tolist()
+        return [Hits(self._library, self._positions[start:end]) for start, end in pairwise(cuts)]
+
+
+class BatchLookup(Lookup[AnyLibrary]):
+    """A lookup of records: the ``hits`` of them all together, and those that are ``missing``."""
+
+    def __init__(self, library: AnyLibrary, queries: LibraryState, comparison: Comparison) -> None:
+        super().__init__(library, stored_compounds(queries._snapshot), comparison)
+        self._queries = queries._snapshot
+        self.hits = Hits(library, np.unique(self._positions))
+        self.missing = ~Hits(queries, self._asked)
+
+    def write_with_queries(self, path: export.Output) -> None:
+        """Write each hit once, with the ids of the queries that it answers."""
+        order = np.argsort(self._positions, kind="stable")
+        ids = self._queries.ids(self._asked[order])
+        cuts = [*np.searchsorted(self._positions[order], self.hits.positions).tolist(), len(ids)]
+        fields = ([(QUERY_FIELD, SEPARATOR.join(ids[start:end]))] for start, end in pairwise(cuts))
+        records = zip(self.hits, fields, strict=True)
+        export.write_records(self._library, records, len(self.hits), path)
+
+
+def exact(
+    library: AnyLibrary, query: Compound | Iterable[Compound], comparison: Comparison
+) -> Hits[AnyLibrary] | list[Hits[AnyLibrary]]:
+    """Return the records of a compound, or one ``Hits`` for each in a list of compounds."""
+    is_list = isinstance(query, Iterable) and not isinstance(query, str | bytes | Chem.Mol | Record)
+    queries = given_compounds(list(query) if is_list else [query], comparison)
+    found = Lookup(library, queries, comparison).by_query()
+    return found if is_list else found[0]
+
+
+def load_queries(smiles: Sequence[str], files: Resolved, reading: Reading) -> LibraryState:
+    """Read typed SMILES and files as records to look up. A SMILES is its own id."""
+    for text in smiles:
+        prepared_compound(text)  # one that cannot be read is an error, not a skipped record
+    records = [
+        Record(text.strip(), text.strip(), "smiles", (), b"", "--smiles", number)
+        for number, text in enumerate(smiles, 1)
+    ]
+    typed = [Snapshot([batches.lone_shard(records)])] if records else []
+    # The column settings describe the library. A query file's columns are found by themselves.
+    reading = reading._replace(structure_column=None, id_column=None)
+    snapshot = load_snapshot([*typed, *files.sources], reading, keys=True)
+    return LibraryState(snapshot, inputs=files.inputs)

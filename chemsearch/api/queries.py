@@ -1,0 +1,119 @@
+"""Substructure queries as users give them, checked and compiled."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rdkit import Chem
+
+from chemsearch.chem.parsing import mol_of
+from chemsearch.errors import ChemsearchError, warn
+from chemsearch.formats.record import Record
+from chemsearch.query.compiling import compile_query
+from chemsearch.query.patterns import Pattern, ignored
+from chemsearch.runtime import progress
+from chemsearch.runtime.lazy import LazyModule
+from chemsearch.search.conditions import Condition
+from chemsearch.search.question import Question
+
+if TYPE_CHECKING:
+    from chemsearch.formats import reading
+    from chemsearch.query import pattern_lists
+    from chemsearch.search import containing
+else:  # most searches have no file of queries, and are not for superstructures
+    reading = LazyModule("chemsearch.formats.reading")
+    pattern_lists = LazyModule("chemsearch.query.pattern_lists")
+    containing = LazyModule("chemsearch.search.containing")
+
+progress.announce_compilation()
+
+
+def pattern_of(query: object, smarts: object, ignore: object) -> Pattern:
+    """Compile the one query that was given: SMILES text, a Mol or SMARTS text."""
+    if isinstance(smarts, bool):
+        raise ChemsearchError("smarts= takes the query itself, as in smarts='[CX3]=O'")
+    if (query is None) == (smarts is None):
+        hint = "" if smarts is not None else " (RDKit gives None for text that it cannot read)"
+        raise ChemsearchError(f"give one query: SMILES text, a Mol, or smarts={hint}")
+    source = query if smarts is None else smarts
+    if isinstance(source, str):
+        return compile_query("smiles" if smarts is None else "smarts", source, ignored(ignore))
+    if isinstance(source, Chem.Mol):
+        return compile_query("mol", source, ignored(ignore))
+    raise ChemsearchError(f"a query is text or an RDKit Mol, not {type(source).__name__}")
+
+
+def molecule_of(molecule: object) -> Chem.Mol:
+    """Return SMILES text, a Mol or a record as a molecule that keeps its drawn hydrogens."""
+    if isinstance(molecule, Chem.Mol):
+        return molecule
+    if isinstance(molecule, str):
+        molecule = Record(molecule, molecule, "smiles", (), b"", "", 1)
+    if not isinstance(molecule, Record):
+        raise ChemsearchError(f"a molecule is SMILES text or a Mol, not {type(molecule).__name__}")
+    try:
+        return mol_of(molecule)
+    except ChemsearchError as error:
+        raise ChemsearchError(f"cannot read the molecule {molecule.id}: {error}") from None
+
+
+def single_question(
+    query: object, smarts: object, ignore: object, min_matches: int, max_matches: int | None
+) -> Question:
+    """Compile a search with one query, and warn of its faults."""
+    pattern = pattern_of(query, smarts, ignore)
+    warn(*pattern.warnings)
+    return Question([pattern], pattern.ignore, min_matches, max_matches)
+
+
+def patterns_of(
+    smiles: Sequence[str], smarts: Sequence[str], files: Sequence[str], ignore: object
+) -> tuple[list[Pattern], list[str]]:
+    """Compile typed queries and files of them. Also returns the warnings about them."""
+    words = ignored(ignore)
+    patterns = [compile_query("smiles", text, words) for text in smiles]
+    patterns += [compile_query("smarts", text, words) for text in smarts]
+    warnings = [warning for pattern in patterns for warning in pattern.warnings]
+    for file in files:
+        named, more = pattern_lists.compiled(pattern_lists.in_file(file), words)
+        patterns += [pattern for _, pattern in named]
+        warnings += more
+    return patterns, warnings
+
+
+def container_of(molecule: object, ignore: object) -> Condition:
+    """Return the condition of being a part of a molecule."""
+    condition, warnings = containing.contained_in(molecule_of(molecule), ignored(ignore))
+    warn(*warnings)
+    return condition
+
+
+def combined_question(
+    smiles: Sequence[str],
+    smarts: Sequence[str],
+    files: Sequence[str],
+    *,
+    exclude: Sequence[str] = (),
+    exclude_smarts: Sequence[str] = (),
+    ignore: tuple[str, ...] = (),
+    needs_all: bool = True,
+    invert: bool = False,
+    superstructure: bool = False,
+    min_matches: int = 1,
+    max_matches: int | None = None,
+) -> Question:
+    """Compile a search with any number of queries and exclusions, and warn of their faults."""
+    if superstructure:
+        containers = [
+            container_of(each, ignore) for each in [*smiles, *reading.read_records(files)]
+        ]
+        if not containers:
+            raise ChemsearchError(f"{files[0]} holds no molecule")
+        question = Question([], ignore, containers=containers, container_names=[*smiles, *files])
+    else:
+        patterns, warnings = patterns_of(smiles, smarts, files, ignore)
+        warn(*warnings)
+        question = Question(patterns, ignore, min_matches, max_matches)
+    question.condition()  # impossible bounds are refused before any source is read
+    excluded, warnings = patterns_of(exclude, exclude_smarts, (), ignore)
+    warn(*warnings)
+    return question._replace(excluded=excluded, needs_all=needs_all, invert=invert)

@@ -1,0 +1,43 @@
+"""What a library holds. Results depend on this alone, so that ``Library`` can depend on them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from chemsearch.errors import ChemsearchError
+from chemsearch.index.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class LibraryState:
+    """The present snapshot of a library, and where it came from."""
+
+    def __init__(
+        self, snapshot: Snapshot, *, path: Path | None = None, inputs: tuple[str, ...] = ()
+    ) -> None:
+        if not isinstance(snapshot, Snapshot):
+            raise ChemsearchError("make a Library with build, open, from_mols or from_frame")
+        self.path = path  # of its index; None for a library in memory
+        self._snapshot = snapshot
+        self._inputs = inputs if path is None else (*inputs, str(path))  # no output replaces these
+        self._frame: pd.DataFrame | None = None  # the rows that from_frame was given
+
+    def __len__(self) -> int:
+        return self._snapshot.size
+
+    @property
+    def _sources(self) -> tuple[str, ...]:
+        """The paths by which a report names the library."""
+        return self._inputs if self.path is None else (str(self.path),)
+
+
+# To users this is always ``Library``.
+AnyLibrary = TypeVar("AnyLibrary", bound=LibraryState)
+
+
+def unreadable_count(library: LibraryState) -> int:
+    """Count a library's problems without reading them."""
+    return library._snapshot.problem_count

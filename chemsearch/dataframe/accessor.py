@@ -1,0 +1,158 @@
+"""``df.chem`` and ``series.chem``. Importing this registers them, and loads nothing heavy."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from chemsearch import api
+from chemsearch.errors import ChemsearchError
+
+if TYPE_CHECKING:
+    from rdkit.Chem import Mol
+
+    from chemsearch.api.comparisons import Salts
+    from chemsearch.api.library import Library, Patterns
+
+Keep: TypeAlias = Literal["first", "last", False]
+Subset: TypeAlias = Hashable | Iterable[Hashable]
+Labelled = TypeVar("Labelled", pd.Series, pd.DataFrame)
+
+
+@pd.api.extensions.register_dataframe_accessor("chem")
+@pd.api.extensions.register_series_accessor("chem")
+class Chem:
+    """Chemistry on a column of SMILES or of RDKit molecules.
+
+    >>> df[df.chem.contains("c1ccncc1")]
+    >>> df.chem.drop_duplicates(ignore=["salts"])
+
+    The column is found by its name or its content, unless ``column`` names it. It is indexed on
+    first use, and again only when it has changed.
+    """
+
+    def __init__(self, data: pd.DataFrame | pd.Series) -> None:
+        self._data = data
+
+    def contains(
+        self,
+        query: str | Mol | None = None,
+        *,
+        smarts: str | None = None,
+        column: Hashable = None,
+        ignore: Iterable[str] = (),
+        na: object = False,
+    ) -> pd.Series:
+        """Tell which rows contain a SMILES or ``Mol`` query, or a ``smarts`` pattern.
+
+        Missing and unreadable values give ``na``: False, True or ``pd.NA``.
+        """
+        structures = self._structures(column)
+        library = api.column_cache.library_of(structures)
+        mask = library.search(query, smarts=smarts, ignore=ignore).mask
+        return _filled(pd.Series(mask, structures.index, name=structures.name), library, na)
+
+    def search(
+        self,
+        query: str | Mol | None = None,
+        *,
+        smarts: str | None = None,
+        column: Hashable = None,
+        ignore: Iterable[str] = (),
+    ) -> pd.DataFrame | pd.Series:
+        """Return the rows that contain a SMILES or ``Mol`` query, or a ``smarts`` pattern."""
+        hits = api.column_cache.library_of(self._structures(column)).search(
+            query, smarts=smarts, ignore=ignore
+        )
+        return self._data.take(np.flatnonzero(hits.mask))
+
+    def scan(
+        self,
+        patterns: Patterns,
+        *,
+        column: Hashable = None,
+        ignore: Iterable[str] = (),
+        na: object = False,
+    ) -> pd.DataFrame:
+        """Return a Boolean column for each pattern: from a file, a dict or a list of SMARTS."""
+        library = api.column_cache.library_of(self._structures(column))
+        table = library.scan(patterns, ignore=ignore)
+        masks = {name: table[name].mask for name in table.names}
+        return _filled(pd.DataFrame(masks, self._data.index), library, na)
+
+    def duplicated(
+        self,
+        subset: Subset = None,
+        keep: Keep = "first",
+        *,
+        column: Hashable = None,
+        ignore: Iterable[str] = (),
+        salts: Salts = None,
+    ) -> pd.Series:
+        """Tell which rows repeat a compound, and also agree in the columns of any ``subset``.
+
+        ``keep`` is "first", "last" or False, as in pandas. Missing and unreadable values are
+        never duplicates.
+        """
+        structures, others = self._compared(subset, column)
+        compounds = api.column_cache.compounds_in(structures, ignore, salts)
+        return self._repeats(compounds, others, keep)
+
+    def drop_duplicates(
+        self,
+        subset: Subset = None,
+        *,
+        keep: Keep = "first",
+        ignore_index: bool = False,
+        column: Hashable = None,
+        ignore: Iterable[str] = (),
+        salts: Salts = None,
+    ) -> pd.DataFrame | pd.Series:
+        """Return the rows that ``duplicated`` does not mark."""
+        is_repeat = self.duplicated(subset, keep, column=column, ignore=ignore, salts=salts)
+        kept = self._data.take(np.flatnonzero(~is_repeat))
+        return kept.reset_index(drop=True) if ignore_index else kept
+
+    def _structures(self, column: Hashable) -> pd.Series:
+        if isinstance(self._data, pd.DataFrame):
+            return self._data.iloc[:, api.frames.structure_place(self._data, column)]
+        if column is not None:
+            raise ChemsearchError("a Series has no columns to choose from")
+        return self._data
+
+    def _compared(self, subset: Subset, column: Hashable) -> tuple[pd.Series, list[pd.Series]]:
+        """Return the structures, and the other columns in which duplicates must agree."""
+        data = self._data
+        if subset is None:
+            return self._structures(column), []
+        if isinstance(data, pd.Series):
+            raise ChemsearchError("a Series has no subset of columns; give keep= by name")
+        is_one = not pd.api.types.is_list_like(subset) or (
+            isinstance(subset, tuple) and subset in data.columns
+        )
+        names = subset if isinstance(subset, Iterable) and not is_one else [subset]
+        places = [api.frames.place_of(data, name) for name in names]
+        named = api.frames.structure_places(data.iloc[:, places]) if column is None else []
+        place = places[named[0]] if len(named) == 1 else api.frames.structure_place(data, column)
+        return data.iloc[:, place], [data.iloc[:, other] for other in places if other != place]
+
+    def _repeats(self, compounds: np.ndarray, others: list[pd.Series], keep: Keep) -> pd.Series:
+        if keep is not False and keep not in ("first", "last"):
+            raise ChemsearchError(f'keep must be "first", "last" or False, not {keep!r}')
+        keys = pd.DataFrame(dict(enumerate([compounds, *(other.array for other in others)])))
+        name = self._data.name if isinstance(self._data, pd.Series) else None
+        return pd.Series(keys.duplicated(keep=keep).to_numpy(), self._data.index, name=name)
+
+
+def _filled(answer: Labelled, library: Library, na: object) -> Labelled:
+    """Put ``na`` in the rows that hold no molecule."""
+    if api.frames.is_missing(na):
+        answer, na = answer.astype("boolean"), pd.NA
+    elif not isinstance(na, bool | np.bool_):
+        raise ChemsearchError(f"na must be False, True or pd.NA, not {na!r}")
+    if na is not False:
+        answer.iloc[~library[:].mask] = na
+    return answer

@@ -1,0 +1,58 @@
+"""Results as the plain data that is drawn: their counts, and the few molecules that are shown."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rdkit import Chem
+
+from chemsearch.duplicates.members import Member
+from chemsearch.formats.record import Record
+
+Matches = list[tuple[int, ...]]  # each gives the molecule's atom for each atom of the query
+
+
+class Hit(NamedTuple):
+    record: Record
+    mol: Chem.Mol
+    matches: Matches
+
+
+class HitList(NamedTuple):
+    first: list[Hit]
+    size: int
+    found: int  # by the search, if these are a slice of its hits
+    library_size: int
+    complete: bool
+    is_limited: bool  # whether the search stopped at its limit
+    question: str | None  # in words; None for records that no search chose
+    query: Chem.Mol | None  # if there is just one
+
+
+class GroupList(NamedTuple):
+    first: Iterable[list[Member]]  # each with its survivor first
+    shown: int  # how many those are
+    size: int
+    dropped: int
+    library_size: int
+    ignore: tuple[str, ...]
+
+
+class PatternCount(NamedTuple):
+    name: str
+    text: str
+    query: Chem.Mol
+    hits: int
+
+
+class Flagged(NamedTuple):
+    record: Record
+    mol: Chem.Mol
+    matches: dict[str, Matches]  # by the name of each pattern that it holds
+
+
+class ScanSummary(NamedTuple):
+    patterns: list[PatternCount]  # the commonest first
+    examples: list[Flagged]
+    flagged: int
+    library_size: int
+    complete: bool

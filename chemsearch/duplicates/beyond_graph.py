@@ -1,0 +1,77 @@
+"""The second test, for the few records that say more than their graphs do.
+
+Those are the annotated ones and the allenes. They are read again, once their graphs have matched.
+"""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from rdkit import Chem
+
+from chemsearch.chem import molecules
+from chemsearch.chem.encoding import encode
+from chemsearch.chem.molecules import Molecules
+from chemsearch.chem.parsing import mol_of, parse, prepare
+from chemsearch.formats.record import Record
+from chemsearch.identity import equivalence
+from chemsearch.identity.allenes import may_have_allene, with_and_without_hands
+from chemsearch.identity.annotations import partition_annotated
+from chemsearch.identity.standardising.forms import standardise
+from chemsearch.identity.standardising.level import Level
+from chemsearch.index.shard import Shard
+from chemsearch.index.snapshot import Snapshot
+
+Original: TypeAlias = Record | Chem.Mol  # a molecule as the user gave it
+
+NONE = -1
+
+
+def may_have_any(batch: Molecules) -> np.ndarray:
+    """Say which molecules need the second test."""
+    return (batch.annotated != 0) | may_have_allene(batch)
+
+
+def kinds(originals: Sequence[Original], level: Level) -> np.ndarray:
+    """Return for each molecule the first that agrees with it in its fine print, or ``NONE``."""
+    mols = list(map(prepared, originals))
+    found = np.full((len(mols), 2), NONE)
+    batch = encode(mols)
+    rows = np.flatnonzero(batch.annotated)
+    found[rows, 0] = partition_annotated([mols[row] for row in rows])
+    rows = np.flatnonzero(may_have_allene(batch))
+    found[rows, 1] = _by_allene([originals[row] for row in rows.tolist()], level)
+    _, first, kind = np.unique(found, axis=0, return_index=True, return_inverse=True)
+    return np.where((found == NONE).all(axis=1), NONE, first[kind.ravel()])
+
+
+def prepared(original: Original) -> Chem.Mol:
+    return parse(original) if isinstance(original, Record) else prepare(original)
+
+
+def as_drawn(original: Original) -> Chem.Mol:
+    return mol_of(original) if isinstance(original, Record) else original
+
+
+def originals_at(snapshot: Snapshot, positions: np.ndarray) -> list[Original]:
+    return snapshot.gather(positions, _originals_in)
+
+
+def _originals_in(shard: Shard, rows: np.ndarray) -> list[Original]:
+    return shard.records(rows) if shard.kept_mols is None else shard.originals(rows)
+
+
+def _by_allene(originals: list[Original], level: Level) -> np.ndarray:
+    """Number the molecules by the hands of their allenes. One that changes nothing is ``NONE``."""
+    found = np.full(len(originals), NONE)
+    pairs = [with_and_without_hands(as_drawn(each), _smiles_of(each)) for each in originals]
+    if rows := [row for row, pair in enumerate(pairs) if pair]:
+        forms = standardise(molecules.concatenate([m for pair in pairs for m in pair]), level)
+        marked, plain = equivalence.partition(forms).reshape(-1, 2).T
+        found[rows] = np.where(marked == plain, NONE, marked)
+    return found
+
+
+def _smiles_of(original: Original) -> str | None:
+    is_smiles = isinstance(original, Record) and original.notation == "smiles"
+    return original.structure if is_smiles else None

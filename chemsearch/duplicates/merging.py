@@ -1,0 +1,41 @@
+"""Giving a survivor the ids and fields of the records that it stands for."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from chemsearch.duplicates.grouping import Runs
+from chemsearch.duplicates.groups import Grouping
+from chemsearch.formats.record import Record
+from chemsearch.index.shard import steps
+
+SEPARATOR = "; "
+
+
+def with_their_groups(grouping: Grouping, kept: np.ndarray) -> Iterator[list[Record]]:
+    """Yield the record of each kept position, followed by those that it stands for."""
+    is_dropped = grouping.position != grouping.survivor
+    dropped, survivor = Runs.of(grouping.position[is_dropped], grouping.survivor[is_dropped])
+    for positions in steps(kept):
+        starts = np.searchsorted(survivor, np.append(positions, positions[-1] + 1))
+        records = grouping.new.records(np.concatenate([positions, dropped[starts[0] : starts[-1]]]))
+        cuts = (starts - starts[0] + len(positions)).tolist()
+        for number in range(len(positions)):
+            yield [records[number], *records[cuts[number] : cuts[number + 1]]]
+
+
+def merged(records: list[Record]) -> Record:
+    """Return the first record, with each field holding all the group's values for it."""
+    values: dict[str, list[str]] = {}
+    for record in records if len(records) > 1 else ():
+        for name, value in record.fields:
+            values.setdefault(name, []).append(value)
+    fields = tuple((name, joined(found)) for name, found in values.items())
+    if not fields or fields == records[0].fields:
+        return records[0]
+    return records[0]._replace(fields=fields, raw=b"")
+
+
+def joined(values: Iterable[str]) -> str:
+    """Return the distinct values that are not blank, as one."""
+    return SEPARATOR.join(dict.fromkeys(value for value in values if value.strip()))

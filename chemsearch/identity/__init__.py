@@ -1,0 +1,1 @@
+"""When two molecules are the same: keys, stereo and the looser levels."""

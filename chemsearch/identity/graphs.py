@@ -1,0 +1,161 @@
+"""Molecules as plain labelled graphs that are isomorphic just when the drawings are the same."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from chemsearch.chem import labels
+from chemsearch.chem.labels import Order
+from chemsearch.chem.molecules import Molecules
+from chemsearch.graph import labelled
+from chemsearch.graph.labelled import Graphs
+from chemsearch.identity.stereo import SITES, Marks, inverted, marks_of, rotations
+
+# A bond's label leaves out whether it is single, double or aromatic, and an atom's label counts its
+# double bonds in place of its aromaticity. The counts fix the bond orders up to Kekule form, so
+# that never counts, whether or not RDKit finds a ring aromatic.
+_ORDERS = np.arange(labels.KINDS, dtype=np.int32) // 2
+_BOND_LABELS = np.where(np.isin(_ORDERS, [Order.DOUBLE, Order.AROMATIC]), 0, _ORDERS)
+_DOUBLE_BONDS = labels.Field(labels.ISOTOPE.shift + labels.ISOTOPE.width, 3)
+
+# What each kind of bond adds to an atom's counts, a byte for each, so that one sum gives all three.
+_DOUBLE, _AROMATIC, _ODD = labels.Field(0, 8), labels.Field(8, 8), labels.Field(16, 8)
+_BOND_COUNTS = (
+    (_ORDERS == Order.DOUBLE) << _DOUBLE.shift
+    | (_ORDERS == Order.AROMATIC) << _AROMATIC.shift
+    | np.isin(_ORDERS, [Order.SINGLE, Order.TRIPLE, Order.AROMATIC]) << _ODD.shift
+)
+
+# The vertices that stand for stereo have negative labels, which no atom has.
+_AND_HAND, _OR_HAND, _FRAME = -1, -2, -3
+
+
+class Structures(NamedTuple):
+    """All of a batch of molecules that counts for identity."""
+
+    graphs: Graphs
+    marks: Marks
+
+    @property
+    def size(self) -> int:
+        return len(self.graphs.vertex_start) - 1
+
+    def mark_start(self) -> np.ndarray:
+        return labelled.offsets_of(np.bincount(self.marks.molecule, minlength=self.size))
+
+    def take(self, chosen: np.ndarray) -> "Structures":
+        start, rows = labelled.ranges(self.mark_start(), chosen)
+        molecule = np.repeat(np.arange(len(chosen)), np.diff(start))
+        marks = self.marks.pick(rows)._replace(molecule=molecule)
+        return Structures(labelled.take(self.graphs, chosen), marks)
+
+
+def drawn_structures(molecules: Molecules) -> Structures:
+    """Return the structures with all their atoms, also the hydrogens that RDKit left as atoms."""
+    graphs = molecules.graphs
+    atoms = graphs.vertex_label
+    counts = np.diff(labelled.offsets_of(_BOND_COUNTS.take(graphs.edge_label))[graphs.edge_start])
+    # Electrons pair up, so an aromatic atom has a double bond in its ring if it has one left over.
+    left_over = counts >> _ODD.shift
+    for field in (labels.ELEMENT, labels.CHARGE, labels.HYDROGENS, labels.RADICALS):
+        left_over ^= atoms >> field.shift
+    doubles = _DOUBLE.read(counts) + (left_over & (counts & _AROMATIC.mask != 0))
+    graphs = graphs._replace(
+        vertex_label=(atoms & ~labels.AROMATIC.mask) + (doubles << _DOUBLE_BONDS.shift),
+        edge_label=_BOND_LABELS.take(graphs.edge_label),
+    )
+    return Structures(graphs, marks_of(molecules))
+
+
+def stereo_graphs(structures: Structures) -> Graphs:
+    """Return graphs that have the atoms first, and then vertices that stand for the stereo.
+
+    A mark becomes one *frame* for each way to turn it: a vertex whose edges name the atom at each
+    site. An isomorphism maps frames to frames, so it keeps the mark. An AND or OR group becomes two
+    joined *hands*, one with the frames of its marks as drawn and one with those of their opposites.
+    An isomorphism may swap the two, which inverts the group as a whole.
+    """
+    graphs, marks = structures
+    if len(marks.molecule) == 0:
+        return graphs
+    grouped = np.flatnonzero(marks.group)
+    name = marks.molecule[grouped] << 16 | marks.group[grouped].astype(np.uint16)
+    _, leader, group = np.unique(name, return_index=True, return_inverse=True)
+    leaders = marks.pick(np.repeat(grouped[leader], 2))
+    hand_label = np.where(leaders.group > 0, _AND_HAND, _OR_HAND)
+
+    drawn = len(marks.molecule)
+    marks = marks.pick(np.concatenate([np.arange(drawn), grouped]))
+    sites = inverted(marks.sites, marks.geometry, np.arange(len(marks.molecule)) >= drawn)
+    hand = np.full(len(sites), -1)
+    hand[grouped], hand[drawn:] = 2 * group, 2 * group + 1
+
+    mark, seats, frame_label = _frames(sites, marks.geometry)
+    atoms = len(graphs.vertex_label)
+    hands = atoms + np.arange(len(hand_label))
+    frames = atoms + len(hands) + np.arange(len(mark))
+    row, site = np.nonzero(seats >= 0)
+    held = np.flatnonzero(hand[mark] >= 0)
+    seated = graphs.vertex_start[marks.molecule[mark[row]]] + seats[row, site]
+    return extended(
+        graphs,
+        np.concatenate([leaders.molecule, marks.molecule[mark]]),
+        np.concatenate([hand_label, frame_label]),
+        np.concatenate([frames[row], frames[held], hands[::2]]),
+        np.concatenate([seated, hands[hand[mark[held]]], hands[1::2]]),
+        np.concatenate([1 << site, np.zeros(len(held) + len(hands) // 2, np.int64)]),
+    )
+
+
+def _frames(sites: np.ndarray, geometry: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return each frame's mark, its atoms by site, and its label."""
+    parts = []
+    for shape in np.flatnonzero(np.bincount(geometry)):
+        rows = np.flatnonzero(geometry == shape)
+        turns = rotations(shape)
+        # Only the turns that put the sites with no atom first are needed: three, not twelve, for
+        # a centre with a hydrogen.
+        gaps = np.maximum(-sites[rows], 0) @ (3 ** np.argsort(turns)).T
+        row, turn = np.nonzero(gaps == gaps.min(axis=1, keepdims=True))
+        label = _FRAME - shape * 3**SITES - gaps[row, turn]
+        parts.append((rows[row], sites[rows[row, None], turns[turn]], label))
+    return tuple(np.concatenate(column) for column in zip(*parts, strict=True))
+
+
+def extended(
+    graphs: Graphs,
+    owner: np.ndarray,
+    vertex_label: np.ndarray,
+    one_end: np.ndarray,
+    other_end: np.ndarray,
+    edge_label: np.ndarray,
+) -> Graphs:
+    """Add vertices to the ends of their graphs, and edges, whose labels add up if they coincide.
+
+    The edges' ends are numbered over the whole batch, with the new vertices after all the old.
+    """
+    sizes = np.diff(graphs.vertex_start)
+    owner = np.concatenate([np.repeat(np.arange(len(sizes)), sizes), owner])
+    order = np.argsort(owner, kind="stable")
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
+    vertex_start = labelled.offsets_of(np.bincount(owner, minlength=len(sizes)))
+    within = place - vertex_start[owner]
+
+    source, target = np.concatenate([one_end, other_end]), np.concatenate([other_end, one_end])
+    added = np.sort((place[source] << 24 | within[target]) << SITES | np.tile(edge_label, 2))
+    distinct = np.flatnonzero(np.diff(added >> SITES, prepend=-1))
+    added = np.bitwise_or.reduceat(added, distinct)
+    source = added >> 24 + SITES
+
+    degree = np.zeros(len(order), np.int64)
+    degree[place[: len(graphs.vertex_label)]] = np.diff(graphs.edge_start)
+    # A new neighbour has a higher number than any old one, so it goes to the end of the row.
+    at = np.cumsum(degree)[source]
+    return Graphs(
+        vertex_start,
+        np.concatenate([graphs.vertex_label, vertex_label])[order],
+        labelled.offsets_of(degree + np.bincount(source, minlength=len(order))),
+        np.insert(graphs.neighbour, at, added >> SITES & (1 << 24) - 1),
+        np.insert(graphs.edge_label, at, added & (1 << SITES) - 1),
+    )

@@ -1,0 +1,105 @@
+"""Hydrogens and charges: what protonation changes, and what it leaves."""
+
+import numpy as np
+
+from chemsearch.chem import labels
+from chemsearch.chem.labels import CHARGE, ELEMENT, HYDROGENS, ISOTOPE, Order
+from chemsearch.chem.molecules import Molecules
+from chemsearch.identity.standardising import editing
+from chemsearch.identity.standardising.editing import Bonds, relabelled, written
+
+HYDROGEN, CARBON, NITROGEN, OXYGEN = 1, 6, 7, 8
+_IS_NON_METAL = np.isin(np.arange(256), (5, 6, 7, 8, 9, 14, 15, 16, 17, 33, 34, 35, 52, 53))
+_SALT_FORMERS = (3, 11, 19, 37, 55, 12, 20, 38, 56)  # Li to Cs, and Mg to Ba
+_ANIONS = (7, 8, 16, 34, 9, 17, 35, 53)  # N, O, S, Se and the halogens
+
+
+def neutral_hydrogens(label: np.ndarray) -> np.ndarray:
+    """Return hydrogens minus charge, which no proton changes. A quaternary nitrogen has -1."""
+    return HYDROGENS.read(label) - CHARGE.read(label)
+
+
+def takes_protons(label: np.ndarray) -> np.ndarray:
+    """Return which atoms are non-metals. A metal's charge is an oxidation state, and stays."""
+    return _IS_NON_METAL[ELEMENT.read(label)]
+
+
+def neutralised(label: np.ndarray) -> np.ndarray:
+    """Return labels that are the same for every protonation state of an atom."""
+    neutral = written(written(label, HYDROGENS, neutral_hydrogens(label)), CHARGE, 0)
+    return np.where(takes_protons(label), neutral, label)
+
+
+def drawn_hydrogens(batch: Molecules, bonds: Bonds) -> np.ndarray:
+    """Return which atoms are hydrogens, of any isotope, that hang from one heavier atom."""
+    label = batch.graphs.vertex_label
+    is_hydrogen = ELEMENT.read(label) == HYDROGEN
+    on_heavier = bonds.by_atom((bonds.order == Order.SINGLE) & ~is_hydrogen[bonds.far])
+    lone = np.diff(batch.graphs.edge_start) == 1
+    return is_hydrogen & lone & (on_heavier == 1) & (CHARGE.read(label) == 0)
+
+
+def bonded_cations(batch: Molecules, bonds: Bonds) -> np.ndarray:
+    """Return which atoms are the metals of salts that were drawn with bonds, as in ``CC(=O)O[Na]``.
+
+    A chelated metal, or one that is bonded to carbon, is part of its molecule.
+    """
+    element = ELEMENT.read(batch.graphs.vertex_label)
+    is_metal = np.isin(element, _SALT_FORMERS)
+    if not is_metal.any():
+        return is_metal
+    acyclic_single = batch.graphs.edge_label == 2 * Order.SINGLE
+    ionic = bonds.by_atom(acyclic_single & np.isin(element, _ANIONS)[bonds.far])
+    return is_metal & (ionic > 0) & (ionic == np.diff(batch.graphs.edge_start))
+
+
+def replaced_by_hydrogens(batch: Molecules, bonds: Bonds, leaving: np.ndarray) -> Molecules:
+    """Cut some atoms loose as cations, and give their neighbours hydrogens in their place."""
+    label = batch.graphs.vertex_label
+    label = written(label, HYDROGENS, HYDROGENS.read(label) + bonds.by_atom(leaving[bonds.far]))
+    label = written(label, CHARGE, CHARGE.read(label) + bonds.by_atom(leaving[bonds.near]))
+    cut = leaving[bonds.near] | leaving[bonds.far]
+    return editing.without_bonds(relabelled(batch, label), bonds, cut)
+
+
+def folded(batch: Molecules) -> Molecules:
+    """Count ordinary hydrogens on their atoms, unless they have a site round a metal."""
+    label = batch.graphs.vertex_label
+    if not (ELEMENT.read(label) == HYDROGEN).any():
+        return batch
+    bonds = editing.bonds_in(batch.graphs)
+    ordinary = drawn_hydrogens(batch, bonds) & (ISOTOPE.read(label) == 0)
+    drawn = bonds.by_atom(ordinary[bonds.far])
+    has_two = (drawn > 0) & (drawn + neutral_hydrogens(label) > 1)
+
+    at = editing.elements_in(batch)
+    by_site = ~at.is_axis & (batch.stereo["geometry"] != labels.TETRAHEDRAL)
+    meaningless = ~by_site & (has_two[at.first] | has_two[at.last])
+    needs_them = np.zeros(bonds.atoms, bool)
+    needs_them[at.first[by_site]] = True
+
+    leaving = ordinary & (bonds.by_atom(needs_them[bonds.far]) == 0)
+    batch = editing.without_stereo(batch, meaningless)
+    return editing.without_atoms(replaced_by_hydrogens(batch, bonds, leaving), leaving)
+
+
+def inverting_nitrogens(batch: Molecules) -> np.ndarray:
+    """Return which stereo elements are amines that hold their hand only while protonated."""
+    at = editing.elements_in(batch)
+    is_nitrogen = ELEMENT.read(batch.graphs.vertex_label[at.first]) == NITROGEN
+    found = is_nitrogen & (batch.stereo["geometry"] == labels.TETRAHEDRAL)
+    if not found.any():
+        return found
+    bonds = editing.bonds_in(batch.graphs)
+    is_heavy = ~drawn_hydrogens(batch, bonds)[bonds.far]
+    in_rings = bonds.by_atom(batch.graphs.edge_label & 1 == 1)
+    found &= (bonds.by_atom(is_heavy)[at.first] < 4) & (in_rings[at.first] < 3)
+    for element in np.flatnonzero(found):
+        around = _neighbours(batch, bonds, at.first[element])
+        is_aziridine = any(around & _neighbours(batch, bonds, atom) for atom in around)
+        found[element] = not is_aziridine
+    return found
+
+
+def _neighbours(batch: Molecules, bonds: Bonds, atom: int) -> set[int]:
+    return set(bonds.far[batch.graphs.edge_start[atom] : batch.graphs.edge_start[atom + 1]])

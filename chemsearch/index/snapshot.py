@@ -1,0 +1,152 @@
+"""A snapshot: the shards that one call works on, and the positions that number their live rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from chemsearch.chem import molecules
+from chemsearch.chem.molecules import Molecules
+from chemsearch.formats.record import Problem, Record
+from chemsearch.graph.labelled import offsets_of
+from chemsearch.index import strings
+from chemsearch.index.shard import Shard, steps
+
+if TYPE_CHECKING:
+    from rdkit import Chem
+
+Read = Callable[[Shard, np.ndarray], list]  # gives something for each of these rows
+
+
+class Share(NamedTuple):
+    """The part of some positions that falls in one shard."""
+
+    number: int
+    shard: Shard
+    rows: np.ndarray
+    where: np.ndarray  # their indices among the positions asked for
+
+
+class Snapshot:
+    """One unchanging state of a library: a sequence of the shards that have live rows."""
+
+    def __init__(self, shards: Iterable[Shard], *, keeping: object = None) -> None:
+        self._keeping = keeping  # the owner of any scratch folder that the shards are in
+        self.all = tuple(shards)  # also those that hold only unreadable records
+        self._live = tuple(shard for shard in self.all if shard.live_size)
+        self.starts = offsets_of(np.array([shard.live_size for shard in self._live], np.int64))
+        self.size = int(self.starts[-1])
+        self.problem_count = sum(shard.contents.problems for shard in self.all)
+
+    def __len__(self) -> int:
+        return len(self._live)
+
+    def __iter__(self) -> Iterator[Shard]:
+        return iter(self._live)
+
+    def __getitem__(self, number: int) -> Shard:
+        return self._live[number]
+
+    def same_as(self, other: Snapshot) -> bool:
+        """Tell whether positions mean the same in both, as in two openings of one index."""
+        return self is other or (
+            [shard.name for shard in self] == [shard.name for shard in other]
+            and all(
+                (a.live_rows is None and b.live_rows is None)
+                or np.array_equal(a.all_live_rows(), b.all_live_rows())
+                for a, b in zip(self, other, strict=True)
+            )
+        )
+
+    def locate(self, position: int) -> tuple[Shard, int]:
+        """Return the shard and the row of a position."""
+        (share,) = self.split(np.array([position]))
+        return share.shard, int(share.rows[0])
+
+    def split(self, positions: np.ndarray) -> list[Share]:
+        """Share positions out among their shards. Within a shard they keep their order."""
+        positions = np.asarray(positions, np.int64)
+        if len(positions) and not 0 <= positions.min() <= positions.max() < self.size:
+            raise IndexError("a position is outside the library")
+        numbers = np.searchsorted(self.starts, positions, side="right") - 1
+        order = np.argsort(numbers, kind="stable")
+        cuts = offsets_of(np.bincount(numbers, minlength=len(self)))
+        shares = []
+        for number in np.flatnonzero(np.diff(cuts)).tolist():
+            shard, where = self[number], order[cuts[number] : cuts[number + 1]]
+            rows = positions[where] - self.starts[number]
+            if shard.live_rows is not None:
+                rows = shard.live_rows[rows]
+            shares.append(Share(number, shard, rows, where))
+        return shares
+
+    def positions(self, number: int, rows: np.ndarray) -> np.ndarray:
+        """Return the positions of a shard's rows, leaving out any that were removed."""
+        live = self[number].live_rows
+        if live is not None:
+            ranks = np.searchsorted(live[:-1], rows)
+            rows = ranks[live[ranks] == rows]
+        return np.asarray(rows, np.int64) + self.starts[number]
+
+    def records(self, positions: np.ndarray) -> list[Record]:
+        return self.gather(positions, Shard.records)
+
+    def stream(self, positions: np.ndarray, read: Read = Shard.records) -> Iterator[Record]:
+        """Yield the records at these positions, holding only a few at a time."""
+        return chain.from_iterable(self.gather(some, read) for some in steps(positions))
+
+    def ids(self, positions: np.ndarray) -> list[str]:
+        return self.gather(positions, Shard.ids)
+
+    def originals(self, positions: np.ndarray) -> list[Chem.Mol]:
+        return self.gather(positions, Shard.originals)
+
+    def molecules(self, positions: np.ndarray) -> Molecules:
+        """Return the graphs at one or more positions, in the order given."""
+        shares = self.split(positions)
+        if len(shares) == 1:
+            return shares[0].shard.molecules(shares[0].rows)
+        joined = molecules.concatenate([share.shard.molecules(share.rows) for share in shares])
+        return molecules.take(joined, np.argsort(np.concatenate([s.where for s in shares])))
+
+    def with_ids(self, ids: set[str]) -> np.ndarray:
+        """Return the positions of all records that have one of these ids."""
+        hashes = strings.hashes(list(ids))
+        found = [
+            self.positions(n, shard.rows_with_ids(ids, hashes)) for n, shard in enumerate(self)
+        ]
+        return np.concatenate([np.empty(0, np.int64), *found])
+
+    def without(self, positions: np.ndarray) -> Snapshot:
+        """Return the state in which these positions are removed."""
+        rows = {share.number: share.rows for share in self.split(positions)}
+        changed = (s.without(rows[n]) if n in rows else s for n, s in enumerate(self))
+        shards = [next(changed) if shard.live_size else shard for shard in self.all]
+        return Snapshot(shards, keeping=self._keeping)
+
+    def problems(self) -> Iterator[Problem]:
+        for shard in self.all:
+            yield from shard.problems()
+
+    def given_rows(self, positions: np.ndarray) -> np.ndarray:
+        """Return where these positions stand among all the records given, unreadable ones too."""
+        places, start = [np.empty(0, np.int64)], 0
+        for shard in self.all:
+            if shard.contents.problems:
+                places.append(shard.problem_places() + start)
+            start += shard.live_size
+        return positions + np.searchsorted(np.concatenate(places), positions, side="right")
+
+    def gather(self, positions: np.ndarray, read: Read) -> list:
+        """Return what ``read`` gives for each position, in the order given."""
+        shares = self.split(positions)
+        if len(shares) == 1:
+            return read(shares[0].shard, shares[0].rows)
+        found: list[object] = [None] * len(positions)
+        for _, shard, rows, where in shares:
+            for index, item in zip(where.tolist(), read(shard, rows), strict=True):
+                found[index] = item
+        return found

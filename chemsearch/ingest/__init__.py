@@ -1,0 +1,1 @@
+"""Files, records and molecules to shards, and changes to an index."""

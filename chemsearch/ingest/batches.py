@@ -1,0 +1,46 @@
+"""Records to pieces, a batch at a time."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from chemsearch.chem.encoding import encode_records
+from chemsearch.formats.record import Record
+from chemsearch.identity import equivalence
+from chemsearch.index import blocks, pieces
+from chemsearch.index.pieces import Parts
+from chemsearch.index.shard import Shard
+
+BATCH_ROWS, BATCH_TEXT = 2048, 2 << 20
+
+
+def cut(records: Iterable[Record], scale: int = 1) -> Iterator[list[Record]]:
+    """Cut a stream of records into batches of bounded size."""
+    batch, text = [], 0
+    for record in records:
+        batch.append(record)
+        text += blocks.text_size(record)
+        if len(batch) >= BATCH_ROWS * scale or text >= BATCH_TEXT * scale:
+            yield batch
+            batch, text = [], 0
+    if batch:
+        yield batch
+
+
+def encode(records: Sequence[Record], parts: Parts) -> Shard:
+    """Turn a batch of records into a piece."""
+    molecules, readable, problems = encode_records(records)
+    unreadable = np.setdiff1d(np.arange(len(records)), readable, assume_unique=True)
+    return pieces.assemble(
+        molecules,
+        [records[index] for index in readable],
+        problems,
+        unreadable - np.arange(len(unreadable)),
+        keys=equivalence.keys(molecules) if parts.keys else None,
+    )
+
+
+def lone_shard(records: Sequence[Record]) -> Shard:
+    """Return a few records as one shard in memory, with nothing worked out ahead."""
+    parts = Parts(keys=False, screen=False)
+    return pieces.join([encode(records, parts)], parts, None)

@@ -1,0 +1,81 @@
+"""Shards of RDKit molecules that the user already has in memory."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import TypeAlias
+
+from rdkit import Chem
+
+from chemsearch.chem.encoding import encode
+from chemsearch.chem.parsing import RDKIT_ERRORS, mol_of, prepare
+from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.writing import record_of
+from chemsearch.errors import ChemsearchError
+from chemsearch.formats.record import Problem, Record
+from chemsearch.index import pieces
+from chemsearch.index.shard import Shard
+from chemsearch.ingest import batches, building
+from chemsearch.ingest.reading import Reading
+
+Given: TypeAlias = Chem.Mol | Record | None
+
+_EVERYTHING = Chem.PropertyPickleOptions.AllProps | Chem.PropertyPickleOptions.CoordsAsDouble
+
+
+def shards_of_mols(
+    mols: Iterable[Given], ids: Iterable[object] | None, reading: Reading
+) -> list[Shard]:
+    """Return shards that keep a copy of each molecule, with its coordinates and numbering."""
+    if isinstance(mols, str | Chem.Mol) or not isinstance(mols, Iterable):
+        raise ChemsearchError(f"expected a list of RDKit molecules, not one {type(mols).__name__}")
+    total = len(mols) if isinstance(mols, list | tuple) else None
+    numbered = enumerate(_with_ids(mols, ids), 1)
+    made = map(_piece, iter(lambda: list(islice(numbered, batches.BATCH_ROWS)), []))
+    with building.new_bar(total) as bar:
+        made_and_told = building.reported(made, reading, bar)
+        return building.finish(made_and_told, reading, pieces.Parts(keys=False), lambda: None)
+
+
+def _with_ids(
+    mols: Iterable[Given], ids: Iterable[object] | None
+) -> Iterator[tuple[Given, str | None]]:
+    if ids is None:
+        yield from ((mol, None) for mol in mols)
+        return
+    if isinstance(ids, str) or not isinstance(ids, Iterable):
+        raise ChemsearchError("ids must be a list with one id for each molecule")
+    names, count = [str(id) for id in ids], 0
+    for count, mol in enumerate(mols, 1):
+        if count > len(names):
+            raise ChemsearchError(f"there are more molecules than the {len(names):,} ids")
+        yield mol, names[count - 1]
+    if count < len(names):
+        raise ChemsearchError(f"there are {len(names):,} ids for {count:,} molecules")
+
+
+def _piece(batch: list[tuple[int, tuple[Given, str | None]]]) -> Shard:
+    records: list[Record] = []
+    prepared, kept, problems, problem_rows = [], [], [], []
+    with new_stereo(), quiet():
+        for number, (mol, given_id) in batch:
+            id = str(number) if given_id is None else given_id
+            try:
+                if mol is None:
+                    raise ChemsearchError("there is no molecule")
+                if isinstance(mol, Record):  # from a column that mixes text and molecules
+                    mol = mol_of(mol)
+                ready = prepare(mol)
+                if given_id is None and mol.HasProp("_Name"):
+                    id = mol.GetProp("_Name").strip() or id
+                if not ready.GetNumAtoms():
+                    raise ChemsearchError("the structure has no atoms")
+                record, binary = record_of(mol, id, number), mol.ToBinary(_EVERYTHING)
+            except (ChemsearchError, *RDKIT_ERRORS) as error:
+                empty = Record(id, "", "smiles", (), b"", "molecules", number)
+                problems.append(Problem(empty, str(error)))
+                problem_rows.append(len(records))
+                continue
+            prepared.append(ready)
+            records.append(record)
+            kept.append(binary)
+    return pieces.assemble(encode(prepared), records, problems, problem_rows, kept_mols=kept)

@@ -1,0 +1,109 @@
+"""Any mix of molecule files and snapshots, as one run of shards."""
+
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from chemsearch.index import opening
+from chemsearch.index.shard import Shard
+from chemsearch.index.snapshot import Snapshot
+from chemsearch.ingest.reading import Reading
+from chemsearch.runtime.lazy import LazyModule
+
+if TYPE_CHECKING:
+    from chemsearch.ingest import building
+else:  # a search of an index reads no molecule file
+    building = LazyModule("chemsearch.ingest.building")
+
+
+class Resolved(NamedTuple):
+    """Sources that are known to exist."""
+
+    sources: list[str | Snapshot]  # molecule files, and what is indexed already
+    inputs: tuple[str, ...]  # the paths that no output may replace
+
+
+def load_snapshot(
+    sources: Iterable[str | Snapshot], reading: Reading, *, keys: bool = False
+) -> Snapshot:
+    """Return sources as one snapshot for a single command. Indexes are used where they are.
+
+    With ``keys`` it is made for telling identity. What does not fit in one shard goes to a
+    scratch folder, so memory does not grow with the files.
+    """
+    scratch = Scratch(is_shared=reading.client is not None)
+    shards: list[Shard] = []
+    for run in _runs(sources):
+        if isinstance(run, Snapshot):
+            shards += run.all
+            continue
+        parts = building.Parts(keys=keys, screen=not keys)
+        shared = scratch.next_folder() if scratch.is_shared else None
+        with building.new_bar() as bar:
+            made = building.pieces_of_files(run, reading, parts, shared, bar)
+            shards += building.finish(made, reading, parts, scratch.next_folder)
+    return opening.held(Snapshot(shards, keeping=scratch))
+
+
+def build_shards(
+    sources: Iterable[str | Snapshot], reading: Reading, folder: Path | None
+) -> list[Shard]:
+    """Return new shards that hold all the sources, in a folder or else in memory."""
+    parts = building.Parts(keys=folder is not None)
+
+    def made() -> Iterator[Shard]:
+        for run in _runs(sources):
+            if not isinstance(run, Snapshot):
+                yield from building.pieces_of_files(run, reading, parts, folder, bar)
+                continue
+            bar.total = bar.done + run.size
+            for shard in run.all:
+                if shard.kept_mols is not None and folder is not None:
+                    # An index keeps only records, and its graphs must be numbered as those are.
+                    yield from building.parsed_again(shard, reading, parts, bar)
+                else:
+                    yield shard
+                    bar.update(shard.live_size)
+
+    with building.new_bar() as bar:
+        return building.finish(made(), reading, parts, lambda: folder)
+
+
+def _runs(sources: Iterable[str | Snapshot]) -> Iterator[list[str] | Snapshot]:
+    """Yield each snapshot, and the files between them together."""
+    files: list[str] = []
+    for source in sources:
+        if isinstance(source, str):
+            files.append(source)
+            continue
+        if files:
+            yield files
+            files = []
+        yield source
+    if files:
+        yield files
+
+
+class Scratch:
+    """A folder for shards that lasts as long as this object does, and is made only if needed."""
+
+    def __init__(self, *, is_shared: bool) -> None:
+        self.is_shared = is_shared
+        self._has_room_in_memory = not is_shared
+        self._path: Path | None = None
+
+    def next_folder(self) -> Path | None:
+        """Return where the next shard goes. Only the first may stay in memory."""
+        if self._has_room_in_memory:
+            self._has_room_in_memory = False
+            return None
+        if self._path is None:
+            # A cluster's workers cannot see this machine's temporary folder.
+            parent = os.getcwd() if self.is_shared else None
+            self._path = Path(tempfile.mkdtemp(prefix=".chemsearch-", dir=parent))
+            weakref.finalize(self, shutil.rmtree, self._path, ignore_errors=True)
+        return self._path

@@ -1,0 +1,1 @@
+"""A query, in any language, to a graph of predicates."""

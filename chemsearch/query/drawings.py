@@ -1,0 +1,126 @@
+"""Drawn queries: molfiles from a sketcher, and the same features in CXSMILES or a Mol."""
+
+import re
+
+from rdkit import Chem
+from rdkit.Chem import rdMolEnumerator
+
+from chemsearch.chem.guarding import vet
+from chemsearch.chem.parsing import RDKIT_ERRORS, mol_of
+from chemsearch.chem.stereo_elements import bonds_of
+from chemsearch.errors import ChemsearchError
+from chemsearch.formats.record import Record
+from chemsearch.query.translating import MOST_FORMS
+
+# What RDKit's reader skips or cannot read, though it changes what the drawing means.
+_REFUSED_LINES = {
+    r"^M  \$3D|^M  V30 BEGIN OBJ3D": "3D constraints",
+    r"^\$MDL |^\$RGP|^M  V30 BEGIN RGROUP": "R-group definitions",
+    r"^M  LOG|^M  V30 RLOGIC": "R-group logic",
+    r"\A\$RXN": "a reaction",
+}
+_HARMLESS_GROUPS = {"SUP", "MUL", "DAT"}  # they only abbreviate or annotate the atoms drawn
+_R_GROUP = re.compile(r"_?R[\d#]*'*|_AP\d+|\*|star_e")
+_GENERIC_ATOM = re.compile(r"[AQXM]H?(_[ep])?")
+_AS_DRAWN = -2  # the substitution count s*
+_GENTLE = Chem.SANITIZE_ALL ^ Chem.SANITIZE_KEKULIZE ^ Chem.SANITIZE_PROPERTIES
+
+
+def read_molfile(text: str) -> tuple[Chem.Mol, list[str]]:
+    """Return a molfile as a molecule that keeps its hydrogens, and any warning about it."""
+    for shape, feature in _REFUSED_LINES.items():
+        if re.search(shape, text, re.M):
+            raise _refusal(feature)
+    # RDKit needs the blanks that editors trim from an atom list.
+    text = re.sub(r"(?m)^M  ALS[^\r\n]*", r"\g<0>   ", text).encode(errors="replace").decode()
+    if vet(text, "molfile"):  # too large to risk in this process before another has read it
+        mol_of(Record("", text, "molfile", (), b"", "", 1))
+    if (drawn := Chem.MolFromMolBlock(text, sanitize=False, removeHs=False)) is not None:
+        text = _counting_heavy_substituents(text, drawn)
+    try:
+        return mol_of(Record("", text, "molfile", (), b"", "", 1)), []
+    except ChemsearchError as error:
+        if drawn is None or not drawn.GetNumAtoms():
+            raise ChemsearchError(f"cannot read the drawn query: {error}") from None
+        # A fragment need not be a molecule: its aromatic ring may lack a hydrogen, for one.
+        mol = _gently_sanitised(Chem.MolFromMolBlock(text, sanitize=False, removeHs=False))
+        return mol, [f"the drawing is not a valid molecule, and is matched as drawn ({error})"]
+
+
+def _counting_heavy_substituents(text: str, mol: Chem.Mol) -> str:
+    """Spell out each s*, in which RDKit would count drawn hydrogens and then match nothing."""
+
+    def count(number: str) -> int:
+        around = mol.GetAtomWithIdx(int(number) - 1).GetNeighbors()
+        return sum(atom.GetAtomicNum() != 1 or atom.GetIsotope() > 0 for atom in around) or -1
+
+    def v2000(line: re.Match) -> str:
+        pair = rf"( +(\d+)) +{_AS_DRAWN}\b"
+        return line[1] + re.sub(pair, lambda found: f"{found[1]}{count(found[2]):4}", line[2])
+
+    text = re.sub(r"(?m)^(M  SUB...)(.*)", v2000, text)
+    v3000 = rf"(?m)^(M  V30 (\d+) .*SUBST=){_AS_DRAWN}\b"
+    return re.sub(v3000, lambda found: f"{found[1]}{count(found[2])}", text)
+
+
+def _gently_sanitised(mol: Chem.Mol) -> Chem.Mol:
+    mol.UpdatePropertyCache(strict=False)
+    Chem.SanitizeMol(mol, _GENTLE, catchErrors=True)
+    Chem.AssignStereochemistry(mol, cleanIt=True, force=True)
+    return mol
+
+
+def refuse_what_cannot_be_honoured(mol: Chem.Mol) -> None:
+    """Raise for a feature that RDKit's matcher would pass over in silence."""
+    for group in Chem.GetMolSubstanceGroups(mol):
+        if (kind := group.GetProp("TYPE")) not in _HARMLESS_GROUPS:
+            raise _refusal(f"polymer or mixture brackets (an S-group of type {kind})")
+    for atom in mol.GetAtoms():
+        label = _label_of(atom)
+        if label and not _R_GROUP.fullmatch(label):
+            raise _refusal(f"the label '{label}' on atom {atom.GetIdx() + 1} in place of atoms")
+
+
+def _label_of(atom: Chem.Atom) -> str:
+    """Return the text that stands in for the atom's element, if there is any."""
+    names = ["_QueryAtomGenericLabel", "molFileAlias"]
+    if not atom.GetAtomicNum():
+        names += ["atomLabel", "dummyLabel"]
+    label = next((atom.GetProp(name).strip() for name in names if atom.HasProp(name)), "")
+    if atom.HasQuery() and _GENERIC_ATOM.fullmatch(label):
+        return ""
+    return "" if atom.GetAtomicNum() and label == atom.GetSymbol() else label
+
+
+def with_open_positions(mol: Chem.Mol) -> Chem.Mol:
+    """Let each star and R group match any atom."""
+    opened = Chem.RWMol(mol)
+    for atom in mol.GetAtoms():
+        if not atom.HasQuery() and (not atom.GetAtomicNum() or _label_of(atom)):
+            charge = atom.GetFormalCharge()
+            star = Chem.AtomFromSmarts(f"[*{charge:+}]" if charge else "*")
+            star.SetChiralTag(atom.GetChiralTag())
+            star.SetIsAromatic(atom.GetIsAromatic())
+            opened.ReplaceAtom(atom.GetIdx(), star, preserveProps=True)
+    return opened.GetMol()
+
+
+def enumerated(mol: Chem.Mol) -> list[Chem.Mol]:
+    """Return the structures that link nodes and variable attachments stand for."""
+    if not mol.HasProp("_molLinkNodes") and not any(
+        bond.HasProp("_MolFileBondAttach") and bond.GetProp("_MolFileBondAttach") == "ANY"
+        for bond in bonds_of(mol)
+    ):
+        return [mol]
+    try:
+        bundle = rdMolEnumerator.Enumerate(mol, MOST_FORMS + 1)
+        forms = [_gently_sanitised(Chem.Mol(bundle.GetMol(at))) for at in range(len(bundle))]
+    except RDKIT_ERRORS:
+        forms = []
+    if not 0 < len(forms) <= MOST_FORMS:
+        raise _refusal("link nodes or variable attachments that cannot be enumerated")
+    return forms
+
+
+def _refusal(feature: str) -> ChemsearchError:
+    return ChemsearchError(f"the query has {feature}, which chemsearch cannot search for")

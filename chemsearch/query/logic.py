@@ -1,0 +1,156 @@
+"""Building, rewriting and reasoning about the predicates and graphs of queries."""
+
+from collections.abc import Callable, Collection, Mapping
+
+from chemsearch.chem import labels
+from chemsearch.query.predicates import (
+    ANY_ATOM,
+    EITHER_SENSE,
+    AllOf,
+    AnyOf,
+    Bond,
+    Not,
+    Predicate,
+    Property,
+    Query,
+    Range,
+    Recursive,
+    Stereo,
+    neighbours_of,
+)
+
+NO_ATOM = AnyOf(())
+UNBOUNDED = 2**30
+HYDROGEN = Range("element", 1, 1)
+
+# Gives a test's replacement. The flag is false where an odd number of negations enclose the test.
+Rule = Callable[[Range | Recursive, bool], Predicate]
+
+
+def equal(name: Property, value: int) -> Range:
+    return Range(name, value, value)
+
+
+def constant(truth: bool) -> Predicate:
+    return ANY_ATOM if truth else NO_ATOM
+
+
+def all_of(*parts: Predicate) -> Predicate:
+    flat = dict.fromkeys(
+        inner for part in parts for inner in (part.operands if isinstance(part, AllOf) else (part,))
+    )
+    if NO_ATOM in flat:
+        return NO_ATOM
+    return next(iter(flat)) if len(flat) == 1 else AllOf(tuple(flat))
+
+
+def any_of(*parts: Predicate) -> Predicate:
+    flat = dict.fromkeys(
+        inner for part in parts for inner in (part.operands if isinstance(part, AnyOf) else (part,))
+    )
+    if ANY_ATOM in flat:
+        return ANY_ATOM
+    return next(iter(flat)) if len(flat) == 1 else AnyOf(tuple(flat))
+
+
+def negated(predicate: Predicate) -> Predicate:
+    if predicate in (ANY_ATOM, NO_ATOM):
+        return constant(predicate == NO_ATOM)
+    if isinstance(predicate, Range) and predicate.property == "aromatic":
+        return equal("aromatic", 1 - predicate.low)
+    return predicate.operand if isinstance(predicate, Not) else Not(predicate)
+
+
+def recursive(query: Query) -> Predicate:
+    """Return the test that a query fits with its first atom here, without recursion if it can."""
+    if NO_ATOM in query.atoms:
+        return NO_ATOM
+    return query.atoms[0] if len(query.atoms) == 1 and not query.stereo else Recursive(query)
+
+
+def rewritten(predicate: Predicate, rule: Rule, positive: bool = True) -> Predicate:
+    """Replace each test. One replaced by ``constant(positive)`` can only let more atoms pass."""
+    if isinstance(predicate, Not):
+        return negated(rewritten(predicate.operand, rule, not positive))
+    if isinstance(predicate, AllOf | AnyOf):
+        join = all_of if isinstance(predicate, AllOf) else any_of
+        return join(*(rewritten(part, rule, positive) for part in predicate.operands))
+    return rule(predicate, positive)
+
+
+def tests_in(predicate: Predicate) -> list[Range | Recursive]:
+    """Return the tests that a predicate combines, without looking inside recursion."""
+    if isinstance(predicate, Not):
+        return tests_in(predicate.operand)
+    if isinstance(predicate, AllOf | AnyOf):
+        return [test for part in predicate.operands for test in tests_in(part)]
+    return [predicate]
+
+
+def freed(predicate: Predicate, names: Collection[str]) -> Predicate:
+    """Stop asking for these properties of the atom itself."""
+
+    def rule(test: Range | Recursive, positive: bool) -> Predicate:
+        return constant(positive) if isinstance(test, Range) and test.property in names else test
+
+    return rewritten(predicate, rule)
+
+
+def may_hold(predicate: Predicate, known: Mapping[str, int]) -> bool:
+    """Tell whether an atom with these properties could pass. False is certain; True is not."""
+
+    def rule(test: Range | Recursive, positive: bool) -> Predicate:
+        if isinstance(test, Recursive):
+            return constant(positive and may_hold(test.query.atoms[0], known))
+        if test.property in known:
+            return constant(test.low <= known[test.property] <= test.high)
+        return constant(positive)
+
+    return rewritten(predicate, rule) != NO_ATOM
+
+
+def only_value(predicate: Predicate, name: Property) -> int | None:
+    """Return the one value that the predicate plainly demands of a property, if there is one."""
+    if isinstance(predicate, Range):
+        is_exact = predicate.property == name and predicate.low == predicate.high
+        return predicate.low if is_exact else None
+    if isinstance(predicate, Recursive):
+        return only_value(predicate.query.atoms[0], name)
+    if isinstance(predicate, Not):
+        return None
+    values = {only_value(part, name) for part in predicate.operands}
+    if isinstance(predicate, AllOf):
+        values.discard(None)
+    return values.pop() if len(values) == 1 else None
+
+
+def without_atoms(query: Query, removed: Collection[int]) -> Query:
+    """Return the query less some atoms, with as much of its stereo as can still be told."""
+    if not removed:
+        return query
+    kept = [atom for atom in range(len(query.atoms)) if atom not in removed]
+    new = {-1: -1} | {atom: index for index, atom in enumerate(kept)}
+    around = neighbours_of(query) if query.stereo else []
+    retold = (_retold(row, around, new) for row in query.stereo if {*row[:2]} <= new.keys())
+    return Query(
+        tuple(query.atoms[atom] for atom in kept),
+        tuple(Bond(new[a], new[b], kinds) for a, b, kinds in query.bonds if a in new and b in new),
+        tuple(row._replace(atom=new[row.atom], other=new[row.other]) for row in retold if row),
+        tuple(new[atom] for atom in query.hydrogen_sites if atom in new),
+    )
+
+
+def _retold(row: Stereo, around: list[list[int]], kept: Collection[int]) -> Stereo | None:
+    if row.geometry == labels.TETRAHEDRAL:
+        gone = [place for place, atom in enumerate(around[row.atom]) if atom not in kept]
+        if row.sense == EITHER_SENSE or len(around[row.atom]) - len(gone) < 3:
+            return row._replace(sense=EITHER_SENSE)
+        # The missing neighbour counts as the last, and each step there is one swap.
+        return row._replace(sense=(row.sense + sum(3 - place for place in gone)) % 2)
+    sense = row.sense
+    for end, partner in (row.atom, row.other), (row.other, row.atom):
+        others = [atom for atom in around[end] if atom != partner]
+        if not any(atom in kept for atom in others):
+            return None
+        sense ^= others[0] not in kept
+    return row._replace(sense=sense)

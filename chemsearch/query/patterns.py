@@ -1,0 +1,55 @@
+"""A compiled query: the forms that the index searches for, and what they came from."""
+
+from collections.abc import Collection
+from typing import Literal, NamedTuple
+
+from rdkit import Chem
+
+from chemsearch.errors import ChemsearchError
+from chemsearch.query.predicates import Query
+
+Language = Literal["smiles", "smarts", "molfile", "mol"]
+
+IGNORABLE = ("stereo", "charges", "isotopes", "tautomers")
+
+
+class Form(NamedTuple):
+    """One structure that a query stands for."""
+
+    query: Query  # what the index searches for
+    drawn: Query  # the same, with the hydrogens that ``query`` counts or leaves free
+    left_out: Collection[int] = ()  # those hydrogens
+
+    @property
+    def kept(self) -> list[int]:
+        """For each atom of ``query``, its number in ``drawn``."""
+        return [atom for atom in range(len(self.drawn.atoms)) if atom not in self.left_out]
+
+
+class Pattern(NamedTuple):
+    """A compiled query. A molecule is a hit if it holds any of the forms."""
+
+    language: Language
+    source: str | Chem.Mol  # as it was given
+    mol: Chem.Mol
+    forms: tuple[Form, ...]
+    ignore: tuple[str, ...] = ()
+    template: Query | None = None  # every hit holds this too, if there are several forms
+    left_to_rdkit: tuple[str, ...] = ()  # if any, the forms are loose and ``mol`` decides
+    warnings: tuple[str, ...] = ()
+
+
+def ignored(words: object) -> tuple[str, ...]:
+    """Check an ``ignore`` argument: some words, or text with commas between them."""
+    if not words:
+        return ()
+    if isinstance(words, str):
+        words = [word.strip() for word in words.split(",")]
+    given = words if isinstance(words, Collection) else [words]
+    for word in given:
+        if word not in IGNORABLE:
+            advice = "; a substructure is found in any salt already" if word == "salts" else ""
+            raise ChemsearchError(
+                f"a search cannot ignore {word!r}, only {', '.join(IGNORABLE)}{advice}"
+            )
+    return tuple(word for word in IGNORABLE if word in given)

@@ -1,0 +1,167 @@
+"""SMILES and SMARTS text as query molecules, with errors that show the place."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from rdkit import Chem, rdBase
+
+from chemsearch.chem.guarding import vet
+from chemsearch.chem.parsing import RDKIT_ERRORS, parse_smiles
+from chemsearch.chem.ring_centres import with_ring_centres
+from chemsearch.chem.switches import quiet
+from chemsearch.errors import ChemsearchError
+from chemsearch.formats.limits import MAX_QUERY_NESTING, MAX_SMARTS_CHARACTERS
+from chemsearch.query.rdkit_trees import Node, trees_of
+from chemsearch.query.translating import Trees, exported, query_trees
+
+_SHOWN = 60  # characters of a query that a message repeats
+
+# What other toolkits read and RDKit does not, each with what to do instead.
+_FOREIGN = (
+    (r"(^|\.)\(", "RDKit has no component grouping; leave out the outer parentheses"),
+    (r"(?<!-)>", "a reaction is not a query; search for one side of it"),
+    (r"[@/\\]\?", "RDKit has no 'or unspecified' stereo; leave the stereo out or ignore it"),
+)
+
+
+def read_smarts(text: str) -> tuple[Chem.Mol, Trees]:
+    """Return a SMARTS as a molecule, and its query trees."""
+    if len(text) > MAX_SMARTS_CHARACTERS:
+        raise ChemsearchError(f"the SMARTS is longer than {MAX_SMARTS_CHARACTERS:,} characters")
+    if _nesting(text) > MAX_QUERY_NESTING:
+        raise ChemsearchError(f"the SMARTS nests $(...) more than {MAX_QUERY_NESTING} deep")
+    if (mol := _parsed(Chem.MolFromSmarts, text)) is None:
+        raise _syntax_error("SMARTS", Chem.MolFromSmarts, text)
+    if not re.search(r"\$\(.*[@/\\]", text):
+        return mol, query_trees(mol)
+    return mol, trees_of(_with_recursive_stereo(text.split()[0]))
+
+
+def read_smiles(text: str) -> Chem.Mol:
+    """Return a SMILES as a molecule that keeps its hydrogens and only its declared radicals."""
+    if not _stray_character(text) and vet(smiles := text.split()[0], "smiles"):
+        parse_smiles(smiles)  # in a process of its own, in case it stalls or crashes RDKit
+    if (mol := _parsed(_smiles_parser(sanitise=True), text)) is None:
+        raise smiles_error(text)
+    declared = _smiles_parser(sanitise=False)(text)
+    mol = with_ring_centres(mol, lambda: declared)
+    for atom, written in zip(mol.GetAtoms(), declared.GetAtoms(), strict=True):
+        atom.SetNumRadicalElectrons(written.GetNumRadicalElectrons())
+    return mol
+
+
+def smiles_error(text: str) -> ChemsearchError:
+    """Return the error for a query that is not SMILES."""
+    with quiet():
+        error = _syntax_error("SMILES", _smiles_parser(sanitise=False), text)
+        if (mol := _parsed(_smiles_parser(sanitise=False), text)) is not None:
+            problems = Chem.DetectChemistryProblems(mol)
+            reason = " ".join(problems[0].Message().split()) if problems else "RDKit rejects it"
+            if "kekulize" in reason and re.search(r"n(?!H)", text):
+                reason += "; an aromatic nitrogen with a hydrogen is written [nH]"
+            error = ChemsearchError(f"the SMILES {shortened(text)} is not a molecule: {reason}")
+        if _parsed(Chem.MolFromSmarts, text[:MAX_SMARTS_CHARACTERS]) is None:
+            return error
+    return ChemsearchError(
+        f"{error}. It does read as SMARTS: use --smarts, smarts= or a .smarts file"
+    )
+
+
+def shortened(text: str) -> str:
+    return f"'{text}'" if len(text) <= _SHOWN else f"'{text[: _SHOWN - 3]}...'"
+
+
+def _smiles_parser(*, sanitise: bool) -> Callable[[str], Chem.Mol]:
+    options = Chem.SmilesParserParams()
+    options.removeHs, options.sanitize = False, sanitise
+    return lambda text: Chem.MolFromSmiles(text, options)
+
+
+def _parsed(parser: Callable[[str], Chem.Mol], text: str) -> Chem.Mol | None:
+    try:
+        return None if _stray_character(text) else parser(text)
+    except RDKIT_ERRORS:
+        return None
+
+
+def _stray_character(text: str) -> re.Match | None:
+    """RDKit drops what follows a line break, and some characters at the ends, without a word."""
+    return re.search(r"[^\t -~]", text)
+
+
+def _syntax_error(language: str, parser: Callable[[str], Chem.Mol], text: str) -> ChemsearchError:
+    messages = _logged(parser, text)
+    stated = re.search(r"Parse Error: (.*?)(?: while parsing| for input|$)", messages, re.M)
+    reason = stated[1] if stated else "RDKit rejects it"
+    position = re.search(r"around position (\d+)", messages)
+    place = int(position[1]) - 1 if position else None
+    if stray := _stray_character(text):
+        place, reason = stray.start(), f"{stray[0]!a} cannot be part of a query"
+    elif (ring := _unclosed_ring(text)) is not None and (not stated or "unclosed ring" in reason):
+        place, reason = ring, "unclosed ring"
+    else:
+        for shape, advice in _FOREIGN:
+            if found := re.search(shape, text):
+                place, reason = found.end() - 1, advice
+    where = "" if place is None else f" at character {place + 1}, {shortened(text[place:][:12])}"
+    return ChemsearchError(f"cannot read the {language} {shortened(text)}{where}: {reason}")
+
+
+def _logged(parser: Callable[[str], Chem.Mol], text: str) -> str:
+    if not hasattr(rdBase, "CaptureErrorLog"):  # before RDKit 2026.03
+        return ""
+    with rdBase.CaptureErrorLog() as log:
+        _parsed(parser, text)
+    return log.messages
+
+
+def _unclosed_ring(text: str) -> int | None:
+    opened: dict[str, int] = {}
+    depth = 0
+    for token in re.finditer(r"[][]|%\d\d|%\(\d+\)|\d", text.split()[0]):
+        depth += (token[0] == "[") - (token[0] == "]")
+        if not depth and token[0] != "]" and opened.pop(token[0], None) is None:
+            opened[token[0]] = token.start()
+    return min(opened.values(), default=None)
+
+
+def _nesting(text: str) -> int:
+    deepest = depth = 0
+    for bracket in re.findall(r"[][]", text):
+        depth += 1 if bracket == "[" else -1
+        deepest = max(deepest, depth)
+    return deepest - 1
+
+
+def _with_recursive_stereo(text: str) -> Node:
+    """Export a SMARTS with each ``$(...)`` read as a SMARTS of its own.
+
+    In place, RDKit neither sets the stereo of double bonds nor corrects centres for ring closures.
+    """
+    outer, inner, done = "", list[Node](), 0
+    for start, end in _recursions(text):
+        outer += f"{text[done:start]}[D{len(inner)}]"
+        inner.append(_with_recursive_stereo(text[start:end]))
+        done = end
+    whole = exported(Chem.MolFromSmarts(outer + text[done:]))
+    pending = list(trees_of(whole)[0])
+    while pending:
+        node = pending.pop()
+        pending += node.get("children", ())
+        if "subquery" in node:
+            node["subquery"] = inner[trees_of(node["subquery"])[0][0]["val"]]
+    return whole
+
+
+def _recursions(text: str) -> Iterator[tuple[int, int]]:
+    """Yield the span inside each outermost ``$(...)``."""
+    brackets = depth = start = 0
+    for at, character in enumerate(text):
+        brackets += (character == "[") - (character == "]")
+        if brackets and character == "(":
+            start = start if depth else at + 1
+            depth += 1
+        elif brackets and character == ")":
+            depth -= 1
+            if not depth:
+                yield start, at

@@ -1,0 +1,1 @@
+"""What any work needs in order to run: compiling, deadlines, progress, workers and the cluster."""

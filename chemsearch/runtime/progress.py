@@ -1,0 +1,129 @@
+"""Progress bars and notes on standard error. Bars appear only where a person is watching."""
+
+from __future__ import annotations
+
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING
+
+from chemsearch.runtime.lazy import LazyModule
+
+if TYPE_CHECKING:
+    from numba.core import event
+    from tqdm import auto
+else:
+    event = LazyModule("numba.core.event")
+    auto = LazyModule("tqdm.auto")
+
+DELAY = 1.0  # seconds of work before a bar appears; quick work never even imports tqdm
+
+_silent = False
+_shown: list[auto.tqdm] = []  # the tqdm bars on screen
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Show no bars and no notes inside this block."""
+    before = _silent
+    set_silent(True)
+    try:
+        yield
+    finally:
+        set_silent(before)
+
+
+def set_silent(silent: bool) -> None:
+    """Turn bars and notes off or on for this process."""
+    global _silent
+    _silent = silent
+
+
+def note(text: str) -> None:
+    """Print a line on standard error, above any bar."""
+    if _silent or sys.stderr is None:
+        return
+    if _shown:
+        _shown[-1].write(text, file=sys.stderr)
+    else:
+        print(text, file=sys.stderr, flush=True)
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """Return "1 record" or "2,000 records"."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+class Bar:
+    """A progress bar with rate and time left, used as a context manager."""
+
+    def __init__(self, description: str, total: int | None = None, unit: str = "molecules"):
+        self.description, self.total, self.unit = description, total, unit
+        self.done = 0
+        self._due = time.monotonic() + DELAY
+        self._tqdm: auto.tqdm | None = None
+
+    def __enter__(self) -> Bar:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._tqdm is not None:
+            _shown.remove(self._tqdm)
+            self._tqdm.close()
+
+    def update(self, amount: int = 1) -> None:
+        """Count some more work as done. ``total`` may be changed between calls."""
+        self.done += amount
+        if self._tqdm is not None:
+            self._tqdm.total = self.total
+            self._tqdm.update(amount)
+        elif time.monotonic() >= self._due:
+            self._due = float("inf")
+            if not _silent and _watched():
+                self._show()
+
+    def _show(self) -> None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # without ipywidgets it warns, then draws in text
+            tqdm = auto.tqdm
+
+        self._tqdm = tqdm(
+            desc=self.description,
+            total=self.total,
+            initial=self.done,
+            unit=f" {self.unit}",
+            unit_scale=True,
+            dynamic_ncols=True,
+            smoothing=0.1,
+            leave=False,
+        )
+        _shown.append(self._tqdm)
+
+
+def _watched() -> bool:
+    """Tell whether standard error is a terminal or a notebook."""
+    if "ipykernel" in sys.modules and type(sys.stderr).__module__.startswith("ipykernel"):
+        return True
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+@cache
+def announce_compilation() -> None:
+    """Explain the wait, once, if Numba has to compile one of our kernels."""
+
+    class Announcer(event.Listener):
+        said = False
+
+        def on_start(self, started: event.Event) -> None:
+            home = started.data["dispatcher"].py_func.__module__ or ""
+            if not self.said and home.startswith("chemsearch."):
+                self.said = True
+                note("Compiling for this machine. Each kind of work needs this once.")
+
+        def on_end(self, ended: event.Event) -> None:
+            """Numba's interface asks for this, but there is nothing to add."""
+
+    event.register("numba:compile", Announcer())

@@ -1,0 +1,76 @@
+"""Running a condition over the shards of a snapshot, here or on a cluster."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import closing
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from chemsearch.index.snapshot import Snapshot
+from chemsearch.runtime import progress, workers
+from chemsearch.runtime.deadline import NEVER, Deadline
+from chemsearch.search.conditions import NO_ROWS, Answer, Condition, Scope
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+class Finding(NamedTuple):
+    positions: np.ndarray  # ascending
+    complete: bool  # False if the deadline passed first
+
+
+def find(
+    snapshot: Snapshot,
+    condition: Condition,
+    *,
+    within: np.ndarray | None = None,
+    limit: int | None = None,
+    deadline: Deadline = NEVER,
+    jobs: int | None = 1,
+    client: Client | None = None,
+) -> Finding:
+    """Return the positions that satisfy a condition, or the first ``limit`` of them."""
+    threads = threads_for(jobs, client)
+    places = _places(snapshot, within, limit is not None) if limit != 0 else []
+    parts, found, complete = [], 0, True
+
+    def tasks() -> Iterator[tuple[Condition, Scope]]:
+        for number, rows in places:
+            wanted = None if limit is None else limit - found
+            yield condition, Scope(snapshot[number], rows, wanted, deadline, threads)
+
+    answers = workers.ordered_map(answer_task, tasks(), jobs=1, client=client, are_quick=True)
+    with closing(answers), progress.Bar("Searching", snapshot.size) as bar:
+        for (number, _), (rows, is_done) in zip(places, answers, strict=False):
+            parts.append(snapshot.positions(number, rows))
+            found += len(parts[-1])
+            complete &= is_done
+            if limit is not None and found >= limit:
+                break
+            bar.update(snapshot[number].live_size)
+    positions = parts[0] if len(parts) == 1 else np.concatenate([NO_ROWS, *parts])
+    return Finding(positions[:limit], complete)
+
+
+def threads_for(jobs: int | None, client: Client | None) -> int:
+    """Return how many threads search one shard. A cluster's worker has its own share of cores."""
+    return 1 if jobs == 1 or client is not None else workers.job_count(jobs)
+
+
+def answer_task(task: tuple[Condition, Scope]) -> Answer:
+    """Answer for one shard, in whichever process this runs."""
+    condition, scope = task
+    return Answer(NO_ROWS, False) if scope.deadline.is_past() else condition.answer(scope)
+
+
+def _places(
+    snapshot: Snapshot, within: np.ndarray | None, is_limited: bool
+) -> list[tuple[int, np.ndarray | None]]:
+    """Return the number of each shard to search, and its rows if not all of them."""
+    if within is None:
+        # Removed rows are dropped afterwards, unless they would use up the limit.
+        return [(n, shard.live_rows if is_limited else None) for n, shard in enumerate(snapshot)]
+    return [(share.number, share.rows) for share in snapshot.split(np.unique(within))]

@@ -1,0 +1,272 @@
+"""A query worked out against one shard's DLN cache: the classes that each atom may land on."""
+
+from functools import cached_property, reduce
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from chemsearch.chem import labels
+from chemsearch.chem.labels import Order
+from chemsearch.graph.fast_on import include_neighbourhoods
+from chemsearch.query.predicates import (
+    RING_BOND,
+    AllOf,
+    Bond,
+    Not,
+    Predicate,
+    Query,
+    Range,
+    Recursive,
+    bonds_of_order,
+)
+from chemsearch.runtime.bits import lowest_bit
+from chemsearch.runtime.compiling import kernel
+from chemsearch.substructure import fragments
+from chemsearch.substructure.dln_cache import ClassTables, DlnCache
+from chemsearch.substructure.packed import FAR_LABEL, NARROW_KINDS
+from chemsearch.substructure.screen import TYPE_COLUMNS
+
+_DONATING, _ACCEPTING = bonds_of_order(Order.DATIVE_OUT), bonds_of_order(Order.DATIVE_IN)
+_FAR_LABELS = 1 << FAR_LABEL.width
+
+
+class QueryGraph(NamedTuple):
+    edge_start: np.ndarray  # int64[atoms + 1]
+    neighbour: np.ndarray  # int32[half-edges]
+    kinds: np.ndarray  # int64[half-edges]: the bond kinds that each admits
+
+
+class Outline(NamedTuple):
+    """What is sure about any embedding, given the classes that the shard holds."""
+
+    element: np.ndarray  # int64[atoms], or fragments.UNKNOWN
+    kind: np.ndarray  # int32[half-edges]: a kind of the only order possible, else labels.KINDS
+    types: np.ndarray  # bool[atoms, type columns]: the columns that each atom may fall in
+
+
+class Plan:
+    """The inclusion bit matrix of a query, and of each recursive query within it.
+
+    ``allowed[atom]`` holds every class that the atom may land on. Only recursion can make it hold
+    more than those on which the predicate is true. ``core`` is the query's graph without the bonds
+    of its hydrogen sites, which a molecule's graph need not show.
+    """
+
+    def __init__(self, query: Query, cache: DlnCache) -> None:
+        self.query, self.cache = query, cache
+        self.nested: dict[Recursive, Plan] = {}
+        self._bounds: dict[Predicate, tuple[np.ndarray, np.ndarray]] = {}
+        self.allowed = allowed = np.array([self.bounds(atom)[0] for atom in query.atoms])
+        for element in query.stereo:
+            allowed[element.atom] &= cache.with_stereo(element.geometry)
+            if element.geometry in (labels.DOUBLE_BOND, labels.ATROPISOMER):
+                allowed[element.other] &= cache.with_stereo(element.geometry)
+        word, bit = divmod(cache.hydrogen_class, 64)
+        self.sites = sites = [at for at in query.hydrogen_sites if allowed[at, word] >> bit & 1]
+        site_rows = allowed[sites] if sites else None
+        allowed &= cache.stored
+
+        bonds = query.bonds
+        if sites:
+            bonds = tuple(bond for bond in bonds if not {bond.begin, bond.end} & set(sites))
+        self.core = _graph_of(len(allowed), bonds)
+        self.outline = Outline(
+            np.empty(len(allowed), np.int64),
+            np.empty(2 * len(bonds), np.int32),
+            np.zeros((len(allowed), TYPE_COLUMNS), bool),
+        )
+        self._is_inclusion_exact = _narrow_down(self.core, cache.tables, allowed, self.outline)
+        if sites:
+            allowed[sites] = site_rows
+            self.outline.element[sites] = fragments.UNKNOWN
+            self.outline.types[sites] = True
+
+    @cached_property
+    def graph(self) -> QueryGraph:
+        if not self.sites:
+            return self.core
+        return _graph_of(len(self.allowed), self.query.bonds)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether classes and bond kinds alone decide a match."""
+        return not (self.nested or self.query.stereo or self.sites)
+
+    @property
+    def is_decided_by_class(self) -> bool:
+        """Whether the query fits wherever the class of its first atom is allowed."""
+        atoms, bonds = self.query.atoms, self.query.bonds
+        if len(atoms) == 1:
+            return not self.nested and not self.query.stereo
+        return (
+            self.is_plain
+            and self._is_inclusion_exact
+            and len(bonds) == len(atoms) - 1
+            and all(0 in (bond.begin, bond.end) for bond in bonds)
+            and all(map(_asks_only_for_a_label, atoms[1:]))
+        )
+
+    @property
+    def needs_hydrogens(self) -> bool:
+        inner = (plan.needs_hydrogens for plan in self.nested.values())
+        return bool(self.sites) or any(inner)
+
+    def bounds(self, predicate: Predicate) -> tuple[np.ndarray, np.ndarray]:
+        """Return the classes on which a predicate may be true, and those on which it must be."""
+        if isinstance(predicate, Range):
+            classes = self.cache.where(predicate)
+            return classes, classes
+        if (known := self._bounds.get(predicate)) is None:
+            known = self._bounds[predicate] = self._combine(predicate)
+        return known
+
+    def _combine(self, predicate: Predicate) -> tuple[np.ndarray, np.ndarray]:
+        everything, nothing = self.cache.everything, self.cache.nothing
+        if isinstance(predicate, Recursive):
+            inner = Plan(predicate.query, self.cache)
+            if inner.is_decided_by_class:
+                return inner.allowed[0], inner.allowed[0]
+            self.nested[predicate] = inner
+            return inner.allowed[0] if inner.allowed.any(axis=1).all() else nothing, nothing
+        if isinstance(predicate, Not):
+            possible, certain = self.bounds(predicate.operand)
+            return everything ^ certain, everything ^ possible
+        assert not isinstance(predicate, Range)
+        parts = [self.bounds(operand) for operand in predicate.operands]
+        join, unit = (
+            (np.bitwise_and, everything)
+            if isinstance(predicate, AllOf)
+            else (np.bitwise_or, nothing)
+        )
+        possible = reduce(join, (part[0] for part in parts), unit)
+        if not self.nested:
+            return possible, possible
+        return possible, reduce(join, (part[1] for part in parts), unit)
+
+
+def _asks_only_for_a_label(predicate: Predicate) -> bool:
+    """Tell whether a neighbour's class knows all that the predicate asks about an atom."""
+    if isinstance(predicate, Range):
+        return predicate.property in ("element", "aromatic")
+    if isinstance(predicate, Not):
+        return _asks_only_for_a_label(predicate.operand)
+    return not isinstance(predicate, Recursive) and all(
+        map(_asks_only_for_a_label, predicate.operands)
+    )
+
+
+def _graph_of(atoms: int, bonds: tuple[Bond, ...]) -> QueryGraph:
+    half_edges = 2 * len(bonds)
+    graph = QueryGraph(
+        np.zeros(atoms + 1, np.int64),
+        np.empty(half_edges, np.int32),
+        np.empty(half_edges, np.int64),
+    )
+    _connect(np.fromiter(chain.from_iterable(bonds), np.int64, 3 * len(bonds)), graph)
+    return graph
+
+
+@kernel
+def _connect(bonds: np.ndarray, graph: QueryGraph) -> None:
+    """Fill the graph from (begin, end, kinds) triples. Bonds on a cycle must be ring bonds.
+
+    Only cycles of ordinary bonds count, as RDKit finds no ring through a dative one.
+    """
+    edge_start, atoms = graph.edge_start, len(graph.edge_start) - 1
+    # A forest of the bonds so far: each atom's parent, and the bond that leads there.
+    parent, parent_bond = np.empty(atoms, np.int64), np.empty(atoms, np.int64)
+    for atom in range(atoms):
+        parent[atom] = -1
+    for bond in range(0, len(bonds), 3):
+        begin, end = bonds[bond], bonds[bond + 1]
+        edge_start[begin] += 1
+        edge_start[end] += 1
+        if bonds[bond + 2] >> NARROW_KINDS:
+            continue
+        atom, above, via = end, -1, -1
+        while atom >= 0:  # make ``end`` the root of its tree
+            next_atom, next_via = parent[atom], parent_bond[atom]
+            parent[atom], parent_bond[atom] = above, via
+            atom, above, via = next_atom, atom, next_via
+        root = begin
+        while parent[root] >= 0:
+            root = parent[root]
+        if root != end:
+            parent[end], parent_bond[end] = begin, bond
+            continue
+        bonds[bond + 2] &= RING_BOND
+        while begin != end:
+            bonds[parent_bond[begin] + 2] &= RING_BOND
+            begin = parent[begin]
+
+    for atom in range(atoms):
+        edge_start[atom + 1] += edge_start[atom]
+    for bond in range(0, len(bonds), 3):
+        kinds = bonds[bond + 2]
+        for side in range(2):
+            atom = bonds[bond + side]
+            edge_start[atom] -= 1
+            graph.neighbour[edge_start[atom]] = bonds[bond + 1 - side]
+            graph.kinds[edge_start[atom]] = kinds
+            turned = (kinds & _DONATING) << 2 | (kinds & _ACCEPTING) >> 2
+            kinds = kinds & ~(_DONATING | _ACCEPTING) | turned
+
+
+@kernel
+def _narrow_down(
+    graph: QueryGraph, tables: ClassTables, allowed: np.ndarray, outline: Outline
+) -> bool:
+    """Keep the classes whose neighbourhood includes the query atom's, and outline what is left.
+
+    Return whether the test of inclusion was exact.
+    """
+    is_exact = False
+    atoms, words = allowed.shape
+    arms = len(tables.arm_kind)
+    has_label = np.empty((atoms, _FAR_LABELS), np.bool_)
+    fits = np.empty((len(graph.neighbour), arms), np.bool_)
+    for is_narrowed in range(2):
+        for atom in range(atoms):
+            for label in range(_FAR_LABELS):
+                has_label[atom, label] = False
+            element, elements, position = fragments.UNKNOWN, 0, 0
+            while position >> 6 < words:  # visit one class of each run
+                rest = allowed[atom, position >> 6] >> (position & 63)
+                if rest == 0:
+                    position = (position | 63) + 1
+                    continue
+                position += lowest_bit(rest)
+                label = tables.label[position]
+                has_label[atom, label] = True
+                if is_narrowed:
+                    outline.types[atom, tables.type_column[position]] = True
+                elements += label & 255 != element
+                element = label & 255
+                position = tables.run_end[position]
+            known = min(element, fragments.LAST_ELEMENT)
+            outline.element[atom] = known if elements == 1 else fragments.UNKNOWN
+
+        for atom in range(atoms):
+            for edge in range(graph.edge_start[atom], graph.edge_start[atom + 1]):
+                kinds, far, orders = graph.kinds[edge], graph.neighbour[edge], 0
+                for arm in range(arms):
+                    kind = tables.arm_kind[arm]
+                    fit = kinds >> kind & has_label[far, tables.arm_label[arm]]
+                    fits[edge, arm] = fit
+                    orders |= fit << (kind >> 1)
+                # Keep the orders that both ends can have; the lower end comes by first.
+                outline.kind[edge] = orders
+                if far < atom:
+                    twin = graph.edge_start[far]
+                    while graph.neighbour[twin] != atom:
+                        twin += 1
+                    sure = labels.KINDS
+                    if (orders | outline.kind[twin]) >> fragments.ORDERS == 0:
+                        orders &= outline.kind[twin]
+                        if orders and orders & orders - 1 == 0:
+                            sure = 2 * lowest_bit(orders)
+                    outline.kind[edge] = outline.kind[twin] = sure
+        if not is_narrowed:
+            is_exact = include_neighbourhoods(tables.more_than, graph.edge_start, fits, allowed)
+    return is_exact

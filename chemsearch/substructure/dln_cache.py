@@ -1,0 +1,123 @@
+"""A shard's DLN cache, ready for queries: each atom property as a bitmap over the classes."""
+
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from chemsearch.chem import labels
+from chemsearch.chem.masses import milli_daltons
+from chemsearch.graph.neighbourhoods import Neighbourhoods, arm_table
+from chemsearch.query.predicates import Range
+from chemsearch.runtime.bits import bitmap_of
+from chemsearch.substructure.packed import (
+    ARM_KIND,
+    FAR_IS_HEAVY_HYDROGEN,
+    FAR_LABEL,
+    GEOMETRIES,
+    PackedGraphs,
+    classes_of,
+)
+
+_LABEL_FIELDS = {
+    "element": labels.ELEMENT,
+    "aromatic": labels.AROMATIC,
+    "charge": labels.CHARGE,
+    "isotope": labels.ISOTOPE,
+    "radicals": labels.RADICALS,
+    "implicit_hydrogens": labels.HYDROGENS,
+}
+_TRAIT_FIELDS = {
+    "hybridisation": labels.HYBRIDISATION,
+    "valence": labels.VALENCE,
+    "ring_count": labels.RING_COUNT,
+    "smallest_ring": labels.SMALLEST_RING,
+}
+_S_ORBITAL = 1
+_HYDROGEN_LABEL = 1 | labels.CHARGE.bias << labels.CHARGE.shift
+_HYDROGEN_TRAITS = _S_ORBITAL << labels.HYBRIDISATION.shift | 1 << labels.VALENCE.shift
+_CARBON_ARM = 6
+
+
+class ClassTables(NamedTuple):
+    """What the planning kernel reads. A *run* is a range of classes alike in label and column."""
+
+    arm_kind: np.ndarray  # int64[arms]
+    arm_label: np.ndarray  # int64[arms]: element and aromaticity at the far end
+    more_than: np.ndarray  # see ArmTable
+    label: np.ndarray  # int64[classes]: element and aromaticity
+    type_column: np.ndarray  # int64[classes]
+    run_end: np.ndarray  # int64[classes]: the first class after this one's run
+
+
+class DlnCache:
+    """The classes of a shard, and one more that stands for an implicit hydrogen."""
+
+    def __init__(self, packed: PackedGraphs, type_column: np.ndarray) -> None:
+        stored = classes_of(packed)
+        self.hydrogen_class = len(stored.labels)
+        self._classes = classes = Neighbourhoods(
+            np.vstack([stored.labels, [_HYDROGEN_LABEL, _HYDROGEN_TRAITS]]),
+            np.append(stored.arm_start, len(stored.arms) + 1),
+            np.append(stored.arms, _CARBON_ARM),
+        )
+        self.size = len(classes.labels)
+        self.everything = bitmap_of(np.ones(self.size, bool))
+        self.nothing = np.zeros_like(self.everything)
+        self.stored = bitmap_of(np.arange(self.size) < self.hydrogen_class)
+
+        arms, more_than = arm_table(classes)
+        label, column = FAR_LABEL.read(classes.labels[:, 0]), np.append(type_column, 0)
+        ends = np.append(np.flatnonzero(np.diff(label) | np.diff(column)) + 1, self.size)
+        run_end = np.repeat(ends, np.diff(ends, prepend=0))
+        self.tables = ClassTables(
+            ARM_KIND.read(arms), FAR_LABEL.read(arms), more_than, label, column, run_end
+        )
+        self.where = lru_cache(maxsize=4096)(self._where)
+        self.with_stereo = lru_cache(maxsize=None)(self._with_stereo)
+
+    def _where(self, test: Range) -> np.ndarray:
+        """Return the bitmap of the classes that pass a test."""
+        if test.property == "ring_size":
+            sizes = range(max(test.low, 3), min(test.high, labels.LARGEST_LISTED_RING + 1) + 1)
+            wanted = sum(1 << size - 3 for size in sizes)
+            return bitmap_of(labels.RING_SIZES.read(self._classes.labels[:, 1]) & wanted != 0)
+        values = self._values(test.property)
+        return bitmap_of((values >= test.low) & (values <= test.high))
+
+    def _with_stereo(self, geometry: int) -> np.ndarray:
+        return bitmap_of(GEOMETRIES.read(self._classes.labels[:, 0]) >> geometry & 1 != 0)
+
+    def _values(self, name: str) -> np.ndarray:
+        label, traits = self._classes.labels.T
+        if name in _LABEL_FIELDS:
+            return _LABEL_FIELDS[name].read(label)
+        if name in _TRAIT_FIELDS:
+            return _TRAIT_FIELDS[name].read(traits)
+        if name == "mass":
+            return milli_daltons(self._values("element"), self._values("isotope"))
+        return self._derived[name]
+
+    @cached_property
+    def _derived(self) -> dict[str, np.ndarray]:
+        """The properties that follow from an atom's neighbourhood."""
+        arms, starts = self._classes.arms, self._classes.arm_start
+
+        def count(chosen: np.ndarray) -> np.ndarray:
+            return np.diff(np.append(0, np.cumsum(chosen))[starts])
+
+        element = labels.ELEMENT.read(arms)
+        is_hetero = (element != 1) & (element != 6)
+        implicit = self._values("implicit_hydrogens")
+        total_degree = np.diff(starts) + implicit
+        return {
+            "degree": np.diff(starts),
+            "total_degree": total_degree,
+            "hydrogens": implicit + count(element == 1),
+            "heavy_degree": count(element > 1),
+            "non_hydrogen_degree": count((element != 1) | (FAR_IS_HEAVY_HYDROGEN.read(arms) == 1)),
+            "hetero_neighbours": count(is_hetero),
+            "aliphatic_hetero_neighbours": count(is_hetero & (labels.AROMATIC.read(arms) == 0)),
+            "ring_bonds": count(ARM_KIND.read(arms) & 1),
+            "unsaturated": (total_degree < self._values("valence")).astype(np.int64),
+        }

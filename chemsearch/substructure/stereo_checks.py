@@ -1,0 +1,97 @@
+"""Stereo under a mapping, checked as soon as the atoms of an element are placed."""
+
+import numpy as np
+
+from chemsearch.chem.labels import ATROPISOMER, DOUBLE_BOND, TETRAHEDRAL
+from chemsearch.graph.labelled import Graphs
+from chemsearch.query.predicates import EITHER_SENSE, Query, neighbours_of
+from chemsearch.runtime.compiling import step
+from chemsearch.substructure.matching_order import ATOM, Route
+
+# The columns of a table of checks. Atoms are named by their depth in the route; -1 is none.
+DEPTH = 0  # the step that places the element's last atom
+GEOMETRY, SENSE, GROUP = 1, 2, 3
+CENTRE, OTHER = 4, 5
+LIGANDS = 6  # a centre's four neighbours, or the first neighbour of each end of a bond
+COLUMNS = 10
+
+
+def stereo_checks(query: Query, route: Route) -> np.ndarray:
+    """Return the query's stereo elements in the order in which the route completes them."""
+    if not query.stereo:
+        return np.empty((0, COLUMNS), np.int64)
+    neighbours = neighbours_of(query)
+    depth_of = [*np.argsort(route.steps[:, ATOM]).tolist(), -1]
+    checks = []
+    for atom, other, group, geometry, sense in query.stereo:
+        if geometry in (DOUBLE_BOND, ATROPISOMER):
+            ends = ((atom, other), (other, atom))
+            ligands = [next((n for n in neighbours[end] if n != far), -1) for end, far in ends]
+            is_oriented = -1 not in ligands
+        else:
+            other, ligands = -1, neighbours[atom][:4]
+            is_oriented = geometry == TETRAHEDRAL and len(neighbours[atom]) in (3, 4)
+        if not is_oriented or sense == EITHER_SENSE:
+            sense, ligands = EITHER_SENSE, []
+        depths = [depth_of[n] for n in (atom, other, *ligands, *[-1] * (4 - len(ligands)))]
+        checks.append([max(depths), geometry, sense, group, *depths])
+    return np.array(sorted(checks), np.int64)
+
+
+@step
+def stereo_holds(
+    checks: np.ndarray,
+    index: int,
+    image: np.ndarray,
+    graphs: Graphs,
+    first: int,
+    elements: np.ndarray,
+    outcomes: np.ndarray,
+) -> bool:
+    """Test one check against a molecule's elements, and note its group and hand in ``outcomes``.
+
+    A group of the molecule stands for both hands, so it may be inverted, but only as a whole. A
+    query's OR group needs a group there, and its AND group an AND group.
+    """
+    geometry, sense = checks[index, GEOMETRY], checks[index, SENSE]
+    centre, other = image[checks[index, CENTRE]], -1
+    if checks[index, OTHER] >= 0:
+        other = image[checks[index, OTHER]]
+    low, high = (centre, -1) if other < 0 else (min(centre, other), max(centre, other))
+    inverted, group = -1, 0
+    for element in elements:
+        if element.atom == low and element.geometry == geometry:
+            if other < 0 or element.other == high:
+                inverted, group = element.sense ^ sense & 1, element.group
+    outcomes[index, 0] = outcomes[index, 1] = 0
+    wanted = checks[index, GROUP]
+    if inverted < 0 or (wanted > 0 and group <= 0) or (wanted < 0 and group == 0):
+        return False
+    if sense == EITHER_SENSE:
+        return True
+
+    # Ranks among the molecule's neighbours; an atom that the query leaves out takes the last free.
+    seen = 0
+    for place in range(4 if other < 0 else 2):
+        end, far = (other, centre) if other >= 0 and place else (centre, other)
+        if checks[index, LIGANDS + place] < 0:
+            rank = 0
+            while seen >> rank & 1:
+                rank += 1
+        else:
+            ligand, rank = image[checks[index, LIGANDS + place]], 0
+            for edge in range(graphs.edge_start[first + end], graphs.edge_start[first + end + 1]):
+                rank += graphs.neighbour[edge] < ligand and graphs.neighbour[edge] != far
+        if other >= 0:
+            inverted ^= rank > 0
+        else:
+            inverted ^= 0x6996 >> (seen >> rank & 15) & 1  # the parity of higher ranks before it
+            seen |= 1 << rank
+
+    outcomes[index, 0], outcomes[index, 1] = group, inverted
+    if group == 0:
+        return inverted == 0
+    for earlier in range(index):
+        if outcomes[earlier, 0] == group:
+            return outcomes[earlier, 1] == inverted and checks[earlier, GROUP] == wanted
+    return True

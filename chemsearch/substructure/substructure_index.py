@@ -1,0 +1,133 @@
+"""Substructure search in one shard: plan, screen, verify."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from chemsearch.chem.molecules import Molecules
+from chemsearch.query.predicates import Query
+from chemsearch.runtime.bits import bitmap_of
+from chemsearch.runtime.deadline import NEVER, Deadline, OutOfTime
+from chemsearch.substructure.bit_matrix import Plan
+from chemsearch.substructure.dln_cache import DlnCache
+from chemsearch.substructure.filtering import ColumnCheck, Screener, rows_of
+from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, Verifier
+from chemsearch.substructure.packed import PackedGraphs, merge, pack
+from chemsearch.substructure.screen import Screen, build_screen
+from chemsearch.substructure.verification import Sieve
+
+
+class Found(NamedTuple):
+    rows: np.ndarray  # ascending
+    complete: bool  # False if the deadline passed first
+    screened: int  # how many molecules the screen left
+
+
+class Searcher:
+    """Searches the molecules of one shard, which it names by their rows."""
+
+    def __init__(
+        self, packed: PackedGraphs, screen: Screen, check_columns: ColumnCheck | None = None
+    ) -> None:
+        self._packed, self._size = packed, len(packed.annotated)
+        self._cache = DlnCache(packed, screen.type_column)
+        self._screener = Screener(screen, self._size, check_columns)
+
+    @classmethod
+    def of(cls, molecules: Molecules) -> "Searcher":
+        packed = merge([pack(molecules)])
+        return cls(packed, build_screen(packed))
+
+    def screen(self, query: Query) -> np.ndarray:
+        """Return the rows that the screen cannot rule out."""
+        return rows_of(self._candidates(Plan(query, self._cache))[0], self._size)
+
+    def fitting_inside(self, target: Molecules) -> np.ndarray:
+        """Return the rows that the screen cannot rule out as substructures of one molecule."""
+        return rows_of(self._screener.fitting_inside(target), self._size)
+
+    def search(
+        self,
+        query: Query,
+        *,
+        within: np.ndarray | None = None,
+        limit: int | None = None,
+        deadline: Deadline = NEVER,
+        jobs: int = 1,
+        use_screen: bool = True,
+    ) -> Found:
+        """Return the rows that hold the query, or the first ``limit`` of them."""
+        plan = Plan(query, self._cache)
+        passed, is_proof = (
+            self._candidates(plan) if use_screen else (self._screener.everything, False)
+        )
+        if within is not None:
+            passed = passed & self._bitmap(within)
+        rows = rows_of(passed, self._size)
+        doubtful = rows_of(passed & self._screener.unlisted, self._size) if is_proof else rows
+        if not len(doubtful):
+            return Found(rows[:limit], True, len(rows))
+        sieve = Sieve(self._packed, plan, doubtful, deadline, jobs)
+        hits, complete = sieve.hits(None if is_proof else limit)
+        if is_proof:
+            hits = np.setdiff1d(rows, np.setdiff1d(doubtful, hits))
+        return Found(hits[:limit], complete, len(rows))
+
+    def matches(
+        self,
+        query: Query,
+        rows: np.ndarray,
+        *,
+        limit: int | None = None,
+        deadline: Deadline = NEVER,
+    ) -> tuple[np.ndarray, np.ndarray, bool]:
+        """Return a match for each set of atoms that the query covers, up to ``limit`` for a row.
+
+        The result is each match's index in ``rows``, the matches, and whether that is all of them.
+        An implicit hydrogen of atom ``a`` is reported as ``-1 - a``.
+        """
+        owners, matches, complete = [], [], False
+        with suppress(OutOfTime):
+            for owner, match in self._unique_matches(query, rows, limit, deadline):
+                owners.append(owner)
+                matches.append(match.tolist())
+            complete = True
+        shape = len(matches), len(query.atoms)
+        return np.array(owners, np.int64), np.array(matches, np.int32).reshape(shape), complete
+
+    def count(
+        self,
+        query: Query,
+        rows: np.ndarray,
+        *,
+        limit: int | None = None,
+        deadline: Deadline = NEVER,
+    ) -> tuple[np.ndarray, bool]:
+        """Return how many matches each row has, up to ``limit``, and whether the count ended."""
+        counts, complete = [0] * len(rows), False
+        with suppress(OutOfTime):
+            for owner, _ in self._unique_matches(query, rows, limit, deadline):
+                counts[owner] += 1
+            complete = True
+        return np.array(counts, np.int64), complete
+
+    def _unique_matches(
+        self, query: Query, rows: np.ndarray, limit: int | None, deadline: Deadline
+    ) -> Iterator[tuple[int, np.ndarray]]:
+        plan = Plan(query, self._cache)
+        for first in range(0, len(rows), ROWS_PER_BATCH):
+            batch = np.asarray(rows[first : first + ROWS_PER_BATCH], np.int64)
+            for index, match in Verifier(self._packed, batch, plan, deadline).unique_matches(limit):
+                yield first + index, match
+
+    def _bitmap(self, rows: np.ndarray) -> np.ndarray:
+        flags = np.zeros(self._size, bool)
+        flags[rows] = True
+        return bitmap_of(flags)
+
+    def _candidates(self, plan: Plan) -> tuple[np.ndarray, bool]:
+        if not plan.allowed.any(axis=1).all():
+            return np.zeros_like(self._screener.everything), False
+        return self._screener.candidates(plan)

@@ -1,0 +1,170 @@
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from rdkit import Chem
+from support.frames import INDEXES, KINDS, MOLS, READABLE, frame_of, rdkit_mask
+
+from chemsearch import ChemsearchError, ChemsearchWarning
+from chemsearch.api import column_cache, frames
+
+pytestmark = pytest.mark.filterwarnings("ignore::chemsearch.ChemsearchWarning")
+
+
+@pytest.fixture
+def builds(monkeypatch):
+    """Start with an empty cache, and list the size of each library that gets built."""
+    sizes, build = [], frames.snapshot_of
+    monkeypatch.setattr(column_cache, "_entries", [])
+    monkeypatch.setattr(
+        frames, "snapshot_of", lambda df, *rest: sizes.append(len(df)) or build(df, *rest)
+    )
+    return sizes
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("index", INDEXES)
+def test_contains_search_and_scan_agree_with_rdkit(kind, index):
+    frame = frame_of(kind, index)
+    expected = pd.Series(rdkit_mask("[OH]"), frame.index, name="smiles")
+    pd.testing.assert_series_equal(frame.chem.contains(smarts="[OH]"), expected)
+    pd.testing.assert_series_equal(frame["smiles"].chem.contains(smarts="[OH]"), expected)
+    pd.testing.assert_frame_equal(frame.chem.search("c1ccncc1"), frame[rdkit_mask("c1ccncc1")])
+    table = pd.DataFrame({"oxygen": rdkit_mask("O"), "ring": rdkit_mask("[R]")}, frame.index)
+    pd.testing.assert_frame_equal(frame.chem.scan({"oxygen": "O", "ring": "[R]"}), table)
+
+
+def test_na_fills_the_rows_without_a_molecule():
+    frame, unread = frame_of("object"), [not is_read for is_read in READABLE]
+    assert frame.chem.contains("[U]", na=True).tolist() == unread
+    assert frame.chem.contains("O", na=pd.NA).isna().tolist() == unread
+    assert frame.chem.scan(["[U]"], na=True)["[U]"].tolist() == unread
+    assert frame.chem.scan(["O"], na=None)["O"].isna().tolist() == unread
+
+
+@pytest.mark.parametrize("kind", ["object", "mol"])
+@pytest.mark.parametrize("keep", ["first", "last", False])
+@pytest.mark.parametrize("subset", [None, "smiles", ["smiles", "vendor"], "vendor"])
+def test_duplicates_are_those_of_pandas_on_canonical_smiles(kind, keep, subset):
+    frame = frame_of(kind, "repeated")
+    keys = [Chem.MolToSmiles(mol) if mol else f"none {n}" for n, mol in enumerate(MOLS)]
+    columns = ["smiles"] if subset in (None, "smiles") else ["smiles", "vendor"]
+    expected = frame.assign(smiles=keys).duplicated(columns, keep=keep)
+    assert expected.any()
+    pd.testing.assert_series_equal(frame.chem.duplicated(subset, keep), expected)
+    kept = frame[~expected.to_numpy()]
+    pd.testing.assert_frame_equal(frame.chem.drop_duplicates(subset, keep=keep), kept)
+
+
+def test_a_series_drops_duplicates_at_a_looser_level():
+    series = pd.Series(["CCN", "NCC.Cl", "CCO"], index=[5, 6, 7], name="s")
+    assert len(series.chem.drop_duplicates()) == 3
+    kept = series.chem.drop_duplicates(ignore=["salts"], keep="last", ignore_index=True)
+    pd.testing.assert_series_equal(kept, pd.Series(["NCC.Cl", "CCO"], name="s"))
+
+
+def test_an_empty_frame():
+    frame = frame_of("object").iloc[:0]
+    assert frame.chem.contains("C").dtype == frame.chem.duplicated().dtype == bool
+    assert frame.chem.drop_duplicates().shape == frame.chem.search("C").shape == frame.shape
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_index_is_reused(kind, builds):
+    frame = frame_of(kind)
+    frame.chem.contains("O")
+    frame["new"] = 1
+    frame.index = list("jihgfedcba")
+    assert frame.chem.search("c1ccncc1").index.tolist() == ["h", "d"]
+    frame["smiles"].chem.duplicated()
+    assert builds == [10]
+
+
+@pytest.mark.parametrize("dtype", [object, "string"])
+def test_a_changed_column_is_never_answered_from_the_old(dtype):
+    frame = pd.DataFrame({"smiles": pd.Series(["CO", "CN"], dtype=dtype)})
+    accessor = frame.chem
+    assert accessor.contains("O").tolist() == [True, False]
+    frame.loc[1, "smiles"] = "OO"
+    assert accessor.contains("O").tolist() == [True, True]
+    frame["smiles"].array[0] = "S"  # behind the back of pandas
+    assert accessor.contains("O").tolist() == [False, True]
+    frame["smiles"] = frame["smiles"].array[::-1]
+    assert accessor.contains("O").tolist() == [True, False]
+
+
+def test_a_molecule_changed_in_place_is_noticed():
+    mols = pd.Series([Chem.MolFromSmiles("C[C@H](N)O")])
+    assert mols.chem.contains("C[C@H](N)O").all()
+    mols[0].GetAtomWithIdx(1).InvertChirality()
+    assert not mols.chem.contains("C[C@H](N)O").any()
+
+
+def test_only_a_few_libraries_are_kept(builds):
+    for size in [*range(1, column_cache.KEPT + 2), column_cache.KEPT, 1]:
+        pd.Series(["C"] * size).chem.contains("C")
+    assert builds == [*range(1, column_cache.KEPT + 2), 1]
+
+
+def test_unreadable_values_warn_each_time_and_missing_ones_never():
+    frame = frame_of("object", "text")
+    for call in frame.chem.duplicated, frame.chem.drop_duplicates, lambda: frame.chem.search("C"):
+        with pytest.warns(ChemsearchWarning, match="2 values could not be read:\n  row d") as told:
+            call()
+        assert [warning.filename for warning in told] == [__file__]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"name": ["CCN"], "Canonical_SMILES": ["CCO"]},
+        {"ID": ["x"], "ROMol": [Chem.MolFromSmiles("CCO")]},
+        {"flag": ["N"], "mol": [3.5], 0: ["CCO"]},
+        {"reactant_smiles": ["CCN"], "smiles": ["CCO"]},
+    ],
+)
+def test_the_column_is_found(columns):
+    assert pd.DataFrame(columns).chem.contains("O").tolist() == [True]
+
+
+def test_the_column_can_be_named():
+    frame = pd.DataFrame({"a": ["CCO", "OCC"], "b": ["CCN", "CCS"]})
+    with pytest.raises(ChemsearchError, match=r"more than one column.*column= among 'a', 'b'"):
+        frame.chem.contains("O")
+    assert frame.chem.contains("N", column="b").tolist() == [True, False]
+    assert frame.chem.duplicated("a").any() and not frame.chem.duplicated("b").any()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda df: df[["count"]].chem.contains("C"), "no column seems to hold"),
+        (lambda df: df.chem.contains("C", na="no"), "na must be"),
+        (lambda df: df.chem.duplicated(keep="best"), "keep must be"),
+        (lambda df: df.chem.duplicated("colour"), "no column 'colour'"),
+        (lambda df: df["smiles"].chem.contains("C", column="smiles"), "a Series has no columns"),
+    ],
+)
+def test_wrong_arguments_are_named(call, message):
+    with pytest.raises(ChemsearchError, match=message):
+        call(frame_of("object"))
+
+
+@pytest.mark.parametrize(
+    "imports",
+    [
+        "import chemsearch; assert not {'pandas', 'numpy'} & set(sys.modules); import pandas",
+        "import pandas, chemsearch",
+        "import chemsearch.dataframe.accessor, pandas",
+        "import chemsearch, importlib.util as u; u.find_spec('pandas'); import pandas.api.types",
+    ],
+)
+def test_the_accessor_is_there_in_any_order_of_imports(imports):
+    script = f"""import sys; {imports}
+assert pandas.DataFrame().chem.contains and pandas.Series().chem.contains
+assert 'chemsearch' not in type(pandas.__spec__.loader).__module__
+assert not {{'numba', 'rdkit'}} & set(sys.modules)"""
+    command = [sys.executable, "-W", "error::UserWarning", "-c", script]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

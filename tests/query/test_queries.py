@@ -1,0 +1,241 @@
+"""What each kind of query means, and how a bad one is refused."""
+
+import pytest
+from rdkit import Chem, rdBase
+from rdkit.Chem import rdqueries
+from support.searching import library_of, molfile
+
+from chemsearch import ChemsearchError, ChemsearchWarning, Library
+from chemsearch.query.compiling import compile_query
+from chemsearch.search.conditions import Contains
+from chemsearch.search.finding import find
+
+
+def check(language, query, hits, misses, ignore=()):
+    hits, misses = hits.split(";"), misses.split(";")
+    library = library_of(*filter(None, hits + misses))
+    pattern = compile_query(language, query, ignore)
+    assert library[find(library._snapshot, Contains(pattern)).positions].ids == list(
+        filter(None, hits)
+    )
+    return pattern
+
+
+@pytest.mark.parametrize(
+    ("query", "hits", "misses"),
+    [
+        ("[H]C([H])([H])O", "CO;[2H]C([2H])([2H])O;COC", "CCO;OCO"),
+        ("[2H]C", "[2H]C", "C;[3H]C"),
+        ("[H][C@](C)(N)O", "[H][C@](C)(N)O", "[H][C@@](C)(N)O;CC(N)O;C[C@](C)(N)O"),
+        ("[H]/C(C)=C/O", "C/C=C\\O", "C/C=C/O;CC=CO"),
+        ("[H]", "C;[H][H]", "ClCl;O=C=O"),
+        ("*c1ccccc1*", "Cc1ccccc1O;*c1ccccc1*", "Cc1ccccc1;Cc1cccc(C)c1"),
+        ("C[C@H](N)O |o1:1|", "C[C@H](N)O |o1:1|;C[C@@H](N)O |&1:1|", "C[C@H](N)O;CC(N)O"),
+        ("C[CH2] |^1:1|", "C[CH2]", "CC"),
+        ("N->[Pt]", "N->[Pt]", "N[Pt];N<-[Pt]"),
+        ("OC1CCC1 |LN:1:1.2.2.4|", "OC1CCC1;OC1CCCC1O", "OC1CCCC1"),
+    ],
+)
+def test_smiles(query, hits, misses):
+    check("smiles", query, hits, misses)
+
+
+def test_a_symmetric_ring_keeps_its_stereo(tmp_path):
+    # From a file: a Mol that RDKit made under its newer perception has lost the marks already.
+    all_cis = "O[C@H]1[C@@H](O)[C@@H](O)[C@@H](O)[C@H]1O"
+    rings = [all_cis, all_cis.replace("@@", "@", 1), "OC1C(O)C(O)C(O)C1O"]
+    (tmp_path / "rings.smi").write_text("\n".join(rings))
+    library = Library.build(tmp_path / "rings.smi")
+    assert [library.search(ring).positions.tolist() for ring in rings] == [[0], [1], [0, 1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("query", "hits", "misses"),
+    [
+        ("[$(C/C=C/O)]", "C/C=C/O", "C/C=C\\O;CC=CO"),
+        ("[C;$([C;$(C[C@H]1CCCO1)])]", "C[C@H]1CCCO1", "C[C@@H]1CCCO1"),
+        ("[N;!$(N[C@H](C)O)]", "N[C@@H](C)O;NC(C)O", "N[C@H](C)O"),
+        ("O=C[$([#1]),$(O[CH3])]", "CC=O;COC(C)=O", "CC(C)=O;CC(O)=O"),
+        ("O=[CX3]([!#6])[!#6]", "NC(N)=O", "C=O;NC=O"),
+        ("F/C=,-C/F", "F/C=C/F;FCCF", "F/C=C\\F"),
+        pytest.param("[$(" * 100 + "C" + ")]N" * 100, "CN", "CO", id="deep"),
+    ],
+)
+def test_smarts(query, hits, misses):
+    assert not check("smarts", query, hits, misses).left_to_rdkit
+
+
+CHAIN = [(1, 2, 1)]
+PAIR = [(1, 2, 1), (2, 3, 1)]
+
+
+@pytest.mark.parametrize(
+    ("query", "hits", "misses"),
+    [
+        (molfile(["C", "L"], CHAIN, "M  ALS   2  2 F N   O"), "CN;CO", "CS;CC"),
+        (molfile(["C", "L"], CHAIN, "M  ALS   2  3 T N   O   C"), "CS", "CN;CC;C"),
+        (molfile(["Cl", "C", "L"], PAIR, "M  ALS   3  2 F H   F"), "CCl;FC(F)(F)Cl", "CC(C)(C)Cl"),
+        (molfile(["O", "A"], CHAIN), "CO;NO", "O"),
+        (molfile(["O", "AH"], CHAIN), "CO;O", "C=O"),
+        (molfile(["C", "Q"], CHAIN), "CO;CCl", "CC"),
+        (molfile(["C", "X"], CHAIN), "CF;CI", "CO;C"),
+        (molfile(["C", "M"], CHAIN), "C[Li];C[Hg]C", "CO;CB"),
+        (molfile(["O", "R#"], CHAIN, "M  RGP  1   2   1"), "CO;NO", "O"),
+        (molfile(["C", "N"], [(1, 2, 5)]), "CN;C=N", "C#N;c1ccncc1"),
+        (molfile(["C", "N"], [(1, 2, 6)]), "CN;c1ccncc1", "C=N"),
+        (molfile(["C", "N"], [(1, 2, 7)]), "C=N;c1ccncc1", "CN"),
+        (molfile(["C", "N"], [(1, 2, 8)]), "CN;C#N", "CON"),
+        (molfile(["C", "N"], [(1, 2, 1, 1)]), "C1CN1", "CN"),
+        (molfile(["C", "N"], [(1, 2, 1, 2)]), "CN", "C1CN1"),
+        (molfile(["C", "N"], CHAIN, "M  RBC  1   2   2"), "C1CN1", "CN;C1CN2CCC1CC2"),
+        (molfile(["C", "N"], CHAIN, "M  SUB  1   2   2"), "CNC", "CN;CN(C)C"),
+        (molfile(["C", "N"], CHAIN, "M  SUB  1   2  -2"), "CN;CCN", "CNC"),
+        (molfile(["C", "N", "H"], PAIR, "M  SUB  1   2  -2"), "CN", "CNC"),
+        (molfile(["C", "N"], CHAIN, "M  UNS  1   1   1"), "NC=O", "CN"),
+        (molfile(["C", "N", "H"], PAIR), "CN;CNC", "CN(C)C"),
+        (
+            molfile(["C"] * 6, [(n, n % 6 + 1, n % 2 + 1) for n in range(1, 7)]),
+            "Cc1ccccc1",
+            "C1=CCCCC1",
+        ),
+    ],
+    ids=lambda value: "" if "\n" in value else value,
+)
+def test_drawings(query, hits, misses):
+    assert not check("molfile", query, hits, misses).left_to_rdkit
+
+
+def test_enhanced_stereo_in_a_drawing():
+    drawn = Chem.MolToV3KMolBlock(Chem.MolFromSmiles("C[C@H](N)[C@H](C)O |&1:1,3|"))
+    hits = "C[C@@H](N)[C@@H](C)O |&1:1,3|"
+    check("molfile", drawn, hits, "C[C@H](N)[C@H](C)O;C[C@@H](N)[C@H](C)O |&1:1,3|")
+
+
+@pytest.mark.parametrize(
+    ("lines", "named"),
+    [
+        (["M  $3D  1"], "3D constraints"),
+        (["M  LOG  1   1   0   0 >0"], "R-group logic"),
+        (["A    2", "Boc"], "the label 'Boc'"),
+        (["M  STY  1   1 SRU", "M  SAL   1  1   2", "M  SBL   1  2   1   2"], "type SRU"),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_by_name(lines, named):
+    with pytest.raises(ChemsearchError, match=named):
+        compile_query("molfile", molfile(["C", "C", "O"], PAIR, *lines))
+
+
+def test_a_mol_with_query_atoms_made_in_python():
+    query = Chem.RWMol(Chem.MolFromSmiles("CO"))
+    query.ReplaceAtom(0, rdqueries.ExplicitDegreeGreaterQueryAtom(2))
+    check("mol", query, "CC(C)O", "CCO;CO")
+    adjusted = Chem.AdjustQueryProperties(Chem.MolFromSmiles("*C1CC1"))
+    check("mol", adjusted, "OC1CC1", "C1CC1;OC1CC1O")
+
+
+def test_what_the_index_lacks_is_left_to_rdkit():
+    query = Chem.RWMol(Chem.MolFromSmiles("CO"))
+    query.ReplaceAtom(0, rdqueries.IsBridgeheadQueryAtom())
+    assert check("mol", query, "OC12CCC(CC1)C2", "OC1CCCC1;CO").left_to_rdkit
+    library = library_of("CO", "OC12CCC(O)(CC1)C2")
+    assert library.search(query, min_matches=2).matches() == [[(1, 0), (4, 5)]]
+    assert "RDKit's matcher" in repr(library.explain(query))
+    with pytest.raises(ChemsearchError, match="cannot be combined with ignoring charges"):
+        library.search(query, ignore="charges")
+
+
+@pytest.mark.parametrize(
+    ("language", "query", "ignore", "hits", "misses"),
+    [
+        ("smiles", "C[N+]", "charges", "CN;C[NH3+]", "CO"),
+        ("smiles", "[H]OC=O", "charges", "OC=O;[O-]C=O", "COC=O"),
+        ("smarts", "C(=O)[OX2H1]", "charges", "OC=O;[O-]C=O", "COC=O"),
+        ("smarts", "[NX4H3+]C", "charges", "CN;C[NH3+]", "CNC"),
+        ("smiles", "[13CH3]O", "isotopes", "CO;[14CH3]O", "CN"),
+        ("smiles", "[2H]C(C)=O", "isotopes", "CC=O;[3H]C(C)=O", "CC(C)=O"),
+        ("smarts", "[$(C/C=C/O)]", "stereo", "C/C=C\\O;CC=CO", "CCCO"),
+        ("smarts", "O=[CH]C", "tautomers", "CC=O;C=CO", "CC(C)=O;C=C(C)O"),
+        ("smiles", "CC(C)=O", "tautomers", "CC(C)=O;C=C(C)O", "CC(C)O"),
+        ("smarts", "[OH]c1ccccn1", "tautomers", "Oc1ccccn1;O=c1cccc[nH]1", "Oc1cccnc1"),
+        (
+            "smiles",
+            "[13CH3][C@H](F)c1cccc([O-])n1",
+            "stereo,charges,isotopes,tautomers",
+            "CC(F)c1cccc(=O)[nH]1",
+            "CC",
+        ),
+    ],
+)
+def test_ignoring(language, query, ignore, hits, misses):
+    check(language, query, hits, misses, tuple(ignore.split(",")))
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ({"query": "[CX4]"}, "--smarts"),
+        ({"query": "CC1CC"}, "character 3.*unclosed ring"),
+        ({"query": "c1cccc1"}, "not a molecule.*kekulize"),
+        ({"query": ""}, "empty"),
+        ({"query": " "}, "empty"),
+        ({"query": "CC\nO"}, "character 3"),
+        ({"query": "C\N{EN DASH}C"}, "character 2"),
+        ({"smarts": "(C).(C)"}, "character 1.*component grouping"),
+        ({"smarts": "C>>N"}, "reaction"),
+        ({"smarts": "[$(" * 200 + "C" + ")]" * 200}, "nests"),
+        ({"smarts": "[" + "C," * 60_000 + "N]"}, "longer than"),
+        ({"query": "C" * 200_000}, "limit of 100,000 atoms"),
+        ({"query": "[C+300]"}, "charge is 300"),
+        ({"query": None}, "give one query"),
+        ({"query": "[CX3]=O", "smarts": True}, "takes the query itself"),
+        ({"query": "C", "smarts": "C"}, "give one query"),
+        ({"query": 6}, "not int"),
+        ({"query": Chem.Mol()}, "from 1 to"),
+        ({"query": "C", "ignore": ["salts"]}, "any salt already"),
+        ({"query": "C", "ignore": 3}, "cannot ignore 3"),
+        ({"query": "C", "limit": -1}, "limit must be"),
+        ({"query": "C", "min_matches": 3, "max_matches": 2}, "at least 3 and at most 2"),
+        ({"query": "C", "within": [0]}, "within must be"),
+    ],
+)
+def test_bad_queries(query, message, capfd):
+    with pytest.raises(ChemsearchError, match=message):
+        library_of("C").search(**query)
+    assert "Parse Error" not in capfd.readouterr().err
+
+
+@pytest.mark.skipif(not hasattr(rdBase, "CaptureErrorLog"), reason="this RDKit hides the place")
+def test_a_syntax_error_shows_its_place():
+    with pytest.raises(ChemsearchError, match="character 4, 'Q]C'"):
+        compile_query("smarts", "CC[Q]C")
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ({"smarts": "C1=CC=CN1"}, "aromatic in every molecule"),
+        ({"smarts": "CN(=O)=O"}, "nitro"),
+        ({"smarts": "C[H,F]"}, "write #1"),
+        ({"query": "CC=[C@]=CC"}, "allene"),
+        ({"query": "CC O"}, "taken as its name"),
+        ({"query": Chem.MolFromSmiles("*C")}, "dummy atom"),
+        ({"query": "F[Pt@SP1](F)(Cl)Cl"}, "non-tetrahedral"),
+    ],
+)
+def test_traps_warn_the_caller(query, message):
+    with pytest.warns(ChemsearchWarning, match=message) as raised:
+        library_of("C").search(**query)
+    assert raised[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    "smarts",
+    ["C1=CC=CC1", "O=C1C=CC(=O)C=C1", "[O,N]=C1C=CC(=[O,N])C=C1", "[#6]1~[#6]~[#6]~[#6]~[#6]1"],
+)
+def test_rings_that_are_not_aromatic_get_no_warning(smarts):
+    assert compile_query("smarts", smarts).warnings == ()
+
+
+def test_a_pyrrole_without_its_hydrogen_is_told_the_remedy():
+    with pytest.raises(ChemsearchError, match=r"is written \[nH\]"):
+        compile_query("smiles", "c1ccnc1")
