@@ -14,7 +14,7 @@ from chemsearch.graph import edge_index, fast_match
 from chemsearch.graph.labelled import Graphs
 from chemsearch.query.compiling import compile_query
 from chemsearch.runtime.deadline import Deadline
-from chemsearch.substructure.substructure_index import Searcher
+from chemsearch.substructure.substructure_index import SubstructureIndex
 
 ONLY = np.zeros(1, np.int64)
 RESIDUES = "ACDEFGHIKLMNPQRSTVWY"
@@ -50,7 +50,7 @@ def by_fast_match(index: edge_index.EdgeIndex, query: Graphs) -> np.ndarray:
 def main(residues: int) -> None:
     sequence = "".join(random.Random(1).choices(RESIDUES, k=residues))
     protein = Chem.MolFromSequence(sequence)
-    searcher = Searcher.of(encode([protein]))
+    substructure_index = SubstructureIndex.of(encode([protein]))
     indexing, index = timed(edge_index.build_index, plain_graph(protein), runs=5)
     middle = Chem.MolFromSequence(sequence[residues // 2 :][:10])
     peptide = Chem.MolToSmiles(
@@ -60,7 +60,9 @@ def main(residues: int) -> None:
     def rows() -> Iterator[list[object]]:
         for name, smiles in (QUERIES | {"10 residues of its sequence": peptide}).items():
             pattern = compile_query("smiles", smiles)
-            usual, (_, expected, _) = timed(searcher.matches, pattern.forms[0].query, ONLY, runs=5)
+            usual, (_, expected, _) = timed(
+                substructure_index.matches, pattern.forms[0].query, ONLY, runs=5
+            )
             edges, found = timed(by_fast_match, index, plain_graph(pattern.mol), runs=5)
             same = sorted(np.sort(found).tolist()) == sorted(np.sort(expected).tolist())
             require(same, f"the matchers disagree on {name}")

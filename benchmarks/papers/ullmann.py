@@ -63,24 +63,24 @@ def search(
     included = np.zeros((len(order), 0), bool)
     if test == NEIGHBOURHOODS:
         included = fast_on_star.inclusion_matrix(cache, query)
-    plan = fast_on_star.make_plan(query, included, order)
+    ordered = fast_on_star.ordered_query(query, included, order)
     work = new_work(len(order), np.diff(graphs.vertex_start).max())
     found = np.zeros(len(matrices.start) - 1, bool)
     label = query.vertex_label[order]
     done = _search(
-        graphs, cache.class_of, matrices, plan, label, degree[order], test, work, steps, found
+        graphs, cache.class_of, matrices, ordered, label, degree[order], test, work, steps, found
     )
     return found[:done]
 
 
 def count(matrix: Matrices, query: Graphs, order: list[int], candidates: list[np.ndarray]) -> int:
     """Return the number of embeddings in one graph, given the candidates at each depth."""
-    plan = fast_on_star.make_plan(query, np.zeros((len(order), 0), bool), np.array(order))
+    ordered = fast_on_star.ordered_query(query, np.zeros((len(order), 0), bool), np.array(order))
     work = new_work(len(order), round(len(matrix.cells) ** 0.5))
     for depth, vertices in enumerate(candidates):
         work.count[depth] = len(vertices)
         work.candidates[depth, : len(vertices)] = vertices
-    return _count(matrix.cells, plan, work)
+    return _count(matrix.cells, ordered, work)
 
 
 @bare_step
@@ -88,7 +88,7 @@ def _backtrack(
     cells: np.ndarray,
     first: int,
     size: int,
-    plan: fast_on_star.Plan,
+    ordered: fast_on_star.OrderedQuery,
     work: Work,
     limit: int,
     steps: int,
@@ -107,9 +107,9 @@ def _backtrack(
         cursor[depth] += 1
         if taken[vertex]:
             continue
-        for back in range(plan.back_start[depth], plan.back_start[depth + 1]):
-            cell = first + image[plan.back_depth[back]] * size + vertex
-            if cells[cell] != 1 + plan.back_label[back]:
+        for back in range(ordered.back_start[depth], ordered.back_start[depth + 1]):
+            cell = first + image[ordered.back_depth[back]] * size + vertex
+            if cells[cell] != 1 + ordered.back_label[back]:
                 break
         else:
             if depth == len(candidates) - 1:
@@ -122,8 +122,8 @@ def _backtrack(
 
 
 @kernel
-def _count(cells: np.ndarray, plan: fast_on_star.Plan, work: Work) -> int:
-    return _backtrack(cells, 0, len(work.taken), plan, work, -1, -1)[0]
+def _count(cells: np.ndarray, ordered: fast_on_star.OrderedQuery, work: Work) -> int:
+    return _backtrack(cells, 0, len(work.taken), ordered, work, -1, -1)[0]
 
 
 @kernel
@@ -131,7 +131,7 @@ def _search(
     graphs: Graphs,
     class_of: np.ndarray,
     matrices: Matrices,
-    plan: fast_on_star.Plan,
+    ordered: fast_on_star.OrderedQuery,
     label: np.ndarray,
     degree: np.ndarray,
     test: int,
@@ -139,13 +139,13 @@ def _search(
     steps: int,
     found: np.ndarray,
 ) -> int:
-    edge_start, vertex_label, included = graphs.edge_start, graphs.vertex_label, plan.allowed
+    edge_start, vertex_label, included = graphs.edge_start, graphs.vertex_label, ordered.allowed
     candidates, depths = work.candidates, len(label)
     # Degree filtering's fast elimination: the vertex of highest degree is looked for first.
     hub = np.argmax(degree) if test != LABELS else 0
     for graph in range(len(found)):
         base, top = graphs.vertex_start[graph], graphs.vertex_start[graph + 1]
-        if top - base < depths or edge_start[top] - edge_start[base] < 2 * len(plan.back_depth):
+        if top - base < depths or edge_start[top] - edge_start[base] < 2 * len(ordered.back_depth):
             continue
         for turn in range(depths):
             depth, count = (hub + turn) % depths, 0
@@ -164,7 +164,7 @@ def _search(
         else:
             first = matrices.start[graph]
             found[graph], steps = _backtrack(
-                matrices.cells, first, top - base, plan, work, 1, steps
+                matrices.cells, first, top - base, ordered, work, 1, steps
             )
             if steps == 0:
                 return graph

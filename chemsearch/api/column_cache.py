@@ -26,13 +26,13 @@ _OPTIONS = Chem.PropertyPickleOptions
 _STRUCTURE = _OPTIONS.AtomProps | _OPTIONS.BondProps | _OPTIONS.NoConformers
 
 
-class _Entry(NamedTuple):
+class _IndexedColumn(NamedTuple):
     content: pd.Series
     library: Library
     unreadable: list[tuple[int, str]]  # the row and the reason; missing values need no warning
 
 
-_entries: list[_Entry] = []  # the one used last comes first
+_columns: list[_IndexedColumn] = []  # the one used last comes first
 _lock = threading.Lock()
 
 
@@ -40,14 +40,14 @@ def library_of(column: pd.Series) -> Library:
     """Return a library of a column's structures, and warn of the unreadable ones."""
     content = _content(column)
     with _lock:
-        entry = next((entry for entry in _entries if entry.content.equals(content)), None)
-        entry = entry or _indexed(column, content)
-        _entries[:] = [entry, *(other for other in _entries if other is not entry)][:KEPT]
-    if entry.unreadable:
-        count = len(entry.unreadable)
-        causes = (f"row {column.index[row]}: {reason}" for row, reason in entry.unreadable)
+        indexed = next((indexed for indexed in _columns if indexed.content.equals(content)), None)
+        indexed = indexed or _index(column, content)
+        _columns[:] = [indexed, *(other for other in _columns if other is not indexed)][:KEPT]
+    if indexed.unreadable:
+        count = len(indexed.unreadable)
+        causes = (f"row {column.index[row]}: {reason}" for row, reason in indexed.unreadable)
         warn_of_many(f"{counted(count, 'value')} could not be read:", causes, count)
-    return entry.library
+    return indexed.library
 
 
 def compounds_in(column: pd.Series, ignore: Iterable[str], salts: Salts) -> np.ndarray:
@@ -62,12 +62,14 @@ def compounds_in(column: pd.Series, ignore: Iterable[str], salts: Salts) -> np.n
     return firsts
 
 
-def _indexed(column: pd.Series, content: pd.Series) -> _Entry:
+def _index(column: pd.Series, content: pd.Series) -> _IndexedColumn:
     frame = column.reset_index(drop=True).to_frame("structure")
     reading = Reading(jobs=workers.job_count(None))
     library = Library(frames.snapshot_of(frame, "structure", None, reading))
     problems = (problem for problem in library.problems if problem.reason != frames.MISSING)
-    return _Entry(content, library, [(record.number - 1, reason) for record, reason in problems])
+    return _IndexedColumn(
+        content, library, [(record.number - 1, reason) for record, reason in problems]
+    )
 
 
 def _content(column: pd.Series) -> pd.Series:

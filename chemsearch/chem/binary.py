@@ -13,7 +13,7 @@ import numpy as np
 from rdkit import Chem
 
 from chemsearch.chem import drafts, labels
-from chemsearch.chem.drafts import NO_SENSE, add_half_bond, add_ring_bond, append, find_bond
+from chemsearch.chem.drafts import NO_PARITY, add_half_bond, add_ring_bond, append, find_bond
 from chemsearch.chem.labels import Order
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.stereo_elements import MOST_GROUPS
@@ -109,7 +109,7 @@ def _read_atoms(data: np.ndarray, at: int, end: int, atoms: np.ndarray, count: i
         atom.element, flags = _number(data, at, end, _BYTE), _number(data, at + 1, end, _BYTE)
         present = _number(data, at + 2, end, _WORD)
         at += 6
-        atom.aromatic, atom.hybridisation, atom.sense = flags >> 6, _SP3, NO_SENSE
+        atom.aromatic, atom.hybridisation, atom.parity = flags >> 6, _SP3, NO_PARITY
         atom.charge = atom.hydrogens = atom.valence = atom.radicals = atom.isotope = 0
         atom.degree = atom.ring_traits = atom.group = 0
         atom.parent = a
@@ -123,8 +123,8 @@ def _read_atoms(data: np.ndarray, at: int, end: int, atoms: np.ndarray, count: i
             if which == _CHARGE:
                 atom.charge = value
             elif which == _TAG:
-                atom.sense = _ANTICLOCKWISE - value
-                unusual |= atom.sense >> 1
+                atom.parity = _ANTICLOCKWISE - value
+                unusual |= atom.parity >> 1
             elif which == _HYBRIDISATION:
                 atom.hybridisation = value
                 unusual |= value >> 4
@@ -190,7 +190,7 @@ def _read_bonds(
                 there, back = bonds[a, atoms[a].degree - 1], bonds[b, atoms[b].degree - 1]
                 there.reference = _number(data, at + 2, end, width)
                 back.reference = _number(data, at + 2 + width, end, width)
-                (there if a < b else back).sense = code - _Z & 1
+                (there if a < b else back).parity = code - _Z & 1
             at += 2 + references * width
     return at
 
@@ -266,10 +266,10 @@ def _settle(atoms: np.ndarray, bonds: np.ndarray, count: int) -> bool:
                 b = bond.neighbour
                 if (b < a) | (bond.order > _AROMATIC) | ((bond.ring == 0) != sweep):
                     continue
-                if bond.sense != NO_SENSE:
+                if bond.parity != NO_PARITY:
                     reference = bonds[b, find_bond(atoms, bonds, b, a)].reference
-                    bond.sense ^= _is_not_first(atoms, bonds, a, b, bond.reference)
-                    bond.sense ^= _is_not_first(atoms, bonds, b, a, reference)
+                    bond.parity ^= _is_not_first(atoms, bonds, a, b, bond.reference)
+                    bond.parity ^= _is_not_first(atoms, bonds, b, a, reference)
                 one, two = _root(atoms, a), _root(atoms, b)
                 if one == two and sweep:
                     return False

@@ -12,21 +12,21 @@ from chemsearch.graph.labelled import Graphs
 from chemsearch.runtime.compiling import step
 
 MOST_BONDS = 8  # at one atom
-NO_SENSE = -1
+NO_PARITY = -1
 
 # Every field is an int64, which spares Numba the conversions.
 _ATOM_FIELDS = (
     *("element", "aromatic", "charge", "hydrogens", "radicals", "isotope"),
     *("hybridisation", "valence", "degree"),
     "ring_traits",  # RING_COUNT, SMALLEST_RING and RING_SIZES, packed
-    "sense",  # of a tetrahedral centre, told against the order of its bonds in the draft
+    "parity",  # of a tetrahedral centre, told against the order of its bonds in the draft
     "group",  # its stereo group
     "parent",  # in a spanning forest
 )
 _BOND_FIELDS = (
     *("neighbour", "order"),
     "ring",  # the size of the smallest ring through it, or 0
-    "sense",  # of a double bond, as in ``labels.STEREO``; held at the lower atom only
+    "parity",  # of a double bond, as in ``labels.STEREO``; held at the lower atom only
     "reference",  # the neighbour of this end that RDKit tells a double bond's stereo against
 )
 ATOM = np.dtype([(name, np.int64) for name in _ATOM_FIELDS], align=True)
@@ -87,7 +87,7 @@ def add_half_bond(atoms: np.ndarray, bonds: np.ndarray, a: int, b: int, order: i
     if atom.degree == MOST_BONDS:
         return False
     bond = bonds[a, atom.degree]
-    bond.neighbour, bond.order, bond.ring, bond.sense, bond.reference = b, order, 0, NO_SENSE, 0
+    bond.neighbour, bond.order, bond.ring, bond.parity, bond.reference = b, order, 0, NO_PARITY, 0
     atom.degree += 1
     return True
 
@@ -146,14 +146,14 @@ def append(atoms: np.ndarray, bonds: np.ndarray, count: int, batch: Molecules, r
                     swaps += j > k
             neighbour[edges + rank] = bond.neighbour
             kind[edges + rank] = 2 * bond.order + (bond.ring > 0)
-            if bond.sense != NO_SENSE:
+            if bond.parity != NO_PARITY:
                 element = stereo[elements]
                 element.atom, element.other, element.group = a, bond.neighbour, 0
-                element.geometry, element.sense = labels.DOUBLE_BOND, bond.sense
+                element.geometry, element.parity = labels.DOUBLE_BOND, bond.parity
                 elements += 1
-        if atom.sense != NO_SENSE:
+        if atom.parity != NO_PARITY:
             element = stereo[elements]
             element.atom, element.other, element.group = a, -1, atom.group
-            element.geometry, element.sense = labels.TETRAHEDRAL, atom.sense + swaps & 1
+            element.geometry, element.parity = labels.TETRAHEDRAL, atom.parity + swaps & 1
             elements += 1
     vertex_start[row + 1], stereo_start[row + 1] = first + count, elements

@@ -44,16 +44,16 @@ def check_atom_count(atoms: int) -> None:
         raise ChemsearchError(f"the structure is past the limit of {MAX_ATOMS:,} atoms")
 
 
-def vet(text: str, notation: Notation) -> bool:
-    """Refuse text that RDKit would misread. Return whether it is too large to trust RDKit with."""
+def needs_own_process(text: str, notation: Notation) -> bool:
+    """Say whether a structure is too large to trust RDKit with. Raise if RDKit would misread it."""
     if notation == "smiles":
-        return _vet_smiles(text)
+        return _smiles_needs_own_process(text)
     if notation == "molfile":
-        return _vet_molfile(text)
-    return _vet_pdb(text)
+        return _molfile_needs_own_process(text)
+    return _pdb_needs_own_process(text)
 
 
-def _vet_smiles(text: str) -> bool:
+def _smiles_needs_own_process(text: str) -> bool:
     if is_ordinary(text):
         return False
     smiles, *rest = text.replace("\t", " ").split(" ", 1)
@@ -77,7 +77,7 @@ def is_ordinary(smiles: str) -> bool:
     return b" " not in shape and b"000" not in shape and shape.count(b"0") <= 2 * SAFE_RINGS
 
 
-def _vet_molfile(text: str) -> bool:
+def _molfile_needs_own_process(text: str) -> bool:
     counts = "".join(text.split("\n", 4)[3:4])
     if "V3000" in counts.upper():
         _check_numbers(_V3000_NUMBERS, text)
@@ -96,7 +96,7 @@ def _vet_molfile(text: str) -> bool:
     return max(atoms, bonds) > SAFE_ATOMS or bonds - atoms >= SAFE_RINGS
 
 
-def _vet_pdb(text: str) -> bool:
+def _pdb_needs_own_process(text: str) -> bool:
     atoms = _count_atoms(_PDB_ATOM, text.partition("\nENDMDL")[0])
     lines = enumerate(text.rstrip("\0\n").split("\n"), 1)
     # RDKit takes a zero byte for the end of the block, on whichever line it stands.

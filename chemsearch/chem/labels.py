@@ -74,15 +74,15 @@ TETRAHEDRAL, DOUBLE_BOND, ATROPISOMER, SQUARE_PLANAR, BIPYRAMIDAL, OCTAHEDRAL = 
 # One specified stereo element, told against neighbours in ascending atom order, so that it does
 # not depend on the order of RDKit's bonds.
 #
-# TETRAHEDRAL: seen from the first neighbour, the rest run anticlockwise (sense 0) or clockwise
-#   (sense 1). An implicit hydrogen or a lone pair counts as the last neighbour. ``other`` is -1.
+# TETRAHEDRAL: seen from the first neighbour, the rest run anticlockwise (parity 0) or clockwise
+#   (parity 1). An implicit hydrogen or a lone pair counts as the last neighbour. ``other`` is -1.
 # DOUBLE_BOND: joins ``atom`` to the higher-numbered ``other``. The first remaining neighbours of
-#   the two ends are cis (sense 0) or trans (sense 1).
-# ATROPISOMER: as DOUBLE_BOND, with sense 0 for RDKit's clockwise and 1 for anticlockwise.
+#   the two ends are cis (parity 0) or trans (parity 1).
+# ATROPISOMER: as DOUBLE_BOND, with parity 0 for RDKit's clockwise and 1 for anticlockwise.
 # SQUARE_PLANAR, BIPYRAMIDAL, OCTAHEDRAL: bits 3i to 3i + 2 of ``other`` hold the site of the i-th
 #   neighbour. Sites are numbered as the ligands of @SP1, @TB1 and @OH1 are written in SMILES.
 #
 # ``group`` is 0 for absolute stereo, k for the k-th AND group and -k for the k-th OR group.
 STEREO = np.dtype(
-    [("atom", "<i4"), ("other", "<i4"), ("group", "<i2"), ("geometry", "u1"), ("sense", "u1")]
+    [("atom", "<i4"), ("other", "<i4"), ("group", "<i2"), ("geometry", "u1"), ("parity", "u1")]
 )

@@ -13,7 +13,7 @@ from typing import TypeVar
 from rdkit import Chem, rdBase
 from rdkit.Chem import rdqueries
 
-from chemsearch.chem.guarding import check_atom_count, is_ordinary, vet
+from chemsearch.chem.guarding import check_atom_count, is_ordinary, needs_own_process
 from chemsearch.chem.isolation import isolated
 from chemsearch.chem.ring_centres import with_ring_centres
 from chemsearch.chem.switches import new_stereo, quiet
@@ -93,7 +93,7 @@ def prepare(mol: Chem.Mol) -> Chem.Mol:
     if not isinstance(mol, Chem.Mol):
         raise ChemsearchError(f"expected an RDKit Mol, got {type(mol).__name__}")
     check_atom_count(mol.GetNumAtoms())
-    return carefully(_prepare, mol)
+    return call_rdkit(_prepare, mol)
 
 
 def own_numbering(mol: Chem.Mol) -> list[int]:
@@ -111,12 +111,12 @@ def guarded(function: Callable[[str, Notation], Result], record: Record) -> Resu
     if record.damage:
         raise ChemsearchError(record.damage)
     text = record.structure.strip() if record.notation == "smiles" else record.structure
-    if vet(text, record.notation):
-        return isolated(carefully, function, encodable(text), record.notation)
-    return carefully(function, encodable(text), record.notation)
+    if needs_own_process(text, record.notation):
+        return isolated(call_rdkit, function, encodable(text), record.notation)
+    return call_rdkit(function, encodable(text), record.notation)
 
 
-def carefully(function: Callable[..., Result], *arguments: object) -> Result:
+def call_rdkit(function: Callable[..., Result], *arguments: object) -> Result:
     """Call RDKit under the newer stereo perception, in silence, and make its errors ours."""
     with new_stereo(), quiet():
         try:

@@ -7,18 +7,21 @@ from rdkit import Chem
 from chemsearch.chem import labels
 from chemsearch.errors import ChemsearchError
 
-Element = tuple[int, int, int, int, int]  # atom, other, group, geometry, sense
+Element = tuple[int, int, int, int, int]  # atom, other, group, geometry, parity
 
 MOST_GROUPS = 2**15 - 1
 
-_TETRAHEDRAL_SENSE = {Chem.ChiralType.CHI_TETRAHEDRAL_CCW: 0, Chem.ChiralType.CHI_TETRAHEDRAL_CW: 1}
-_DOUBLE_BOND_SENSE = {
+_TETRAHEDRAL_PARITY = {
+    Chem.ChiralType.CHI_TETRAHEDRAL_CCW: 0,
+    Chem.ChiralType.CHI_TETRAHEDRAL_CW: 1,
+}
+_DOUBLE_BOND_PARITY = {
     Chem.BondStereo.STEREOZ: 0,
     Chem.BondStereo.STEREOCIS: 0,
     Chem.BondStereo.STEREOE: 1,
     Chem.BondStereo.STEREOTRANS: 1,
 }
-_ATROPISOMER_SENSE = {Chem.BondStereo.STEREOATROPCW: 0, Chem.BondStereo.STEREOATROPCCW: 1}
+_ATROPISOMER_PARITY = {Chem.BondStereo.STEREOATROPCW: 0, Chem.BondStereo.STEREOATROPCCW: 1}
 
 # For @SP1, @SP2 ..., the site of each ligand in the order written (OpenSMILES, section 3.8).
 _SQUARE_PLANAR = "0123 0213 0132"
@@ -75,13 +78,13 @@ def _groups(mol: Chem.Mol) -> tuple[dict[int, int], dict[int, int]]:
 
 def _centre(atom: Chem.Atom, group: int) -> Element | None:
     tag = atom.GetChiralTag()
-    if tag not in _TETRAHEDRAL_SENSE and tag not in _SITES:
+    if tag not in _TETRAHEDRAL_PARITY and tag not in _SITES:
         return None
     index = atom.GetIdx()
     around = [bond.GetOtherAtomIdx(index) for bond in atom.GetBonds()]
-    if tag in _TETRAHEDRAL_SENSE:
+    if tag in _TETRAHEDRAL_PARITY:
         swaps = sum(first > second for first, second in combinations(around, 2))
-        return index, -1, group, labels.TETRAHEDRAL, (_TETRAHEDRAL_SENSE[tag] + swaps) % 2
+        return index, -1, group, labels.TETRAHEDRAL, (_TETRAHEDRAL_PARITY[tag] + swaps) % 2
     geometry, arrangements = _SITES[tag]
     number = atom.GetIntProp("_chiralPermutation") if atom.HasProp("_chiralPermutation") else 0
     if not 1 <= number <= len(arrangements) or len(around) > len(arrangements[0]):
@@ -93,17 +96,17 @@ def _centre(atom: Chem.Atom, group: int) -> Element | None:
 
 def _axis(bond: Chem.Bond, group: int) -> Element | None:
     stereo = bond.GetStereo()
-    if stereo not in _ATROPISOMER_SENSE and stereo not in _DOUBLE_BOND_SENSE:
+    if stereo not in _ATROPISOMER_PARITY and stereo not in _DOUBLE_BOND_PARITY:
         return None
     low, high = sorted((bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()))
-    if stereo in _ATROPISOMER_SENSE:
+    if stereo in _ATROPISOMER_PARITY:
         # RDKit already tells an axis against the lowest-numbered neighbour of each end.
-        return low, high, group, labels.ATROPISOMER, _ATROPISOMER_SENSE[stereo]
+        return low, high, group, labels.ATROPISOMER, _ATROPISOMER_PARITY[stereo]
     references = list(bond.GetStereoAtoms())
     if len(references) != 2 or bond.GetBondType() != Chem.BondType.DOUBLE:
         return None
-    sense = _DOUBLE_BOND_SENSE[stereo]
+    parity = _DOUBLE_BOND_PARITY[stereo]
     for end, reference in zip((bond.GetBeginAtom(), bond.GetEndAtom()), references, strict=True):
         others = {atom.GetIdx() for atom in end.GetNeighbors()} - {low, high}
-        sense ^= any(other < reference for other in others)
-    return low, high, group, labels.DOUBLE_BOND, sense
+        parity ^= any(other < reference for other in others)
+    return low, high, group, labels.DOUBLE_BOND, parity

@@ -11,7 +11,7 @@ from chemsearch.chem import labels
 from chemsearch.chem.isolation import isolated
 from chemsearch.chem.parsing import (
     Result,
-    carefully,
+    call_rdkit,
     encodable,
     guarded,
     read_drawn,
@@ -61,9 +61,9 @@ def record_of(mol: Chem.Mol, id: str, number: int) -> Record:
     """
     fields = tuple((name, _text_of(mol, name)) for name in mol.GetPropNames())
     if mol.GetNumConformers():
-        molfile = _titled(carefully(_molfile, with_plain_stars(Chem.Mol(mol))), id)
+        molfile = _titled(call_rdkit(_molfile, with_plain_stars(Chem.Mol(mol))), id)
         return Record(id, molfile, "molfile", fields, b"", "molecules", number)
-    return Record(id, carefully(_smiles, mol), "smiles", fields, b"", "molecules", number)
+    return Record(id, call_rdkit(_smiles, mol), "smiles", fields, b"", "molecules", number)
 
 
 def _converted(convert: Callable[[str, Notation], Result], record: Record, name: str) -> Result:
@@ -84,7 +84,7 @@ def _to_molfile(text: str, notation: Notation) -> tuple[str, bool]:
     RDKit's usual layout loses or inverts some in bridged rings and macrocycles.
     """
     mol = read_drawn(text, notation)
-    if notation != "smiles" or not any(mark in text for mark in "@/\\|"):
+    if notation != "smiles" or not any(sign in text for sign in "@/\\|"):
         return _molfile(mol), True
     wanted = _stereo_of(read_prepared(text, notation))
     attempts: list[tuple[int, int, int, str]] = []

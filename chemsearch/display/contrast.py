@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rdkit import Chem
 
 from chemsearch.chem.parsing import RDKIT_ERRORS
-from chemsearch.display.tiles import FAULT, MATCH, Mark, Tile
+from chemsearch.display.tiles import FAULT, MATCH, Highlight, Tile
 
 Site = tuple[str, int]  # a component's skeleton, and a rank among its atoms
 
@@ -21,9 +21,9 @@ class _Atom(NamedTuple):
 
 
 def contrast(tiles: list[Tile]) -> list[Tile]:
-    """Anchor tiles to the first, and mark what each has that the first has not.
+    """Anchor tiles to the first, and highlight what each has that the first has not.
 
-    In the first, mark the components that another lacks.
+    In the first, highlight the components that another lacks.
     """
     first, *others = (tile.tried(_atoms, tile) or {} for tile in tiles)
     theirs = {atom.site: number for number, atom in reversed(first.items())}
@@ -37,9 +37,9 @@ def contrast(tiles: list[Tile]) -> list[Tile]:
             changed = _surplus(atoms, first, ("kind", "state", "stereo"))
             if changed:
                 tile.shows_stereo_labels = tiles[0].shows_stereo_labels = True
-        tile.marks.append(Mark(changed, colour=FAULT))
+        tile.highlights.append(Highlight(changed, colour=FAULT))
         lacking = [number for number, atom in first.items() if atom.site not in own]
-        tiles[0].marks.append(Mark(lacking, colour=FAULT))
+        tiles[0].highlights.append(Highlight(lacking, colour=FAULT))
     return tiles
 
 
@@ -60,8 +60,8 @@ def fit_tiles(
     if mol is None:
         return [first]
     fitting = [atom for atom in mapping.values() if atom not in blamed]
-    marks = Mark(fitting, colour=MATCH), Mark(blamed, colour=FAULT)
-    return [first, Tile(mol, title, marks=marks, numbered=True, anchor=mapping)]
+    highlights = Highlight(fitting, colour=MATCH), Highlight(blamed, colour=FAULT)
+    return [first, Tile(mol, title, highlights=highlights, numbered=True, anchor=mapping)]
 
 
 def _surplus(own: dict[int, _Atom], theirs: dict[int, _Atom], parts: tuple[str, ...]) -> list[int]:

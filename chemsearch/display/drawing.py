@@ -76,19 +76,19 @@ def _with_wedges(mol: Chem.Mol) -> Chem.Mol:
 
 
 def _colours(tile: Tile) -> tuple[dict[int, Colour], dict[int, Colour]]:
-    """Return the colour of each marked atom and bond. Where marks overlap, the last one wins."""
+    """Return the colour of each highlighted atom and bond. Where two overlap, the last wins."""
     atoms, bonds = {}, {}
-    for mark in tile.marks:
-        colour, index_of = _rgb(mark.colour), tile.index_of
-        marked = {index_of[atom] for atom in mark.atoms if atom in index_of}
-        atoms.update(dict.fromkeys(marked, colour))
-        if mark.bonds is None:
-            around = ((a, tile.mol.GetAtomWithIdx(a).GetNeighbors()) for a in marked)
+    for highlight in tile.highlights:
+        colour, index_of = _rgb(highlight.colour), tile.index_of
+        coloured = {index_of[atom] for atom in highlight.atoms if atom in index_of}
+        atoms.update(dict.fromkeys(coloured, colour))
+        if highlight.bonds is None:
+            around = ((a, tile.mol.GetAtomWithIdx(a).GetNeighbors()) for a in coloured)
             pairs = [(a, b.GetIdx()) for a, others in around for b in others]
         else:
-            pairs = [(index_of.get(a, -1), index_of.get(b, -1)) for a, b in mark.bonds]
+            pairs = [(index_of.get(a, -1), index_of.get(b, -1)) for a, b in highlight.bonds]
         for pair in pairs:
-            if marked.issuperset(pair) and (bond := tile.mol.GetBondBetweenAtoms(*pair)):
+            if coloured.issuperset(pair) and (bond := tile.mol.GetBondBetweenAtoms(*pair)):
                 bonds[bond.GetIdx()] = colour
     return atoms, bonds
 

@@ -40,18 +40,18 @@ def most_drawn(path: AnyPath) -> int:
 def write_hits(hits: HitList, path: AnyPath, sources: Iterable[str]) -> None:
     view = views.hits_view(hits)
     if is_page(path):
-        _write_page(path, "hits", len(view.entries), view, sources)
+        _write_page(path, "hits", len(view.cards), view, sources)
     else:
-        tiles = [entry.tile for entry in view.entries]
+        tiles = [card.tile for card in view.cards]
         _write_grid(path, [view.headline, view.query_text, *view.notices], tiles)
 
 
 def write_scan(scan: ScanSummary, path: AnyPath, sources: Iterable[str]) -> None:
     view = views.scan_view(scan)
     if is_page(path):
-        _write_page(path, "scan", len(view.entries), view, sources)
+        _write_page(path, "scan", len(view.cards), view, sources)
     else:
-        _write_grid(path, [view.headline, *view.notices], [entry.tile for entry in view.entries])
+        _write_grid(path, [view.headline, *view.notices], [card.tile for card in view.cards])
 
 
 def write_groups(groups: GroupList, path: AnyPath, sources: Iterable[str]) -> None:

@@ -37,7 +37,7 @@ def library_html(
         sources=views.sources_of(sources),
         is_indexed=is_indexed,
         unreadable=counted(unreadable, "record") if unreadable else "",
-        entries=views.hits_view(sample).entries,
+        cards=views.hits_view(sample).cards,
     )
 
 

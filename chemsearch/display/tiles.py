@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from rdkit import Chem
 
-from chemsearch.chem.parsing import Result, carefully, own_numbering, prepare
+from chemsearch.chem.parsing import Result, call_rdkit, own_numbering, prepare
 from chemsearch.display import layout
 from chemsearch.display.query_sketch import sketch_of
 from chemsearch.errors import ChemsearchError
@@ -20,7 +20,7 @@ FAULT = "#ffc48a"
 PALETTE = (FAULT, MATCH, "#b5e8b0", "#f9c0dd", "#f5e27d", "#d3c5ff", "#9fe6df", "#d9cbb8")
 
 
-class Mark(NamedTuple):
+class Highlight(NamedTuple):
     """Atoms in one colour, numbered as in the molecule given."""
 
     atoms: Collection[int]
@@ -39,13 +39,13 @@ class Tile:
         given: Chem.Mol,
         title: str = "",
         note: str = "",
-        marks: Iterable[Mark] = (),
+        highlights: Iterable[Highlight] = (),
         *,
         anchor: Mapping[int, int] | None = None,
         is_query: bool = False,
         numbered: bool = False,
     ) -> None:
-        self.title, self.note, self.marks, self.excuse = title, note, list(marks), ""
+        self.title, self.note, self.highlights, self.excuse = title, note, list(highlights), ""
         self.anchor, self.is_query = anchor or {}, is_query
         self.mol = Chem.Mol()
         self.index_of: dict[int, int] = {}  # from the atoms given to those drawn
@@ -67,7 +67,7 @@ class Tile:
         if self.excuse:
             return None
         try:
-            return carefully(step, *arguments)
+            return call_rdkit(step, *arguments)
         except ChemsearchError as error:
             self.excuse = f"cannot be drawn: {error}"
             return None

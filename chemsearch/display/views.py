@@ -12,7 +12,7 @@ from chemsearch.chem.parsing import mol_of
 from chemsearch.display.contrast import contrast
 from chemsearch.display.layout import has_drawing
 from chemsearch.display.results import Flagged, GroupList, HitList, Matches, ScanSummary
-from chemsearch.display.tiles import MATCH, PALETTE, Mark, Tile, arrange
+from chemsearch.display.tiles import MATCH, PALETTE, Highlight, Tile, arrange
 from chemsearch.duplicates.members import Member
 from chemsearch.formats.record import Record
 from chemsearch.runtime import progress
@@ -24,7 +24,7 @@ LIMITED = "The search stopped at its limit, so there may be more."
 _MOST_SOURCES = 3
 
 
-class Entry(NamedTuple):
+class Card(NamedTuple):
     record: Record
     tile: Tile
     patterns: tuple[Fired, ...] = ()
@@ -34,7 +34,7 @@ class HitsView(NamedTuple):
     headline: str
     query_text: str
     query: Tile | None
-    entries: list[Entry]
+    cards: list[Card]
     notices: list[str]
 
 
@@ -66,28 +66,30 @@ class ScanView(NamedTuple):
     headline: str
     fired: list[Fired]  # the commonest first
     silent: list[str]
-    entries: list[Entry]
+    cards: list[Card]
     notices: list[str]
 
 
 def hits_view(hits: HitList) -> HitsView:
-    query, entries = hits.query, []
+    query, cards = hits.query, []
     with progress.Bar("Highlighting", len(hits.first)) as bar:
         for record, mol, matches in hits.first:
             anchor = dict(enumerate(matches[0])) if matches and query is not None else None
-            tile = Tile(mol, record.id, marks=_marks(query, matches, MATCH), anchor=anchor)
-            entries.append(Entry(record, tile))
+            tile = Tile(
+                mol, record.id, highlights=_highlights(query, matches, MATCH), anchor=anchor
+            )
+            cards.append(Card(record, tile))
             bar.update()
     leader = [] if query is None else [Tile(query, "query", is_query=True)]
     # A query that someone drew keeps its orientation, and the hits follow it.
-    arrange(leader + [e.tile for e in entries], may_turn=query is None or not has_drawing(query))
+    arrange(leader + [e.tile for e in cards], may_turn=query is None or not has_drawing(query))
     notices = [] if hits.complete else [INCOMPLETE]
     if hits.is_limited:
         notices.append(LIMITED)
-    if len(entries) < hits.size:
-        notices.append(f"Only the first {len(entries):,} of {hits.size:,} are drawn.")
+    if len(cards) < hits.size:
+        notices.append(f"Only the first {len(cards):,} of {hits.size:,} are drawn.")
     text = hits.question or ""
-    return HitsView(_headline(hits), text, leader[0] if leader else None, entries, notices)
+    return HitsView(_headline(hits), text, leader[0] if leader else None, cards, notices)
 
 
 def groups_view(groups: GroupList, most_in_one: int) -> GroupsView:
@@ -121,12 +123,12 @@ def scan_view(scan: ScanSummary) -> ScanView:
         for n, (name, text, query, hits) in enumerate(scan.patterns)
         if hits
     ]
-    entries = [_flagged_entry(example, fired) for example in scan.examples]
-    arrange([entry.tile for entry in entries])
+    cards = [_flagged_card(example, fired) for example in scan.examples]
+    arrange([card.tile for card in cards])
     notices = [] if scan.complete else [INCOMPLETE]
-    if len(entries) < scan.flagged:
+    if len(cards) < scan.flagged:
         notices.append(
-            f"Only {len(entries):,} of the {scan.flagged:,} flagged molecules are drawn, "
+            f"Only {len(cards):,} of the {scan.flagged:,} flagged molecules are drawn, "
             "chosen to show many patterns. The counts cover them all."
         )
     headline = (
@@ -134,7 +136,7 @@ def scan_view(scan: ScanSummary) -> ScanView:
         f"by {len(fired):,} of {counted(len(scan.patterns), 'pattern')}"
     )
     silent = [pattern.name for pattern in scan.patterns if not pattern.hits]
-    return ScanView(headline, fired, silent, entries, notices)
+    return ScanView(headline, fired, silent, cards, notices)
 
 
 def pattern_tile(fired: Fired) -> Tile:
@@ -162,17 +164,19 @@ def _headline(hits: HitList) -> str:
     return f"{part}{counted(hits.found, 'hit')} in {size}"
 
 
-def _marks(query: Chem.Mol | None, matches: Matches, colour: str) -> list[Mark]:
+def _highlights(query: Chem.Mol | None, matches: Matches, colour: str) -> list[Highlight]:
     """Colour each match's atoms, and only those bonds between them that the query has."""
     if query is None:
-        return [Mark(match, colour=colour) for match in matches]
+        return [Highlight(match, colour=colour) for match in matches]
     ends = [(bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()) for bond in query.GetBonds()]
-    return [Mark(match, [(match[a], match[b]) for a, b in ends], colour) for match in matches]
+    return [Highlight(match, [(match[a], match[b]) for a, b in ends], colour) for match in matches]
 
 
-def _flagged_entry(flagged: Flagged, fired: list[Fired]) -> Entry:
+def _flagged_card(flagged: Flagged, fired: list[Fired]) -> Card:
     record, mol, matches = flagged
     patterns = tuple(pattern for pattern in fired if pattern.name in matches)
-    marks = [mark for p in patterns for mark in _marks(p.query, matches[p.name], p.colour)]
+    highlights = [
+        highlight for p in patterns for highlight in _highlights(p.query, matches[p.name], p.colour)
+    ]
     note = ", ".join(pattern.name for pattern in patterns)
-    return Entry(record, Tile(mol, record.id, note, marks), patterns)
+    return Card(record, Tile(mol, record.id, note, highlights), patterns)

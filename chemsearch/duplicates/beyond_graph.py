@@ -15,7 +15,7 @@ from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import mol_of, parse, prepare
 from chemsearch.formats.record import Record
 from chemsearch.identity import equivalence
-from chemsearch.identity.allenes import may_have_allene, with_and_without_hands
+from chemsearch.identity.allenes import may_have_allene, with_and_without_chirality
 from chemsearch.identity.annotations import partition_annotated
 from chemsearch.identity.standardising.forms import standardise
 from chemsearch.identity.standardising.level import Level
@@ -33,7 +33,7 @@ def may_have_any(batch: Molecules) -> np.ndarray:
 
 
 def kinds(originals: Sequence[Original], level: Level) -> np.ndarray:
-    """Return for each molecule the first that agrees with it in its fine print, or ``NONE``."""
+    """Return for each molecule the first that agrees with it beyond its graph, or ``NONE``."""
     mols = list(map(prepared, originals))
     found = np.full((len(mols), 2), NONE)
     batch = encode(mols)
@@ -62,13 +62,13 @@ def _originals_in(shard: Shard, rows: np.ndarray) -> list[Original]:
 
 
 def _by_allene(originals: list[Original], level: Level) -> np.ndarray:
-    """Number the molecules by the hands of their allenes. One that changes nothing is ``NONE``."""
+    """Number the molecules by their allenes' chirality. One that changes nothing is ``NONE``."""
     found = np.full(len(originals), NONE)
-    pairs = [with_and_without_hands(as_drawn(each), _smiles_of(each)) for each in originals]
+    pairs = [with_and_without_chirality(as_drawn(each), _smiles_of(each)) for each in originals]
     if rows := [row for row, pair in enumerate(pairs) if pair]:
         forms = standardise(molecules.concatenate([m for pair in pairs for m in pair]), level)
-        marked, plain = equivalence.partition(forms).reshape(-1, 2).T
-        found[rows] = np.where(marked == plain, NONE, marked)
+        chiral, plain = equivalence.partition(forms).reshape(-1, 2).T
+        found[rows] = np.where(chiral == plain, NONE, chiral)
     return found
 
 

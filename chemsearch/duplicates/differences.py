@@ -29,7 +29,7 @@ def joining_words(
 ) -> list[Words | None]:
     """Return the fewest of a level's words that join each molecule of ``a`` to its row in ``b``.
 
-    ``originals`` has both molecules of each row that may have fine print.
+    ``originals`` has both molecules of each row that may say more than its graph.
     """
     found: list[Words | None] = [None] * len(a.annotated)
     left = np.arange(len(found))

@@ -18,7 +18,7 @@ from chemsearch.duplicates.differences import Words, joining_words, named
 from chemsearch.identity import equivalence
 from chemsearch.identity.standardising.level import WORDS, Level
 
-_MOST_LISTED = 8  # atoms or marks named in one line
+_MOST_LISTED = 8  # atoms or bonds named in one line
 
 
 class Verdict(NamedTuple):
@@ -97,12 +97,12 @@ def _stereo(
     graphs: tuple[Molecules, Molecules],
     numbers: tuple[list[int], list[int]],
 ) -> str:
-    """Say how two stereo forms are related, and name the marks of each."""
+    """Say how two stereo forms are related, and name the descriptors of each."""
     a, b = graphs
     if equivalence.mapping(a, 0, b, 0) is not None:
         return "The hand of an allene differs, or only one of them specifies it."
     mirror = a._replace(stereo=a.stereo.copy())
-    mirror.stereo["sense"] ^= a.stereo["geometry"] != DOUBLE_BOND
+    mirror.stereo["parity"] ^= a.stereo["geometry"] != DOUBLE_BOND
     if len(a.stereo) != len(b.stereo):
         relation = "One specifies more stereo than the other."
     elif equivalence.mapping(mirror, 0, b, 0) is not None:
@@ -111,12 +111,12 @@ def _stereo(
         relation = "They differ in their stereo marks or in their AND and OR groups."
     else:
         relation = "They are stereoisomers, or specify different centres."
-    first, second = (_marks(*side) for side in zip(mols, graphs, numbers, strict=True))
+    first, second = (_descriptors(*side) for side in zip(mols, graphs, numbers, strict=True))
     return f"{relation} By atom, counted from 0, the first has {first}; the second has {second}."
 
 
-def _marks(mol: Chem.Mol, graph: Molecules, numbers: list[int]) -> str:
-    """Name stereo marks by their CIP labels, which serve only the reader."""
+def _descriptors(mol: Chem.Mol, graph: Molecules, numbers: list[int]) -> str:
+    """Name stereo elements by their CIP labels, which serve only the reader."""
     mol = Chem.Mol(mol)
     with suppress(*RDKIT_ERRORS), new_stereo(), quiet():
         Chem.AssignCIPLabels(mol, maxRecursiveIterations=1_000_000)

@@ -61,7 +61,7 @@ def find_groups(new: Snapshot, known: Snapshot, comparison: Comparison) -> Runs:
         first, is_doubted = _confirmed(snapshot, runs, comparison, bar)
     kind = np.full(len(first), beyond_graph.NONE)
     doubted = Runs(runs.position[is_doubted], first[is_doubted])
-    kind[is_doubted] = _by_fine_print(snapshot, doubted, comparison.level)
+    kind[is_doubted] = _kinds_beyond_graph(snapshot, doubted, comparison.level)
     first = _apart(runs.position, first, kind)
     return Runs.of(runs.position, first).repeated(known.size)
 
@@ -92,7 +92,7 @@ def _numbered(batches: Iterator[np.ndarray], start: int) -> Iterator[tuple[np.nd
 def _confirmed(
     snapshot: Snapshot, runs: Runs, comparison: Comparison, bar: progress.Bar
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return for each candidate the first that has its graph, and whether it may have fine print.
+    """Return for each candidate the first that has its graph, and whether it may say more.
 
     A million copies of one compound are cut into tasks like the rest. Then the few that each task
     left standing meet in a second round.
@@ -133,8 +133,8 @@ def _apart(position: np.ndarray, first: np.ndarray, kind: np.ndarray) -> np.ndar
     return position[leader][group.ravel()]
 
 
-def _by_fine_print(snapshot: Snapshot, doubted: Runs, level: Level) -> np.ndarray:
-    """Return for each position the first that has its fine print, or ``NONE`` if it has none."""
+def _kinds_beyond_graph(snapshot: Snapshot, doubted: Runs, level: Level) -> np.ndarray:
+    """Return for each position the first that says the same beyond its graph, or ``NONE``."""
     order = np.lexsort(doubted)
     runs, kind = Runs.of(*doubted), np.empty(len(order), np.int64)
     for part in runs.whole_slices():

@@ -35,7 +35,7 @@ def look_up(snapshot: Snapshot, queries: Compounds, comparison: Comparison) -> P
         asked, positions = _over_shards(snapshot, task, comparison)
         doubted = np.flatnonzero(beyond_graph.may_have_any(batch)[asked])
         pairs = start + asked[doubted], positions[doubted]
-        wrong = doubted[~_same_fine_print(snapshot, pairs, queries.original, comparison.level)]
+        wrong = doubted[~_same_beyond_graph(snapshot, pairs, queries.original, comparison.level)]
         found.append((np.delete(asked, wrong) + start, np.delete(positions, wrong)))
         start += len(batch.annotated)
     return _in_order(found)
@@ -99,7 +99,7 @@ def _look_up_in(forms: Molecules, keys: np.ndarray, comparison: Comparison, shar
     return asked[is_same], places[is_same]
 
 
-def _same_fine_print(
+def _same_beyond_graph(
     snapshot: Snapshot, pairs: Pairs, original: Callable[[int], Original], level: Level
 ) -> np.ndarray:
     asked, positions = pairs

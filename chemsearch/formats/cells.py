@@ -52,11 +52,11 @@ def _split_block(
             if len(rows) == len(lines):
                 return rows, ""
     if multiline:
-        return split_carefully(text, separator, may_wait)
-    return [row for line in lines for row in split_carefully(line, separator, False)[0]], ""
+        return split_quoted(text, separator, may_wait)
+    return [row for line in lines for row in split_quoted(line, separator, False)[0]], ""
 
 
-def split_carefully(text: str, separator: str, may_wait: bool) -> tuple[list[Row], str]:
+def split_quoted(text: str, separator: str, may_wait: bool) -> tuple[list[Row], str]:
     """Split as CSV does, but take a quote that does not close at the end of a cell as text."""
     cell_end = re.compile(rf"[{separator}\n]|\Z")
     opening, closing = re.compile(' *"'), re.compile(rf" *(?=[{separator}\n]|\Z)")
@@ -92,7 +92,7 @@ def _closing_quote(text: str, start: int) -> int:
 def split_spaced(line: str, width: int = 0, wide: int = 0) -> Row:
     """Split at spaces. Given a `width`, the column `wide` takes the words that are left over."""
     if '"' in line:
-        cells = [cell for cell in split_carefully(line.strip(), " ", False)[0][0] if cell]
+        cells = [cell for cell in split_quoted(line.strip(), " ", False)[0][0] if cell]
         if not width or len(cells) == width:
             return cells
     if "|" in line:

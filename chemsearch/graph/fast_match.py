@@ -19,7 +19,7 @@ from chemsearch.runtime.deadline import WORK_PER_CALL, Deadline
 BATCH_CELLS = 1 << 16
 
 
-class Progress(NamedTuple):
+class SearchState(NamedTuple):
     """Where a search stands, so that it can be left and taken up again."""
 
     cursor: np.ndarray  # int64[depths]: the next valid choice to try
@@ -47,7 +47,7 @@ def verify(
 ) -> Iterator[np.ndarray]:
     """Run the verification phase, a slice of work at a time."""
     size = len(plan.order)
-    progress = Progress(
+    state = SearchState(
         np.zeros(size, np.int64),
         np.zeros(size, np.int32),
         np.zeros(data_size, np.int32),
@@ -58,7 +58,7 @@ def verify(
     depth = total = 0
     while depth >= 0 and total != limit:
         batch = np.empty((rows if limit is None else min(rows, limit - total), columns), np.int32)
-        depth, found = _search(plan, progress, depth, batch, deadline.next_slice())
+        depth, found = _search(plan, state, depth, batch, deadline.next_slice())
         total += found
         if found:
             yield batch[:found]
@@ -66,7 +66,7 @@ def verify(
 
 @bare_kernel
 def _search(
-    plan: Plan, progress: Progress, depth: int, batch: np.ndarray, work: int
+    plan: Plan, state: SearchState, depth: int, batch: np.ndarray, work: int
 ) -> tuple[int, int]:
     """Search until the batch is full or the work is spent. Return the depth (-1: done) and rows.
 
@@ -74,7 +74,7 @@ def _search(
     the choices that its connection map lists, so whatever is still valid has all its edges.
     Beyond the paper, a dead end jumps back to the deepest choice that had a part in it.
     """
-    cursor, image, owner, valid, blamed = progress
+    cursor, image, owner, valid, blamed = state
     choices, linked = plan.choices, plan.linked
     deepest, words = len(image) - 1, linked.shape[1]
     found = 0

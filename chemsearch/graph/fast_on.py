@@ -5,7 +5,7 @@ Gouda and Hassaan, "A Fast Algorithm for Subgraph Search Problem".
 
 import numpy as np
 
-from chemsearch.graph.neighbourhoods import COUNTED_ARMS
+from chemsearch.graph.neighbourhoods import COUNTED_NEIGHBOURS
 from chemsearch.runtime.compiling import kernel
 
 
@@ -15,44 +15,45 @@ def include_neighbourhoods(
 ) -> bool:
     """Clear from the bit matrix each class whose neighbourhood cannot hold a query vertex's.
 
-    ``allowed[vertex]`` is a bitmap over the classes, and ``fits[half_edge, arm]`` says which arms
-    of an ``ArmTable`` a query half-edge may land on. Inclusion is a bipartite matching, tested by
-    Hall's condition: n half-edges that fit only within one set of arms need n arms of that set.
-    That is exact where any two sets are nested or disjoint, and never clears too much elsewhere.
+    ``allowed[vertex]`` is a bitmap over the classes, and ``fits[half_edge, label]`` says which
+    labels of the ``NeighbourCounts`` a query half-edge may land on. Inclusion (the paper's Theorem
+    4.1) is then a bipartite matching, tested by Hall's condition: n half-edges that fit only within
+    one set of labels need n neighbours with those. That is exact where any two sets are nested or
+    disjoint, and never clears too much elsewhere.
     Return whether it was exact for every vertex.
     """
-    arms, words = fits.shape[1], allowed.shape[1]
-    held = np.empty((COUNTED_ARMS, words), np.int64)
+    labels, words = fits.shape[1], allowed.shape[1]
+    held = np.empty((COUNTED_NEIGHBOURS, words), np.int64)
     is_exact = True
     for vertex in range(len(allowed)):
-        is_exact &= edge_start[vertex + 1] - edge_start[vertex] <= COUNTED_ARMS
+        is_exact &= edge_start[vertex + 1] - edge_start[vertex] <= COUNTED_NEIGHBOURS
         for edge in range(edge_start[vertex], edge_start[vertex + 1]):
             needed = 0
             for rival in range(edge_start[vertex], edge_start[vertex + 1]):
                 wider = narrower = shared = False
-                for arm in range(arms):
-                    wider |= fits[rival, arm] > fits[edge, arm]
-                    narrower |= fits[rival, arm] < fits[edge, arm]
-                    shared |= fits[rival, arm] & fits[edge, arm]
+                for label in range(labels):
+                    wider |= fits[rival, label] > fits[edge, label]
+                    narrower |= fits[rival, label] < fits[edge, label]
+                    shared |= fits[rival, label] & fits[edge, label]
                 is_exact &= not (wider and narrower and shared)
                 if rival < edge and not wider and not narrower:
-                    break  # the same set of arms was tested already
-                if not wider and needed < COUNTED_ARMS:
+                    break  # the same set of labels was tested already
+                if not wider and needed < COUNTED_NEIGHBOURS:
                     needed += 1
             else:
                 for level in range(needed):
                     for word in range(words):
                         held[level, word] = 0
-                for arm in range(arms):
-                    if not fits[edge, arm]:
+                for label in range(labels):
+                    if not fits[edge, label]:
                         continue
-                    # Add two counts in unary: held[n] becomes "more than n arms so far".
+                    # Add two counts in unary: held[n] becomes "more than n neighbours so far".
                     for level in range(needed - 1, -1, -1):
-                        total, added = held[level], more_than[arm, level]
+                        total, added = held[level], more_than[label, level]
                         for word in range(words):
                             total[word] |= added[word]
                         for part in range(level):
-                            before, added = held[part], more_than[arm, level - 1 - part]
+                            before, added = held[part], more_than[label, level - 1 - part]
                             for word in range(words):
                                 total[word] |= before[word] & added[word]
                 total, row = held[needed - 1], allowed[vertex]
@@ -65,7 +66,7 @@ def include_neighbourhoods(
 def order_vertices(
     edge_start: np.ndarray, neighbour: np.ndarray, cost: np.ndarray, first: int, order: np.ndarray
 ) -> None:
-    """Fill ``order`` so that each vertex has the most edges to those before it.
+    """Order_Vertices: fill ``order`` so that each vertex has the most edges to those before it.
 
     Ties, and the start of each component, go to the lowest ``cost`` (float64): minus the degree in
     the paper. ``first`` fixes the first vertex, unless it is negative.

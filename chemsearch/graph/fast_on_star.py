@@ -12,13 +12,13 @@ import numpy as np
 
 from chemsearch.graph import edge_index, fast_match, fast_on, labelled, neighbourhoods
 from chemsearch.graph.labelled import Graphs
-from chemsearch.graph.neighbourhoods import ArmTable, Neighbourhoods
+from chemsearch.graph.neighbourhoods import NeighbourCounts, Neighbourhoods
 from chemsearch.runtime.bits import bitmap_of, flags_of
 from chemsearch.runtime.compiling import kernel
 from chemsearch.runtime.deadline import Deadline
 
-# Further arms share numbers, which weakens the inclusion test but bounds the size of its table.
-MOST_ARMS = 1024
+# Further labels share numbers, which weakens the inclusion test but bounds the size of its table.
+MOST_NEIGHBOUR_LABELS = 1024
 # Plain backtracking suits small graphs. One that takes more steps than this goes to FastMatch.
 WORK_PER_GRAPH = 100_000
 ABSENT, PRESENT, UNDECIDED = 0, 1, 2
@@ -28,14 +28,14 @@ class Cache(NamedTuple):
     """A collection with its distinct labelled neighbourhoods. Labels must fit in 31 bits."""
 
     graphs: Graphs
-    arms: np.ndarray  # the distinct arms, ascending
+    neighbour_labels: np.ndarray  # the distinct ones, ascending
     class_of: np.ndarray  # int64[vertices]: the paper's position array
     class_label: np.ndarray  # int64[classes]
     class_size: np.ndarray  # int64[classes]: how many vertices are in each
-    table: ArmTable
+    table: NeighbourCounts
 
 
-class Plan(NamedTuple):
+class OrderedQuery(NamedTuple):
     """A query's vertices by depth, each with its edges to those before it."""
 
     allowed: np.ndarray  # bool[depths, classes]: the inclusion matrix
@@ -47,37 +47,44 @@ class Plan(NamedTuple):
 
 def build_cache(graphs: Graphs) -> Cache:
     """Find the distinct neighbourhoods of a collection."""
-    arms, arm = np.unique(_arms(graphs), return_inverse=True)
+    neighbour_labels, numbers = np.unique(_neighbour_labels(graphs), return_inverse=True)
     # Sorted here, because a hub would make the cache's own insertion sort quadratic.
-    in_order = np.sort(edge_index.sources_of(graphs) * MOST_ARMS + arm % MOST_ARMS) % MOST_ARMS
+    in_order = (
+        np.sort(
+            edge_index.sources_of(graphs) * MOST_NEIGHBOUR_LABELS + numbers % MOST_NEIGHBOUR_LABELS
+        )
+        % MOST_NEIGHBOUR_LABELS
+    )
     class_of, classes = neighbourhoods.distinct(
         Neighbourhoods(graphs.vertex_label[:, None], graphs.edge_start, in_order)
     )
-    table = neighbourhoods.arm_table(classes)
-    return Cache(graphs, arms, class_of, classes.labels[:, 0], np.bincount(class_of), table)
+    table = neighbourhoods.neighbour_counts(classes)
+    return Cache(
+        graphs, neighbour_labels, class_of, classes.labels[:, 0], np.bincount(class_of), table
+    )
 
 
 def inclusion_matrix(cache: Cache, query: Graphs) -> np.ndarray:
     """Return bool[query vertices, classes]: the labels agree and the neighbourhood is included."""
     allowed = query.vertex_label[:, None] == cache.class_label
-    arm = edge_index.positions_in(cache.arms, _arms(query))
-    if arm is None:
+    numbers = edge_index.positions_in(cache.neighbour_labels, _neighbour_labels(query))
+    if numbers is None:
         return np.zeros_like(allowed)
-    used, which = np.unique(arm % MOST_ARMS, return_inverse=True)
+    used, which = np.unique(numbers % MOST_NEIGHBOUR_LABELS, return_inverse=True)
     fits = which[:, None] == np.arange(len(used))
     bits = bitmap_of(allowed)
     fast_on.include_neighbourhoods(cache.table.more_than[used], query.edge_start, fits, bits)
     return flags_of(bits, allowed.shape[1])
 
 
-def make_plan(query: Graphs, allowed: np.ndarray, order: np.ndarray) -> Plan:
+def ordered_query(query: Graphs, allowed: np.ndarray, order: np.ndarray) -> OrderedQuery:
     """Lay a query out in the order in which its vertices are to be matched."""
     depth_of = np.argsort(order)
     start, edges = labelled.ranges(query.edge_start, order)
     near, far = np.repeat(np.arange(len(order)), np.diff(start)), depth_of[query.neighbour[edges]]
     back = far < near
     allowed = allowed[order]
-    return Plan(
+    return OrderedQuery(
         allowed,
         (1 << np.arange(min(len(order), 63))) @ allowed[:63],
         labelled.offsets_of(np.bincount(near[back], minlength=len(order))),
@@ -94,14 +101,14 @@ def search(cache: Cache, query: Graphs, deadline: Deadline) -> Iterator[np.ndarr
         return
     order = np.empty(len(allowed), np.int64)
     fast_on.order_vertices(query.edge_start, query.neighbour, candidates.astype(float), -1, order)
-    plan = make_plan(query, allowed, order)
+    ordered = ordered_query(query, allowed, order)
     graphs = cache.graphs
     verdicts = np.zeros(len(graphs.vertex_start) - 1, np.uint8)
     taken = np.zeros(np.diff(graphs.vertex_start).max(), np.uint8)
     first = 0
     while first < len(verdicts):
         last = _test_graphs(
-            graphs, cache.class_of, plan, first, verdicts, taken, deadline.next_slice()
+            graphs, cache.class_of, ordered, first, verdicts, taken, deadline.next_slice()
         )
         yield first + np.flatnonzero(verdicts[first:last] == PRESENT)
         if verdicts[last - 1] == UNDECIDED:
@@ -112,7 +119,7 @@ def search(cache: Cache, query: Graphs, deadline: Deadline) -> Iterator[np.ndarr
         first = last
 
 
-def _arms(graphs: Graphs) -> np.ndarray:
+def _neighbour_labels(graphs: Graphs) -> np.ndarray:
     return graphs.vertex_label[neighbourhoods.far_ends(graphs)] << 32 | graphs.edge_label
 
 
@@ -120,7 +127,7 @@ def _arms(graphs: Graphs) -> np.ndarray:
 def _test_graphs(
     graphs: Graphs,
     class_of: np.ndarray,
-    plan: Plan,
+    ordered: OrderedQuery,
     first: int,
     verdicts: np.ndarray,
     taken: np.ndarray,
@@ -132,7 +139,7 @@ def _test_graphs(
     in which a vertex is sought among the neighbours of the first one that it has an edge back to.
     """
     vertex_start, _, edge_start, neighbour, edge_label = graphs
-    allowed, serves, back_start, back_depth, back_label = plan
+    allowed, serves, back_start, back_depth, back_label = ordered
     size = len(allowed)
     everyone = ~(-1 << min(size, 63))
     image, cursor, end = (

@@ -2,8 +2,8 @@
 
 Gouda and Hassaan, "A Fast Algorithm for Subgraph Search Problem". A collection of graphs has few
 distinct neighbourhoods, so a test on one is made once and stands for every vertex of its *class*.
-A neighbourhood is a multiset of *arms*: integers that each tell an edge's label and the label at
-its far end.
+A neighbourhood, the paper's NL(u), is a multiset of *neighbour labels*: integers that each tell an
+edge's label and the label at its far end.
 """
 
 from typing import NamedTuple
@@ -14,22 +14,22 @@ from chemsearch.graph.labelled import Graphs, ranges
 from chemsearch.runtime.bits import words_for
 from chemsearch.runtime.compiling import kernel
 
-COUNTED_ARMS = 4  # more equal arms than this are left to the backtracking
+COUNTED_NEIGHBOURS = 4  # more equal neighbours than this are left to the backtracking
 
 
 class Neighbourhoods(NamedTuple):
-    """Vertices, or classes of vertices, each with its own labels and its arms."""
+    """Vertices, or classes of vertices, each with its own labels and its neighbours'."""
 
     labels: np.ndarray  # int64[classes, labels per vertex]
-    arm_start: np.ndarray  # int64[classes + 1]
-    arms: np.ndarray  # int64
+    neighbour_start: np.ndarray  # int64[classes + 1]
+    neighbour_labels: np.ndarray  # int64
 
 
-class ArmTable(NamedTuple):
+class NeighbourCounts(NamedTuple):
     """The classes turned on their side, so that one word tests 64 of them."""
 
-    arms: np.ndarray  # int64[distinct arms], ascending
-    more_than: np.ndarray  # int64[distinct arms, COUNTED_ARMS, words]: has over n of this arm
+    neighbour_labels: np.ndarray  # int64[distinct], ascending
+    more_than: np.ndarray  # int64[distinct, COUNTED_NEIGHBOURS, words]: has over n such neighbours
 
 
 def far_ends(graphs: Graphs) -> np.ndarray:
@@ -39,7 +39,7 @@ def far_ends(graphs: Graphs) -> np.ndarray:
 
 
 def distinct(vertices: Neighbourhoods) -> tuple[np.ndarray, Neighbourhoods]:
-    """Return each vertex's class, and the classes in order of appearance with sorted arms."""
+    """Return each vertex's class (the position array), and the classes with sorted neighbours."""
     count = len(vertices.labels)
     vertices = Neighbourhoods(*(np.array(array, np.int64, order="C") for array in vertices))
     class_of, first_vertex = np.empty(count, np.int64), np.empty(count, np.int64)
@@ -49,47 +49,51 @@ def distinct(vertices: Neighbourhoods) -> tuple[np.ndarray, Neighbourhoods]:
 
 
 def take(classes: Neighbourhoods, chosen: np.ndarray) -> Neighbourhoods:
-    arm_start, arms = ranges(classes.arm_start, chosen)
-    return Neighbourhoods(classes.labels[chosen], arm_start, classes.arms[arms])
+    neighbour_start, neighbour_labels = ranges(classes.neighbour_start, chosen)
+    return Neighbourhoods(
+        classes.labels[chosen], neighbour_start, classes.neighbour_labels[neighbour_labels]
+    )
 
 
-def arm_table(classes: Neighbourhoods) -> ArmTable:
-    """Index classes, whose arms are sorted, by how many of each arm they have."""
+def neighbour_counts(classes: Neighbourhoods) -> NeighbourCounts:
+    """Index classes, whose neighbours are sorted, by how many of each label they have."""
     count = len(classes.labels)
-    arms, arm_index = np.unique(classes.arms, return_inverse=True)
-    owner = np.repeat(np.arange(count), np.diff(classes.arm_start))
-    pair = owner * len(arms) + arm_index
+    neighbour_labels, label_index = np.unique(classes.neighbour_labels, return_inverse=True)
+    owner = np.repeat(np.arange(count), np.diff(classes.neighbour_start))
+    pair = owner * len(neighbour_labels) + label_index
     copy = np.arange(len(pair)) - np.searchsorted(pair, pair)
-    counted = copy < COUNTED_ARMS
+    counted = copy < COUNTED_NEIGHBOURS
     owner = owner[counted]
-    more_than = np.zeros((len(arms), COUNTED_ARMS, words_for(count)), np.int64)
-    np.bitwise_or.at(more_than, (arm_index[counted], copy[counted], owner >> 6), 1 << (owner & 63))
-    return ArmTable(arms, more_than)
+    more_than = np.zeros((len(neighbour_labels), COUNTED_NEIGHBOURS, words_for(count)), np.int64)
+    np.bitwise_or.at(
+        more_than, (label_index[counted], copy[counted], owner >> 6), 1 << (owner & 63)
+    )
+    return NeighbourCounts(neighbour_labels, more_than)
 
 
 @kernel
 def _intern(
     labels: np.ndarray,
-    arm_start: np.ndarray,
-    arms: np.ndarray,
+    neighbour_start: np.ndarray,
+    neighbour_labels: np.ndarray,
     slots: np.ndarray,
     class_of: np.ndarray,
     first_vertex: np.ndarray,
 ) -> int:
-    """Sort each vertex's arms and look it up in an open hash table. Equality decides."""
+    """Sort each vertex's neighbours and look it up in an open hash table. Equality decides."""
     classes = 0
     for vertex in range(len(labels)):
-        begin, end = arm_start[vertex], arm_start[vertex + 1]
+        begin, end = neighbour_start[vertex], neighbour_start[vertex + 1]
         digest = 0
         for column in range(labels.shape[1]):
             digest = (digest ^ digest >> 29 ^ labels[vertex, column]) * 0x2545F4914F6CDD1D
         for position in range(begin, end):
-            arm = arms[position]
-            digest += (arm * 0x2545F4914F6CDD1D >> 23) * (arm | 1)
-            while position > begin and arms[position - 1] > arm:
-                arms[position] = arms[position - 1]
+            label = neighbour_labels[position]
+            digest += (label * 0x2545F4914F6CDD1D >> 23) * (label | 1)
+            while position > begin and neighbour_labels[position - 1] > label:
+                neighbour_labels[position] = neighbour_labels[position - 1]
                 position -= 1
-            arms[position] = arm
+            neighbour_labels[position] = label
         slot = (digest ^ digest >> 31) * 0x2545F4914F6CDD1D >> 24
         while True:
             slot = (slot + 1) & (len(slots) - 1)
@@ -98,13 +102,13 @@ def _intern(
                 classes += 1
                 break
             other = first_vertex[slots[slot]]
-            offset = arm_start[other] - begin
-            difference = arm_start[other + 1] - offset - end
+            offset = neighbour_start[other] - begin
+            difference = neighbour_start[other + 1] - offset - end
             if difference == 0:
                 for column in range(labels.shape[1]):
                     difference |= labels[vertex, column] ^ labels[other, column]
                 for position in range(begin, end):
-                    difference |= arms[position] ^ arms[position + offset]
+                    difference |= neighbour_labels[position] ^ neighbour_labels[position + offset]
                 if difference == 0:
                     break
         class_of[vertex] = slots[slot]

@@ -1,4 +1,4 @@
-"""The hand of an allene, which RDKit drops. It is read from the SMILES or from the drawing.
+"""The chirality of an allene, which RDKit drops. It is read from the SMILES or the drawing.
 
 The two ends of the axis are then joined directly, which makes it an atropisomer's bond to the rest
 of identity.
@@ -45,16 +45,19 @@ def may_have_allene(batch: Molecules) -> np.ndarray:
     return np.diff(offsets_of(is_centre)[graphs.vertex_start]) > 0
 
 
-def with_and_without_hands(drawn: Chem.Mol, smiles: str | None) -> list[Molecules]:
-    """Return a molecule with the hands of its allenes and without, or nothing if it shows none.
+def with_and_without_chirality(drawn: Chem.Mol, smiles: str | None) -> list[Molecules]:
+    """Return a molecule with its allenes' chirality and without, or nothing if it shows none.
 
     ``drawn`` has all the atoms of the ``smiles``, or else has the coordinates and wedges.
     """
     axes = list(_axes(drawn))
-    hands = [_drawn_hand(drawn, a) if smiles is None else _written_hand(smiles, a) for a in axes]
-    if all(hand is None for hand in hands):
+    chiralities = [
+        _drawn_chirality(drawn, a) if smiles is None else _written_chirality(smiles, a)
+        for a in axes
+    ]
+    if all(is_clockwise is None for is_clockwise in chiralities):
         return []
-    return [_joined(drawn, axes, hands), _joined(drawn, axes, [None] * len(axes))]
+    return [_joined(drawn, axes, chiralities), _joined(drawn, axes, [None] * len(axes))]
 
 
 def _axes(mol: Chem.Mol) -> Iterator[Axis]:
@@ -80,7 +83,7 @@ def _axes(mol: Chem.Mol) -> Iterator[Axis]:
                 yield Axis(chain, around)
 
 
-def _written_hand(smiles: str, axis: Axis) -> bool | None:
+def _written_chirality(smiles: str, axis: Axis) -> bool | None:
     """Say whether the ligands run clockwise, seen from the first, as at a tetrahedral centre."""
     atoms, neighbours = _as_written(smiles)
     centre = atoms[axis.chain[len(axis.chain) // 2]]
@@ -119,14 +122,14 @@ def _as_written(smiles: str) -> tuple[list[str], list[list[int]]]:
     return atoms, neighbours
 
 
-def _drawn_hand(mol: Chem.Mol, axis: Axis) -> bool | None:
+def _drawn_chirality(mol: Chem.Mol, axis: Axis) -> bool | None:
     """Return the same from coordinates, which a wedge at an end lifts out of a flat drawing."""
     if not mol.GetNumConformers():
         return None
     points, ends = mol.GetConformer().GetPositions(), (axis.chain[0], axis.chain[-1])
     length = np.linalg.norm(points[axis.chain[1]] - points[ends[0]])
 
-    def arm(end: int, ligand: int) -> np.ndarray:
+    def bond_vector(end: int, ligand: int) -> np.ndarray:
         if ligand == _IMPLICIT:
             return np.zeros(3)
         bond, lift = mol.GetBondBetweenAtoms(end, ligand), 0
@@ -136,17 +139,22 @@ def _drawn_hand(mol: Chem.Mol, axis: Axis) -> bool | None:
             )
         return points[ligand] - points[end] + [0, 0, lift * length]
 
-    near, far = (arm(end, a) - arm(end, b) for end, (a, b) in zip(ends, axis.ligands, strict=True))
+    near, far = (
+        bond_vector(end, a) - bond_vector(end, b)
+        for end, (a, b) in zip(ends, axis.ligands, strict=True)
+    )
     twist = np.linalg.det([near, points[ends[1]] - points[ends[0]], far])
     return bool(twist > 0) if abs(twist) > _LEAST_TWIST * length**3 else None
 
 
-def _joined(drawn: Chem.Mol, axes: list[Axis], hands: list[bool | None]) -> Molecules:
+def _joined(drawn: Chem.Mol, axes: list[Axis], chiralities: list[bool | None]) -> Molecules:
     mol = Chem.RWMol(drawn)
-    for (chain, _), hand in zip(axes, hands, strict=True):
+    for (chain, _), is_clockwise in zip(axes, chiralities, strict=True):
         mol.AddBond(chain[0], chain[-1], Chem.BondType.DOUBLE)
-        if hand is not None:
-            stereo = Chem.BondStereo.STEREOATROPCW if hand else Chem.BondStereo.STEREOATROPCCW
+        if is_clockwise is not None:
+            stereo = (
+                Chem.BondStereo.STEREOATROPCW if is_clockwise else Chem.BondStereo.STEREOATROPCCW
+            )
             mol.GetBondBetweenAtoms(chain[0], chain[-1]).SetStereo(stereo)
         for end in map(mol.GetAtomWithIdx, (chain[0], chain[-1])):
             end.SetNumExplicitHs(drawn.GetAtomWithIdx(end.GetIdx()).GetTotalNumHs())

@@ -16,8 +16,8 @@ from chemsearch.identity.hydrogens import counted, with_hydrogens
 from chemsearch.identity.isomers import (
     isomers_of,
     meanings,
+    only_stereogenic,
     without_groups,
-    without_idle_marks,
 )
 from chemsearch.identity.keys import keys_and_proof
 
@@ -75,7 +75,7 @@ def mapping(a: Molecules, i: int, b: Molecules, j: int) -> np.ndarray | None:
     if found is None:
         # The drawings differ, so map the first isomer of one to whichever of the other's it is.
         ones, others = (
-            stereo_graphs(without_idle_marks(isomers_of(side).structures)) for side in (one, other)
+            stereo_graphs(only_stereogenic(isomers_of(side).structures)) for side in (one, other)
         )
         rows = np.arange(len(others.vertex_start) - 1)
         twin = rows[crab.isomorphic(ones, np.zeros_like(rows), others, rows)][:1]
@@ -110,7 +110,7 @@ def _has_stereo(molecules: Molecules, rows: np.ndarray) -> np.ndarray:
 
 
 def _drawn_alike(a: Molecules, rows_a: np.ndarray, b: Molecules, rows_b: np.ndarray) -> np.ndarray:
-    """Say which pairs have an isomorphism that keeps every mark and group."""
+    """Say which pairs have an isomorphism that keeps every stereo unit and group."""
     found = np.empty(len(rows_a), np.bool_)
     for start in range(0, len(rows_a), _PAIRS_AT_A_TIME):
         chunk = slice(start, start + _PAIRS_AT_A_TIME)

@@ -9,7 +9,7 @@ from chemsearch.chem.labels import Order
 from chemsearch.chem.molecules import Molecules
 from chemsearch.graph import labelled
 from chemsearch.graph.labelled import Graphs
-from chemsearch.identity.stereo import SITES, Marks, inverted, marks_of, rotations
+from chemsearch.identity.stereo import SITES, StereoUnits, inverted, rotations, stereo_units_of
 
 # A bond's label leaves out whether it is single, double or aromatic, and an atom's label counts its
 # double bonds in place of its aromaticity. The counts fix the bond orders up to Kekule form, so
@@ -27,27 +27,27 @@ _BOND_COUNTS = (
 )
 
 # The vertices that stand for stereo have negative labels, which no atom has.
-_AND_HAND, _OR_HAND, _FRAME = -1, -2, -3
+_AND_FORM, _OR_FORM, _FRAME = -1, -2, -3
 
 
 class Structures(NamedTuple):
     """All of a batch of molecules that counts for identity."""
 
     graphs: Graphs
-    marks: Marks
+    units: StereoUnits
 
     @property
     def size(self) -> int:
         return len(self.graphs.vertex_start) - 1
 
-    def mark_start(self) -> np.ndarray:
-        return labelled.offsets_of(np.bincount(self.marks.molecule, minlength=self.size))
+    def unit_start(self) -> np.ndarray:
+        return labelled.offsets_of(np.bincount(self.units.molecule, minlength=self.size))
 
     def take(self, chosen: np.ndarray) -> "Structures":
-        start, rows = labelled.ranges(self.mark_start(), chosen)
+        start, rows = labelled.ranges(self.unit_start(), chosen)
         molecule = np.repeat(np.arange(len(chosen)), np.diff(start))
-        marks = self.marks.pick(rows)._replace(molecule=molecule)
-        return Structures(labelled.take(self.graphs, chosen), marks)
+        units = self.units.pick(rows)._replace(molecule=molecule)
+        return Structures(labelled.take(self.graphs, chosen), units)
 
 
 def drawn_structures(molecules: Molecules) -> Structures:
@@ -64,51 +64,51 @@ def drawn_structures(molecules: Molecules) -> Structures:
         vertex_label=(atoms & ~labels.AROMATIC.mask) + (doubles << _DOUBLE_BONDS.shift),
         edge_label=_BOND_LABELS.take(graphs.edge_label),
     )
-    return Structures(graphs, marks_of(molecules))
+    return Structures(graphs, stereo_units_of(molecules))
 
 
 def stereo_graphs(structures: Structures) -> Graphs:
     """Return graphs that have the atoms first, and then vertices that stand for the stereo.
 
-    A mark becomes one *frame* for each way to turn it: a vertex whose edges name the atom at each
-    site. An isomorphism maps frames to frames, so it keeps the mark. An AND or OR group becomes two
-    joined *hands*, one with the frames of its marks as drawn and one with those of their opposites.
+    A stereo unit becomes one *frame* for each way to turn it: a vertex whose edges name the atom at
+    each site. An isomorphism maps frames to frames, so it keeps the unit. An AND or OR group is two
+    joined *forms*, one with the frames of its units as drawn and one with those of their opposites.
     An isomorphism may swap the two, which inverts the group as a whole.
     """
-    graphs, marks = structures
-    if len(marks.molecule) == 0:
+    graphs, units = structures
+    if len(units.molecule) == 0:
         return graphs
-    grouped = np.flatnonzero(marks.group)
-    name = marks.molecule[grouped] << 16 | marks.group[grouped].astype(np.uint16)
+    grouped = np.flatnonzero(units.group)
+    name = units.molecule[grouped] << 16 | units.group[grouped].astype(np.uint16)
     _, leader, group = np.unique(name, return_index=True, return_inverse=True)
-    leaders = marks.pick(np.repeat(grouped[leader], 2))
-    hand_label = np.where(leaders.group > 0, _AND_HAND, _OR_HAND)
+    leaders = units.pick(np.repeat(grouped[leader], 2))
+    form_label = np.where(leaders.group > 0, _AND_FORM, _OR_FORM)
 
-    drawn = len(marks.molecule)
-    marks = marks.pick(np.concatenate([np.arange(drawn), grouped]))
-    sites = inverted(marks.sites, marks.geometry, np.arange(len(marks.molecule)) >= drawn)
-    hand = np.full(len(sites), -1)
-    hand[grouped], hand[drawn:] = 2 * group, 2 * group + 1
+    drawn = len(units.molecule)
+    units = units.pick(np.concatenate([np.arange(drawn), grouped]))
+    sites = inverted(units.sites, units.geometry, np.arange(len(units.molecule)) >= drawn)
+    form = np.full(len(sites), -1)
+    form[grouped], form[drawn:] = 2 * group, 2 * group + 1
 
-    mark, seats, frame_label = _frames(sites, marks.geometry)
+    unit, seats, frame_label = _frames(sites, units.geometry)
     atoms = len(graphs.vertex_label)
-    hands = atoms + np.arange(len(hand_label))
-    frames = atoms + len(hands) + np.arange(len(mark))
+    forms = atoms + np.arange(len(form_label))
+    frames = atoms + len(forms) + np.arange(len(unit))
     row, site = np.nonzero(seats >= 0)
-    held = np.flatnonzero(hand[mark] >= 0)
-    seated = graphs.vertex_start[marks.molecule[mark[row]]] + seats[row, site]
+    held = np.flatnonzero(form[unit] >= 0)
+    seated = graphs.vertex_start[units.molecule[unit[row]]] + seats[row, site]
     return extended(
         graphs,
-        np.concatenate([leaders.molecule, marks.molecule[mark]]),
-        np.concatenate([hand_label, frame_label]),
-        np.concatenate([frames[row], frames[held], hands[::2]]),
-        np.concatenate([seated, hands[hand[mark[held]]], hands[1::2]]),
-        np.concatenate([1 << site, np.zeros(len(held) + len(hands) // 2, np.int64)]),
+        np.concatenate([leaders.molecule, units.molecule[unit]]),
+        np.concatenate([form_label, frame_label]),
+        np.concatenate([frames[row], frames[held], forms[::2]]),
+        np.concatenate([seated, forms[form[unit[held]]], forms[1::2]]),
+        np.concatenate([1 << site, np.zeros(len(held) + len(forms) // 2, np.int64)]),
     )
 
 
 def _frames(sites: np.ndarray, geometry: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Return each frame's mark, its atoms by site, and its label."""
+    """Return each frame's unit, its atoms by site, and its label."""
     parts = []
     for shape in np.flatnonzero(np.bincount(geometry)):
         rows = np.flatnonzero(geometry == shape)

@@ -9,7 +9,7 @@ from chemsearch.chem import labels
 from chemsearch.chem.labels import Order
 from chemsearch.graph.labelled import Graphs, offsets_of, ranges
 from chemsearch.identity.graphs import Structures
-from chemsearch.identity.stereo import EMPTY, HYDROGEN, LIGANDS, is_two_handed
+from chemsearch.identity.stereo import EMPTY, HYDROGEN, LIGANDS, has_two_forms
 
 _ORDINARY_HYDROGEN = 1 << labels.ELEMENT.shift | labels.CHARGE.bias << labels.CHARGE.shift
 
@@ -19,7 +19,7 @@ def counted(structures: Structures) -> Structures:
     hydrogens, hosts = _countable(structures)
     if len(hydrogens) == 0:
         return structures
-    graphs, marks = structures
+    graphs, units = structures
     label = graphs.vertex_label.copy()
     np.add.at(label, hosts, 1 << labels.HYDROGENS.shift)
     stays = np.ones(len(label), np.bool_)
@@ -39,11 +39,11 @@ def counted(structures: Structures) -> Structures:
     degree = np.diff(graphs.edge_start)
     np.subtract.at(degree, hosts, 1)
 
-    first = graphs.vertex_start[marks.molecule, None]
-    seated = first + np.maximum(marks.sites, 0)
-    vacated = np.where(is_two_handed(marks.geometry), HYDROGEN, EMPTY)[:, None]
+    first = graphs.vertex_start[units.molecule, None]
+    seated = first + np.maximum(units.sites, 0)
+    vacated = np.where(has_two_forms(units.geometry), HYDROGEN, EMPTY)[:, None]
     sites = np.where(stays[seated], before[seated] - before[first], vacated)
-    sites = np.where(marks.sites < 0, marks.sites, sites)
+    sites = np.where(units.sites < 0, units.sites, sites)
     graphs = Graphs(
         before[graphs.vertex_start],
         label[stays],
@@ -51,7 +51,7 @@ def counted(structures: Structures) -> Structures:
         np.delete(neighbour, cut),
         np.delete(graphs.edge_label, cut),
     )
-    return Structures(graphs, marks._replace(sites=sites))
+    return Structures(graphs, units._replace(sites=sites))
 
 
 def with_hydrogens(mapping: np.ndarray, one: Structures, other: Structures) -> np.ndarray:
@@ -70,7 +70,7 @@ def with_hydrogens(mapping: np.ndarray, one: Structures, other: Structures) -> n
 
 def _countable(structures: Structures) -> tuple[np.ndarray, np.ndarray]:
     """Return the hydrogens that a count can stand for, and their neighbours, over the batch."""
-    graphs, marks = structures
+    graphs, units = structures
     atoms = np.flatnonzero(graphs.vertex_label == _ORDINARY_HYDROGEN)
     if len(atoms) == 0:
         return atoms, atoms
@@ -81,9 +81,9 @@ def _countable(structures: Structures) -> tuple[np.ndarray, np.ndarray]:
     hosts = first + graphs.neighbour[graphs.edge_start[atoms]]
 
     # Around a metal, a counted hydrogen could not be told from a vacant site.
-    centres = graphs.vertex_start[marks.molecule] + marks.sites[:, 0]
+    centres = graphs.vertex_start[units.molecule] + units.sites[:, 0]
     filled = degree[centres] + labels.HYDROGENS.read(graphs.vertex_label[centres])
-    with_vacancy = centres[~is_two_handed(marks.geometry) & (filled < LIGANDS[marks.geometry])]
+    with_vacancy = centres[~has_two_forms(units.geometry) & (filled < LIGANDS[units.geometry])]
     first_of_two = np.isin(hosts, atoms) & (atoms < hosts)
     countable = ~first_of_two & ~np.isin(hosts, with_vacancy)
     return atoms[countable], hosts[countable]

@@ -1,4 +1,4 @@
-"""Stereo as identity sees it: each mark seats atoms at the sites of a shape that may be turned."""
+"""Stereo as identity sees it: each unit has its atoms at the sites of a shape that can turn."""
 
 from functools import cache
 from itertools import permutations
@@ -37,23 +37,23 @@ _MIRRORS = np.array([SHAPES[geometry].mirror for geometry in sorted(SHAPES)])
 LIGANDS = np.array([SHAPES[geometry].ligands for geometry in sorted(SHAPES)])
 
 
-class Marks(NamedTuple):
-    """The stereo marks of a batch of molecules, in the molecules' order."""
+class StereoUnits(NamedTuple):
+    """The stereo elements of a batch with their ligands in place, in the molecules' order."""
 
-    molecule: np.ndarray  # int64[marks]
-    sites: np.ndarray  # int64[marks, SITES]: atoms, numbered within their molecule
+    molecule: np.ndarray  # int64[units]
+    sites: np.ndarray  # int64[units, SITES]: atoms, numbered within their molecule
     geometry: np.ndarray
     group: np.ndarray  # as in ``labels.STEREO``
 
-    def pick(self, chosen: np.ndarray) -> "Marks":
-        return Marks(*(column[chosen] for column in self))
+    def pick(self, chosen: np.ndarray) -> "StereoUnits":
+        return StereoUnits(*(column[chosen] for column in self))
 
 
 def is_bond(geometry: np.ndarray) -> np.ndarray:
     return (geometry == labels.DOUBLE_BOND) | (geometry == labels.ATROPISOMER)
 
 
-def is_two_handed(geometry: np.ndarray) -> np.ndarray:
+def has_two_forms(geometry: np.ndarray) -> np.ndarray:
     """Say which geometries have just two forms."""
     return geometry <= labels.ATROPISOMER
 
@@ -85,7 +85,7 @@ def rearrangements(geometry: int) -> np.ndarray:
 
 
 def inverted(sites: np.ndarray, geometry: np.ndarray, where: np.ndarray) -> np.ndarray:
-    """Return the sites with the marks that ``where`` picks turned into their opposites."""
+    """Return the sites with the stereo units that ``where`` picks turned into their opposites."""
     rows = np.flatnonzero(where)[:, None]
     columns = _MIRRORS[geometry[where]]
     result = sites.copy()
@@ -93,7 +93,7 @@ def inverted(sites: np.ndarray, geometry: np.ndarray, where: np.ndarray) -> np.n
     return result
 
 
-def marks_of(molecules: Molecules) -> Marks:
+def stereo_units_of(molecules: Molecules) -> StereoUnits:
     """Seat the neighbours of each stereo element."""
     stereo = molecules.stereo
     molecule = np.repeat(np.arange(len(molecules.annotated)), np.diff(molecules.stereo_start))
@@ -110,14 +110,14 @@ def marks_of(molecules: Molecules) -> Marks:
         sites[rows, 1:3] = _ligands(molecules, first[rows], sites[rows, 0], other[rows], 2)
         sites[rows, 3] = other[rows]
         sites[rows, 4:6] = _ligands(molecules, first[rows], other[rows], sites[rows, 0], 2)
-    rows = np.flatnonzero(~is_two_handed(geometry))
+    rows = np.flatnonzero(~has_two_forms(geometry))
     if len(rows):
         ligands = _ligands(molecules, first[rows], sites[rows, 0], np.full(len(rows), EMPTY), 6)
         row, nth = np.nonzero(ligands >= 0)
         sites[rows[row], 1 + (other[rows[row]] >> 3 * nth & 7)] = ligands[row, nth]
 
-    sites = inverted(sites, geometry, is_two_handed(geometry) & (stereo["sense"] == 1))
-    return Marks(molecule, sites, geometry, stereo["group"])
+    sites = inverted(sites, geometry, has_two_forms(geometry) & (stereo["parity"] == 1))
+    return StereoUnits(molecule, sites, geometry, stereo["group"])
 
 
 def _ligands(

@@ -12,14 +12,14 @@ MOST_REMOVED = 0.25  # the share of a shard's rows that may be removed before it
 
 def compact(shards: Iterable[Shard], folder: Path | None, jobs: int = 1) -> list[Shard]:
     """Return shards with the same live rows in the same order, rewriting as few as will do."""
-    parts = pieces.Parts(keys=folder is not None)
+    precomputed = pieces.Precomputed(keys=folder is not None)
     return [
-        pieces.join(group, parts, folder, jobs) if _needs_rewriting(group) else group[0]
-        for group in plan(shards)
+        pieces.join(group, precomputed, folder, jobs) if _needs_rewriting(group) else group[0]
+        for group in groups_to_merge(shards)
     ]
 
 
-def plan(shards: Iterable[Shard]) -> list[list[Shard]]:
+def groups_to_merge(shards: Iterable[Shard]) -> list[list[Shard]]:
     """Group neighbours so that each group is over twice the size of the next, or is full.
 
     As with the digits of a binary counter, few small shards are left, and a record is rewritten

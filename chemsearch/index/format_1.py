@@ -9,7 +9,7 @@ from chemsearch.index.soundness import graphs_are_sound, screen_is_sound
 from chemsearch.index.stored_names import from_stored, to_stored
 from chemsearch.substructure.packed import PackedGraphs
 from chemsearch.substructure.screen import Screen, build_screen
-from chemsearch.substructure.substructure_index import Searcher
+from chemsearch.substructure.substructure_index import SubstructureIndex
 
 _COLUMNS = stored_names.SCREEN["columns"]
 
@@ -34,20 +34,20 @@ def load_graphs(arrays: Arrays, size: int) -> PackedGraphs:
     return graphs
 
 
-def load_searcher(arrays: Arrays, graphs: PackedGraphs) -> Searcher:
+def load_substructure_index(arrays: Arrays, graphs: PackedGraphs) -> SubstructureIndex:
     """Load the screen, or build it if there is none. A column is checked when a query reads it."""
     if _COLUMNS not in arrays:
-        return Searcher(graphs, build_screen(graphs))
+        return SubstructureIndex(graphs, build_screen(graphs))
     screen = from_stored(
         stored_names.SCREEN,
         Screen,
         lambda name: arrays.unchecked(name) if name == _COLUMNS else arrays[name],
     )
     if not isinstance(arrays, ArrayFile):
-        return Searcher(graphs, screen)
+        return SubstructureIndex(graphs, screen)
     with arrays.blamed("screen"):
         require(screen_is_sound(screen, graphs))
-    return Searcher(graphs, screen, _ColumnChecker(arrays))
+    return SubstructureIndex(graphs, screen, _ColumnChecker(arrays))
 
 
 def column_checksums(columns: np.ndarray) -> np.ndarray:

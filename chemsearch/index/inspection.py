@@ -45,7 +45,7 @@ def _check(shard: Shard) -> None:
     """Compare every byte with its checksum, then use every part, which checks its structure."""
     for file in shard.files:
         file.check_all()
-    _ = shard.graphs, shard.searcher, shard.keys, shard.key_order, shard.live_rows
+    _ = shard.graphs, shard.substructure_index, shard.keys, shard.key_order, shard.live_rows
     shard.problems()
     shard.problem_places()
     shard.brief_records(np.arange(0), with_fields=True)

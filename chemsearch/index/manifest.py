@@ -29,7 +29,7 @@ class Contents(NamedTuple):
     rdkit: tuple[str, ...]  # the versions that perceived its molecules
 
 
-class Entry(NamedTuple):
+class ShardEntry(NamedTuple):
     """One shard of an index."""
 
     contents: Contents
@@ -37,7 +37,7 @@ class Entry(NamedTuple):
     removals: Stamp | None
 
 
-def encode(entries: Sequence[Entry]) -> bytes:
+def encode(entries: Sequence[ShardEntry]) -> bytes:
     """Return the text of a manifest."""
     shards = [
         {
@@ -51,7 +51,7 @@ def encode(entries: Sequence[Entry]) -> bytes:
     return json.dumps({**body, "checksum": _checksum_of(body)}, indent=1).encode() + b"\n"
 
 
-def read(folder: Path) -> list[Entry]:
+def read(folder: Path) -> list[ShardEntry]:
     """Return the shards of an index, in order."""
     path = folder / MANIFEST
     try:
@@ -104,7 +104,7 @@ def _checksum_of(body: object) -> int:
     return checksum(json.dumps(body, sort_keys=True, separators=(",", ":")).encode())
 
 
-def _entry(shard: dict) -> Entry:
+def _entry(shard: dict) -> ShardEntry:
     contents = from_stored(CONTENTS, Contents, shard.__getitem__)
     *counts, versions = contents
     if not all(type(count) is int and count >= 0 for count in counts):
@@ -115,7 +115,7 @@ def _entry(shard: dict) -> Entry:
     if contents.problems > file.bytes or (contents.removed and removals is None):
         raise ValueError("impossible counts")
     contents = contents._replace(rdkit=tuple(map(str, versions)))
-    return Entry(contents, file, None if removals is None else _stamp(removals))
+    return ShardEntry(contents, file, None if removals is None else _stamp(removals))
 
 
 def _stamp(file: dict) -> Stamp:

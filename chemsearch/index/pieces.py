@@ -24,7 +24,7 @@ from chemsearch.substructure.screen import build_screen
 MOST_ROWS, MOST_ATOMS, MOST_TEXT = 250_000, 8_000_000, 128 << 20
 
 
-class Parts(NamedTuple):
+class Precomputed(NamedTuple):
     """What is worked out while building. A missing screen or keys are made on first use."""
 
     keys: bool = True
@@ -63,7 +63,7 @@ def assemble(
     return Shard(arrays, _contents(graphs, arrays, rdkit), kept_mols=kept_mols)
 
 
-def live_pieces(shard: Shard, parts: Parts) -> Iterator[Shard]:
+def live_pieces(shard: Shard, precomputed: Precomputed) -> Iterator[Shard]:
     """Yield pieces that hold a shard's live rows and its problems. Nothing is parsed again."""
     if shard.live_rows is None:
         yield shard
@@ -77,7 +77,7 @@ def live_pieces(shard: Shard, parts: Parts) -> Iterator[Shard]:
             shard.records(rows),
             problems[done:end],
             places[done:end] - first,
-            keys=shard.keys[rows] if parts.keys else None,
+            keys=shard.keys[rows] if precomputed.keys else None,
             kept_mols=shard.kept_mols and [shard.kept_mols[row] for row in rows],
             rdkit=shard.contents.rdkit,
         )
@@ -110,9 +110,11 @@ def gather(pieces: Iterable[Shard]) -> Iterator[list[Shard]]:
         yield group
 
 
-def join(group: Sequence[Shard], parts: Parts, folder: Path | None, jobs: int = 1) -> Shard:
+def join(
+    group: Sequence[Shard], precomputed: Precomputed, folder: Path | None, jobs: int = 1
+) -> Shard:
     """Make one shard of the live rows of several, in a folder or else in memory."""
-    pieces = [piece for shard in group for piece in live_pieces(shard, parts)]
+    pieces = [piece for shard in group for piece in live_pieces(shard, precomputed)]
     graphs = packed.merge([piece.graphs for piece in pieces])
     arrays = MemoryArrays(format_1.arrays_of_graphs(graphs))
     for kind, names in STRINGS.items():
@@ -131,10 +133,10 @@ def join(group: Sequence[Shard], parts: Parts, folder: Path | None, jobs: int = 
     kept_mols = None
     if pieces[0].kept_mols is not None:
         kept_mols = [mol for piece in pieces for mol in piece.kept_mols or ()]
-    if parts.keys:
+    if precomputed.keys:
         arrays[stored_names.KEYS] = np.concatenate([piece.keys for piece in pieces])
         arrays[stored_names.KEY_ORDER] = Shard(arrays, contents).key_order
-    if parts.screen:
+    if precomputed.screen:
         arrays.update(format_1.arrays_of_screen(build_screen(graphs, jobs)))
     if folder is None:
         return Shard(arrays, contents, kept_mols=kept_mols)

@@ -16,7 +16,7 @@ from chemsearch.formats.record import Problem, Record, records_from_columns
 from chemsearch.index import blocks, stored_names, strings
 from chemsearch.index.array_file import ArrayFile, Arrays, MemoryArrays, new_name, require
 from chemsearch.index.blocks import BlockError, Blocks
-from chemsearch.index.manifest import Contents, Entry
+from chemsearch.index.manifest import Contents, ShardEntry
 from chemsearch.index.strings import Strings
 from chemsearch.runtime.lazy import LazyModule
 
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from chemsearch.identity import equivalence
     from chemsearch.index import format_1
     from chemsearch.substructure import packed
-    from chemsearch.substructure.substructure_index import Searcher
+    from chemsearch.substructure.substructure_index import SubstructureIndex
 else:  # opening an index and reading its records need neither Numba nor RDKit's chemistry
     Chem = LazyModule("rdkit.Chem")
     parsing = LazyModule("chemsearch.chem.parsing")
@@ -68,7 +68,7 @@ class Shard:
         self.live_size = contents.rows - contents.removed
 
     @classmethod
-    def stored(cls, folder: Path, entry: Entry) -> Shard:
+    def stored(cls, folder: Path, entry: ShardEntry) -> Shard:
         """Return the shard that a manifest's entry describes, without touching its files."""
         removals = entry.removals and ArrayFile(folder, entry.removals)
         return cls(ArrayFile(folder, entry.file), entry.contents, removals)
@@ -83,10 +83,12 @@ class Shard:
         return stored_names.SCREEN["columns"] in self.arrays
 
     @property
-    def entry(self) -> Entry:
+    def entry(self) -> ShardEntry:
         """The manifest's entry for a shard that is on disk."""
         stamps = [file.stamp for file in self.files]
-        return Entry(self.contents, stamps[0], stamps[1] if self.removals is not None else None)
+        return ShardEntry(
+            self.contents, stamps[0], stamps[1] if self.removals is not None else None
+        )
 
     def __reduce__(self) -> tuple[object, ...]:
         if isinstance(self.arrays, ArrayFile) and not isinstance(self.removals, MemoryArrays):
@@ -99,8 +101,8 @@ class Shard:
         return format_1.load_graphs(self.arrays, self.size)
 
     @cached_property
-    def searcher(self) -> Searcher:
-        return format_1.load_searcher(self.arrays, self.graphs)
+    def substructure_index(self) -> SubstructureIndex:
+        return format_1.load_substructure_index(self.arrays, self.graphs)
 
     @cached_property
     def keys(self) -> np.ndarray:
@@ -246,6 +248,6 @@ class Shard:
 
 
 @lru_cache(maxsize=64)
-def _reopened(folder: Path, entry: Entry) -> Shard:
+def _reopened(folder: Path, entry: ShardEntry) -> Shard:
     """Keep a worker from mapping and checking the same shard anew for each task."""
     return Shard.stored(folder, entry)

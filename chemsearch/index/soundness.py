@@ -10,17 +10,17 @@ from chemsearch.chem import labels
 from chemsearch.runtime.bits import words_for
 from chemsearch.runtime.compiling import kernel
 from chemsearch.substructure.packed import (
-    ARM_KIND,
     CLASS_MASK,
-    NARROW_ATOMS,
+    NEIGHBOUR_KIND,
     NEIGHBOUR_SHIFT,
+    ORDINARY_ATOMS,
     SLOTS,
     PackedGraphs,
 )
 from chemsearch.substructure.screen import NAMED_COLUMNS, TYPE_COLUMNS, Screen
 
 _TYPES = {
-    "class_arms": np.uint16,
+    "class_neighbour_labels": np.uint16,
     "atom_start": np.int32,
     "wide_neighbour": np.int32,
     "wide_kind": np.int32,
@@ -35,8 +35,8 @@ def graphs_are_sound(packed: PackedGraphs) -> bool:
     return (
         all(_is_list(array, _TYPES.get(name, np.int64)) for name, array in packed._asdict().items())
         and len(packed.class_traits) == classes
-        and _are_offsets(packed.class_arm_start, classes, len(packed.class_arms))
-        and _are_below(ARM_KIND.read(packed.class_arms), labels.KINDS)
+        and _are_offsets(packed.class_neighbour_start, classes, len(packed.class_neighbour_labels))
+        and _are_below(NEIGHBOUR_KIND.read(packed.class_neighbour_labels), labels.KINDS)
         and _are_offsets(packed.atom_start, size, len(packed.atoms))
         and _words_are_sound(packed.atom_start, packed.atoms, classes)
         and _wide_graphs_are_sound(packed)
@@ -113,7 +113,7 @@ def _words_are_sound(atom_start: np.ndarray, atoms: np.ndarray, classes: int) ->
     slack = 0  # turns negative when any number passes its bound
     for row in range(len(atom_start) - 1):
         last = atom_start[row + 1] - atom_start[row] - 1
-        slack |= NARROW_ATOMS - 1 - last
+        slack |= ORDINARY_ATOMS - 1 - last
         for atom in range(atom_start[row], atom_start[row + 1]):
             word = atoms[uint64(atom)]
             slack |= classes - 1 - (word & CLASS_MASK)

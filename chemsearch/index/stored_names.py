@@ -29,8 +29,8 @@ STAMP = {"name": "name", "bytes": "bytes", "checksum": "checksum"}
 GRAPHS = {
     "class_label": "graphs.class_label",
     "class_traits": "graphs.class_traits",
-    "class_arm_start": "graphs.class_arm_start",
-    "class_arms": "graphs.class_arms",
+    "class_neighbour_start": "graphs.class_arm_start",
+    "class_neighbour_labels": "graphs.class_arms",
     "atom_start": "graphs.atom_start",
     "atoms": "graphs.atoms",
     "wide_rows": "graphs.wide_rows",

@@ -8,7 +8,7 @@ from chemsearch.chem.encoding import encode_records
 from chemsearch.formats.record import Record
 from chemsearch.identity import equivalence
 from chemsearch.index import blocks, pieces
-from chemsearch.index.pieces import Parts
+from chemsearch.index.pieces import Precomputed
 from chemsearch.index.shard import Shard
 
 BATCH_ROWS, BATCH_TEXT = 2048, 2 << 20
@@ -27,7 +27,7 @@ def cut(records: Iterable[Record], scale: int = 1) -> Iterator[list[Record]]:
         yield batch
 
 
-def encode(records: Sequence[Record], parts: Parts) -> Shard:
+def encode(records: Sequence[Record], precomputed: Precomputed) -> Shard:
     """Turn a batch of records into a piece."""
     molecules, readable, problems = encode_records(records)
     unreadable = np.setdiff1d(np.arange(len(records)), readable, assume_unique=True)
@@ -36,11 +36,11 @@ def encode(records: Sequence[Record], parts: Parts) -> Shard:
         [records[index] for index in readable],
         problems,
         unreadable - np.arange(len(unreadable)),
-        keys=equivalence.keys(molecules) if parts.keys else None,
+        keys=equivalence.keys(molecules) if precomputed.keys else None,
     )
 
 
 def lone_shard(records: Sequence[Record]) -> Shard:
     """Return a few records as one shard in memory, with nothing worked out ahead."""
-    parts = Parts(keys=False, screen=False)
-    return pieces.join([encode(records, parts)], parts, None)
+    precomputed = Precomputed(keys=False, screen=False)
+    return pieces.join([encode(records, precomputed)], precomputed, None)

@@ -14,7 +14,7 @@ from chemsearch.formats.reading import read_records
 from chemsearch.formats.record import Record
 from chemsearch.index import pieces
 from chemsearch.index.array_file import delete
-from chemsearch.index.pieces import Parts
+from chemsearch.index.pieces import Precomputed
 from chemsearch.index.shard import Shard, steps
 from chemsearch.ingest import batches
 from chemsearch.ingest.reading import Reading
@@ -32,14 +32,18 @@ def new_bar(total: int | None = None) -> progress.Bar:
 
 
 def pieces_of_files(
-    files: Sequence[str], reading: Reading, parts: Parts, folder: Path | None, bar: progress.Bar
+    files: Sequence[str],
+    reading: Reading,
+    precomputed: Precomputed,
+    folder: Path | None,
+    bar: progress.Bar,
 ) -> Iterator[Shard]:
     """Yield the pieces of molecule files in order. A cluster leaves them in the folder."""
     if reading.client is None:
-        made = _pieces_here(_read(files, reading, bar), reading.jobs, parts)
+        made = _pieces_here(_read(files, reading, bar), reading.jobs, precomputed)
     else:
         assert folder is not None
-        made = _pieces_on_cluster(files, reading, parts, folder, bar)
+        made = _pieces_on_cluster(files, reading, precomputed, folder, bar)
     return reported(made, reading, bar)
 
 
@@ -47,10 +51,10 @@ def shards_of_records(
     records: Iterable[Record], reading: Reading, total: int | None = None
 ) -> list[Shard]:
     """Return shards in memory that hold these records."""
-    parts = Parts(keys=False)
+    precomputed = Precomputed(keys=False)
     with new_bar(total) as bar:
-        made = reported(_pieces_here(records, reading.jobs, parts), reading, bar)
-        return finish(made, reading, parts, lambda: None)
+        made = reported(_pieces_here(records, reading.jobs, precomputed), reading, bar)
+        return finish(made, reading, precomputed, lambda: None)
 
 
 def reported(made: Iterable[Shard], reading: Reading, bar: progress.Bar) -> Iterator[Shard]:
@@ -63,29 +67,32 @@ def reported(made: Iterable[Shard], reading: Reading, bar: progress.Bar) -> Iter
 
 
 def parsed_again(
-    shard: Shard, reading: Reading, parts: Parts, bar: progress.Bar
+    shard: Shard, reading: Reading, precomputed: Precomputed, bar: progress.Bar
 ) -> Iterator[Shard]:
     """Yield pieces made from the records of a shard's live rows, rather than from its graphs."""
     records = chain.from_iterable(map(shard.records, steps(shard.all_live_rows())))
-    return reported(_pieces_here(records, reading.jobs, parts), reading, bar)
+    return reported(_pieces_here(records, reading.jobs, precomputed), reading, bar)
 
 
 def finish(
-    made: Iterable[Shard], reading: Reading, parts: Parts, next_folder: Callable[[], Path | None]
+    made: Iterable[Shard],
+    reading: Reading,
+    precomputed: Precomputed,
+    next_folder: Callable[[], Path | None],
 ) -> list[Shard]:
     """Join pieces into full shards. ``next_folder`` tells where each goes; None is memory."""
     tasks = ((group, next_folder()) for group in pieces.gather(made))
     if reading.client is not None:
-        return _finish_on_cluster(tasks, reading, parts)
+        return _finish_on_cluster(tasks, reading, precomputed)
     if reading.jobs == 1:
-        return [pieces.join(group, parts, folder) for group, folder in tasks]
+        return [pieces.join(group, precomputed, folder) for group, folder in tasks]
     # On a thread, so that the pool goes on reading; one at a time, so that memory stays flat.
     joined: list[Future[Shard]] = []
     with ThreadPoolExecutor(1) as thread:
         for group, folder in tasks:
             if joined:
                 joined[-1].result()
-            joined.append(thread.submit(pieces.join, group, parts, folder, reading.jobs))
+            joined.append(thread.submit(pieces.join, group, precomputed, folder, reading.jobs))
             del group
         return [shard.result() for shard in joined]
 
@@ -111,24 +118,30 @@ def _read(files: Sequence[str], reading: Reading, bar: progress.Bar) -> Iterator
         yield record
 
 
-def _pieces_here(records: Iterable[Record], jobs: int, parts: Parts) -> Iterator[Shard]:
+def _pieces_here(records: Iterable[Record], jobs: int, precomputed: Precomputed) -> Iterator[Shard]:
     rest = batches.cut(records)
     first = deque(islice(rest, POOL_FROM if jobs > 1 else 0))
     waiting = chain((first.popleft() for _ in range(len(first))), rest)
     if len(first) < POOL_FROM:
-        return (batches.encode(batch, parts) for batch in waiting)
+        return (batches.encode(batch, precomputed) for batch in waiting)
     workers.start_pool(jobs, _encode_packed)
-    batches.encode(first[0][:64], parts)  # compiles the kernels once, or else every worker would
-    encode = partial(_encode_packed, parts=parts)
+    batches.encode(
+        first[0][:64], precomputed
+    )  # compiles the kernels once, or else every worker would
+    encode = partial(_encode_packed, precomputed=precomputed)
     return workers.ordered_map(encode, map(pack_records, waiting), jobs=jobs)
 
 
-def _encode_packed(batch: bytes, parts: Parts) -> Shard:
-    return batches.encode(unpack_records(batch), parts)
+def _encode_packed(batch: bytes, precomputed: Precomputed) -> Shard:
+    return batches.encode(unpack_records(batch), precomputed)
 
 
 def _pieces_on_cluster(
-    files: Sequence[str], reading: Reading, parts: Parts, folder: Path, bar: progress.Bar
+    files: Sequence[str],
+    reading: Reading,
+    precomputed: Precomputed,
+    folder: Path,
+    bar: progress.Bar,
 ) -> Iterator[Shard]:
     assert reading.client is not None
     tasks: Iterable[Callable[[], Iterable[Record]]]
@@ -143,7 +156,7 @@ def _pieces_on_cluster(
     else:
         waiting = batches.cut(_read(files, reading, bar), BATCHES_PER_TASK)
         tasks = (partial(unpack_records, pack_records(batch)) for batch in waiting)
-    save, before = partial(_save_pieces, parts=parts, folder=folder), bar.done
+    save, before = partial(_save_pieces, precomputed=precomputed, folder=folder), bar.done
     for number, saved in enumerate(workers.ordered_map(save, tasks, jobs=1, client=reading.client)):
         yield from saved
         if bytes_done:
@@ -174,19 +187,21 @@ def _read_in_place(files: list[str], base: str, reading: Reading) -> Iterator[Re
             yield record._replace(source=record.source.replace(path, file, 1))
 
 
-def _save_pieces(read: Callable[[], Iterable[Record]], parts: Parts, folder: Path) -> list[Shard]:
+def _save_pieces(
+    read: Callable[[], Iterable[Record]], precomputed: Precomputed, folder: Path
+) -> list[Shard]:
     if not folder.is_dir():
         raise MissingFileError(folder)
-    made = (batches.encode(batch, parts) for batch in batches.cut(read()))
-    unscreened = parts._replace(screen=False)
+    made = (batches.encode(batch, precomputed) for batch in batches.cut(read()))
+    unscreened = precomputed._replace(screen=False)
     return [pieces.join(group, unscreened, folder) for group in pieces.gather(made)]
 
 
 def _finish_on_cluster(
-    tasks: Iterable[tuple[list[Shard], Path | None]], reading: Reading, parts: Parts
+    tasks: Iterable[tuple[list[Shard], Path | None]], reading: Reading, precomputed: Precomputed
 ) -> list[Shard]:
     shards = []
-    join = partial(_join_in_place, parts=parts)
+    join = partial(_join_in_place, precomputed=precomputed)
     for shard, spent in workers.ordered_map(join, tasks, jobs=1, client=reading.client):
         shards.append(shard)
         for path in spent:  # only now: a worker that died would have needed them again
@@ -194,8 +209,12 @@ def _finish_on_cluster(
     return shards
 
 
-def _join_in_place(task: tuple[list[Shard], Path | None], parts: Parts) -> tuple[Shard, list[Path]]:
+def _join_in_place(
+    task: tuple[list[Shard], Path | None], precomputed: Precomputed
+) -> tuple[Shard, list[Path]]:
     group, folder = task
     unscreened = [shard for shard in group if not shard.has_screen]
     spent = [file.path for shard in unscreened for file in shard.files]
-    return pieces.join(group, parts, folder), [path for path in spent if path.parent == folder]
+    return pieces.join(group, precomputed, folder), [
+        path for path in spent if path.parent == folder
+    ]

@@ -33,7 +33,7 @@ def shards_of_mols(
     made = map(_piece, iter(lambda: list(islice(numbered, batches.BATCH_ROWS)), []))
     with building.new_bar(total) as bar:
         made_and_told = building.reported(made, reading, bar)
-        return building.finish(made_and_told, reading, pieces.Parts(keys=False), lambda: None)
+        return building.finish(made_and_told, reading, pieces.Precomputed(keys=False), lambda: None)
 
 
 def _with_ids(

@@ -41,11 +41,11 @@ def load_snapshot(
         if isinstance(run, Snapshot):
             shards += run.all
             continue
-        parts = building.Parts(keys=keys, screen=not keys)
+        precomputed = building.Precomputed(keys=keys, screen=not keys)
         shared = scratch.next_folder() if scratch.is_shared else None
         with building.new_bar() as bar:
-            made = building.pieces_of_files(run, reading, parts, shared, bar)
-            shards += building.finish(made, reading, parts, scratch.next_folder)
+            made = building.pieces_of_files(run, reading, precomputed, shared, bar)
+            shards += building.finish(made, reading, precomputed, scratch.next_folder)
     return opening.held(Snapshot(shards, keeping=scratch))
 
 
@@ -53,24 +53,24 @@ def build_shards(
     sources: Iterable[str | Snapshot], reading: Reading, folder: Path | None
 ) -> list[Shard]:
     """Return new shards that hold all the sources, in a folder or else in memory."""
-    parts = building.Parts(keys=folder is not None)
+    precomputed = building.Precomputed(keys=folder is not None)
 
     def made() -> Iterator[Shard]:
         for run in _runs(sources):
             if not isinstance(run, Snapshot):
-                yield from building.pieces_of_files(run, reading, parts, folder, bar)
+                yield from building.pieces_of_files(run, reading, precomputed, folder, bar)
                 continue
             bar.total = bar.done + run.size
             for shard in run.all:
                 if shard.kept_mols is not None and folder is not None:
                     # An index keeps only records, and its graphs must be numbered as those are.
-                    yield from building.parsed_again(shard, reading, parts, bar)
+                    yield from building.parsed_again(shard, reading, precomputed, bar)
                 else:
                     yield shard
                     bar.update(shard.live_size)
 
     with building.new_bar() as bar:
-        return building.finish(made(), reading, parts, lambda: folder)
+        return building.finish(made(), reading, precomputed, lambda: folder)
 
 
 def _runs(sources: Iterable[str | Snapshot]) -> Iterator[list[str] | Snapshot]:

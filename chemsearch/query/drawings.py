@@ -5,7 +5,7 @@ import re
 from rdkit import Chem
 from rdkit.Chem import rdMolEnumerator
 
-from chemsearch.chem.guarding import vet
+from chemsearch.chem.guarding import needs_own_process
 from chemsearch.chem.parsing import RDKIT_ERRORS, mol_of
 from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.errors import ChemsearchError
@@ -33,7 +33,9 @@ def read_molfile(text: str) -> tuple[Chem.Mol, list[str]]:
             raise _refusal(feature)
     # RDKit needs the blanks that editors trim from an atom list.
     text = re.sub(r"(?m)^M  ALS[^\r\n]*", r"\g<0>   ", text).encode(errors="replace").decode()
-    if vet(text, "molfile"):  # too large to risk in this process before another has read it
+    if needs_own_process(
+        text, "molfile"
+    ):  # too large to risk in this process before another has read it
         mol_of(Record("", text, "molfile", (), b"", "", 1))
     if (drawn := Chem.MolFromMolBlock(text, sanitize=False, removeHs=False)) is not None:
         text = _counting_heavy_substituents(text, drawn)

@@ -38,8 +38,8 @@ def _compile(language: Language, source: str | Chem.Mol, ignore: tuple[str, ...]
     for structure in structures:
         own_trees = trees if trees and structure is mol else query_trees(structure)
         drawn = translator.translate(structure, own_trees)
-        warnings += mistakes.traps_in_structure(language, structure, drawn)
-        warnings += [] if is_flat else mistakes.traps_in_stereo(structure)
+        warnings += mistakes.warnings_about_structure(language, structure, drawn)
+        warnings += [] if is_flat else mistakes.warnings_about_stereo(structure)
         if "stereo" in ignore:
             drawn = ignoring.without_stereo(drawn)
         if "isotopes" in ignore:
@@ -85,7 +85,7 @@ def _read(language: Language, source: str | Chem.Mol) -> tuple[Chem.Mol, Trees |
             mol, trees = smarts.read_smarts(text)
         else:
             mol = smarts.read_smiles(text)
-        warnings = mistakes.traps_in_text(language, text)
+        warnings = mistakes.warnings_about_text(language, text)
     if not 0 < mol.GetNumAtoms() <= MAX_ATOMS:
         raise ChemsearchError(f"the query must have from 1 to {MAX_ATOMS:,} atoms")
     if language != "smarts" or "|" in source:

@@ -21,7 +21,7 @@ from chemsearch.query.logic import (
     without_atoms,
 )
 from chemsearch.query.predicates import (
-    EITHER_SENSE,
+    EITHER_PARITY,
     Predicate,
     Query,
     Range,
@@ -100,7 +100,7 @@ def _stereo_survives(query: Query, host: int, others: int, hydrogens: set[int]) 
         if row.atom in hydrogens:
             return False
         if row.geometry == labels.TETRAHEDRAL:
-            if row.atom == host and row.sense != EITHER_SENSE and others < 3:
+            if row.atom == host and row.parity != EITHER_PARITY and others < 3:
                 return False
         elif host in (row.atom, row.other) and others < 2:
             return False

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from chemsearch.chem import labels
 from chemsearch.query.predicates import (
     ANY_ATOM,
-    EITHER_SENSE,
+    EITHER_PARITY,
     AllOf,
     AnyOf,
     Bond,
@@ -143,14 +143,14 @@ def without_atoms(query: Query, removed: Collection[int]) -> Query:
 def _retold(row: Stereo, around: list[list[int]], kept: Collection[int]) -> Stereo | None:
     if row.geometry == labels.TETRAHEDRAL:
         gone = [place for place, atom in enumerate(around[row.atom]) if atom not in kept]
-        if row.sense == EITHER_SENSE or len(around[row.atom]) - len(gone) < 3:
-            return row._replace(sense=EITHER_SENSE)
+        if row.parity == EITHER_PARITY or len(around[row.atom]) - len(gone) < 3:
+            return row._replace(parity=EITHER_PARITY)
         # The missing neighbour counts as the last, and each step there is one swap.
-        return row._replace(sense=(row.sense + sum(3 - place for place in gone)) % 2)
-    sense = row.sense
+        return row._replace(parity=(row.parity + sum(3 - place for place in gone)) % 2)
+    parity = row.parity
     for end, partner in (row.atom, row.other), (row.other, row.atom):
         others = [atom for atom in around[end] if atom != partner]
         if not any(atom in kept for atom in others):
             return None
-        sense ^= others[0] not in kept
-    return row._replace(sense=sense)
+        parity ^= others[0] not in kept
+    return row._replace(parity=parity)

@@ -17,7 +17,7 @@ _KEKULE_ADVICE = {
 }
 
 
-def traps_in_text(language: str, text: str) -> list[str]:
+def warnings_about_text(language: str, text: str) -> list[str]:
     found = []
     if trailing := re.sub(r"^\S+\s*(\|.*\|)?\s*", "", text):
         found.append(f"a space ends a query, so '{trailing}' is taken as its name")
@@ -28,7 +28,7 @@ def traps_in_text(language: str, text: str) -> list[str]:
     return found
 
 
-def traps_in_structure(language: str, mol: Chem.Mol, query: Query) -> list[str]:
+def warnings_about_structure(language: str, mol: Chem.Mol, query: Query) -> list[str]:
     found = []
     if _has_kekule_ring(mol, query):
         advice = _KEKULE_ADVICE.get(language, "draw it with aromatic bonds")
@@ -47,7 +47,7 @@ def traps_in_structure(language: str, mol: Chem.Mol, query: Query) -> list[str]:
     return found
 
 
-def traps_in_stereo(mol: Chem.Mol) -> list[str]:
+def warnings_about_stereo(mol: Chem.Mol) -> list[str]:
     if any(row[3] > labels.DOUBLE_BOND for row in stereo_elements(mol)):
         return ["atropisomers and non-tetrahedral centres are not told apart in a search"]
     return []

@@ -83,18 +83,18 @@ class Bond(NamedTuple):
 class Stereo(NamedTuple):
     """A row of ``labels.STEREO``, told against the query's own neighbours in ascending order.
 
-    The molecule must have a specified element of the same geometry there. Its sense is compared
-    unless the query's is ``EITHER_SENSE``.
+    The molecule must have a specified element of the same geometry there. Its parity is compared
+    unless the query's is ``EITHER_PARITY``.
     """
 
     atom: int
     other: int
     group: int
     geometry: int
-    sense: int
+    parity: int
 
 
-EITHER_SENSE = 2
+EITHER_PARITY = 2
 
 
 class Query(NamedTuple):

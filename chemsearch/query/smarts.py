@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from rdkit import Chem, rdBase
 
-from chemsearch.chem.guarding import vet
+from chemsearch.chem.guarding import needs_own_process
 from chemsearch.chem.parsing import RDKIT_ERRORS, parse_smiles
 from chemsearch.chem.ring_centres import with_ring_centres
 from chemsearch.chem.switches import quiet
@@ -39,7 +39,7 @@ def read_smarts(text: str) -> tuple[Chem.Mol, Trees]:
 
 def read_smiles(text: str) -> Chem.Mol:
     """Return a SMILES as a molecule that keeps its hydrogens and only its declared radicals."""
-    if not _stray_character(text) and vet(smiles := text.split()[0], "smiles"):
+    if not _stray_character(text) and needs_own_process(smiles := text.split()[0], "smiles"):
         parse_smiles(smiles)  # in a process of its own, in case it stalls or crashes RDKit
     if (mol := _parsed(_smiles_parser(sanitise=True), text)) is None:
         raise smiles_error(text)

@@ -15,7 +15,7 @@ from chemsearch.query import rdkit_trees
 from chemsearch.query.logic import all_of, any_of, equal, recursive
 from chemsearch.query.predicates import (
     ANY_BOND,
-    EITHER_SENSE,
+    EITHER_PARITY,
     Bond,
     Predicate,
     Query,
@@ -133,8 +133,8 @@ def _enforced_stereo(mol: Chem.Mol) -> tuple[Stereo, ...]:
     rows = []
     for row in map(Stereo._make, stereo_elements(mol)):
         if row.geometry == labels.TETRAHEDRAL:
-            has_sense = mol.GetAtomWithIdx(row.atom).GetDegree() in (3, 4)
-            rows.append(row if has_sense else row._replace(sense=EITHER_SENSE))
+            has_parity = mol.GetAtomWithIdx(row.atom).GetDegree() in (3, 4)
+            rows.append(row if has_parity else row._replace(parity=EITHER_PARITY))
         elif row.geometry == labels.DOUBLE_BOND:
             rows.append(row._replace(group=0))
     return tuple(rows)

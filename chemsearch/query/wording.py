@@ -10,7 +10,7 @@ from chemsearch.query.logic import UNBOUNDED
 from chemsearch.query.predicates import (
     ANY_ATOM,
     ANY_BOND,
-    EITHER_SENSE,
+    EITHER_PARITY,
     RING_BOND,
     AllOf,
     AnyOf,
@@ -184,6 +184,6 @@ def _order_words(ring_kinds: int) -> str:
 def _stereo_words(row: Stereo, numbers: Sequence[int]) -> str:
     if row.geometry != labels.TETRAHEDRAL:
         return f"bond {numbers[row.atom]}-{numbers[row.other]}: cis or trans as drawn"
-    hand = "of either hand" if row.sense == EITHER_SENSE else "of the hand drawn"
+    chirality = "of either hand" if row.parity == EITHER_PARITY else "of the hand drawn"
     group = f", in {'AND' if row.group > 0 else 'OR'} group {abs(row.group)}" if row.group else ""
-    return f"atom {numbers[row.atom]}: a specified stereocentre {hand}{group}"
+    return f"atom {numbers[row.atom]}: a specified stereocentre {chirality}{group}"

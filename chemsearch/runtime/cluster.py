@@ -107,14 +107,16 @@ def ordered_map(
 def bundled_map(
     function: Callable[[Item], Result], items: Iterable[Item], client: Client
 ) -> Generator[Result, None, None]:
-    """Be ``ordered_map`` in fewer tasks: items are dealt out like cards, and a hand is a task."""
-    players, rest = max(len(threads_of(client)), 1), iter(items)
-    deals = iter(lambda: list(islice(rest, players * ITEMS_PER_TASK)), [])
-    hands = (deal[first::players] for deal in deals for first in range(min(players, len(deal))))
-    with closing(ordered_map(partial(_each, function), hands, client)) as answers:
-        while answered := list(islice(answers, players)):
+    """Be ``ordered_map`` in fewer tasks: each worker thread gets every n-th item, in one bundle."""
+    threads, rest = max(len(threads_of(client)), 1), iter(items)
+    rounds = iter(lambda: list(islice(rest, threads * ITEMS_PER_TASK)), [])
+    bundles = (
+        batch[first::threads] for batch in rounds for first in range(min(threads, len(batch)))
+    )
+    with closing(ordered_map(partial(_each, function), bundles, client)) as answers:
+        while answered := list(islice(answers, threads)):
             for turn in range(len(answered[0])):
-                yield from (hand[turn] for hand in answered if turn < len(hand))
+                yield from (bundle[turn] for bundle in answered if turn < len(bundle))
 
 
 def _each(function: Callable[[Item], Result], items: list[Item]) -> list[Result]:

@@ -64,7 +64,7 @@ class Contains(NamedTuple):
     def by_the_index(self, scope: Scope) -> Answer:
         """Return the rows that hold any of the pattern's forms."""
         shard, within, limit, deadline, jobs = scope
-        search, forms = shard.searcher.search, self.pattern.forms
+        search, forms = shard.substructure_index.search, self.pattern.forms
         if len(forms) == 1:
             found = search(forms[0].query, within=within, limit=limit, deadline=deadline, jobs=jobs)
             return Answer(found.rows, found.complete)

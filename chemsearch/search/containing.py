@@ -19,7 +19,7 @@ from chemsearch.query.plain import query_of_molecule
 from chemsearch.query.predicates import Query
 from chemsearch.query.tautomers import TOO_MANY, enumerate_tautomers, is_complete, uncharged
 from chemsearch.search.conditions import Answer, Scope
-from chemsearch.substructure.substructure_index import Searcher
+from chemsearch.substructure.substructure_index import SubstructureIndex
 
 _STAR = equal("element", 0)
 
@@ -46,7 +46,7 @@ class ContainedIn(NamedTuple):
     ignore: tuple[str, ...]
 
     def answer(self, scope: Scope) -> Answer:
-        targets, hits = Searcher.of(self.targets), []
+        targets, hits = SubstructureIndex.of(self.targets), []
         for row, query in self._queries(scope.shard, self._candidates(scope)):
             found = targets.search(query, limit=1, deadline=scope.deadline)
             if len(found.rows):
@@ -58,14 +58,14 @@ class ContainedIn(NamedTuple):
         return Answer(np.array(hits, np.int64), True)
 
     def _candidates(self, scope: Scope) -> np.ndarray:
-        searcher = scope.shard.searcher
+        index = scope.shard.substructure_index
         may_fit = np.zeros(scope.shard.size, bool)
         for number in range(len(self.targets.annotated)):
             target = molecules.take(self.targets, np.array([number]))
-            may_fit[searcher.fitting_inside(target)] = True
+            may_fit[index.fitting_inside(target)] = True
         # The screen takes every atom literally, but these need not land on one of their kind.
         hydrogen = all_of(HYDROGEN, *([] if "isotopes" in self.ignore else [equal("isotope", 0)]))
-        may_fit[searcher.search(Query((any_of(_STAR, hydrogen),), ())).rows] = True
+        may_fit[index.search(Query((any_of(_STAR, hydrogen),), ())).rows] = True
         return scope.rows()[may_fit[scope.rows()]]
 
     def _queries(self, shard: Shard, rows: np.ndarray) -> Iterator[tuple[int, Query]]:

@@ -91,7 +91,7 @@ _STAGE_WORDS = {
 def _stages(pattern: Pattern, snapshot: Snapshot, jobs: int) -> dict[str, int]:
     screened = matched = 0
     for number, shard in enumerate(snapshot):
-        rows = [shard.searcher.screen(form.query) for form in pattern.forms]
+        rows = [shard.substructure_index.screen(form.query) for form in pattern.forms]
         screened += len(snapshot.positions(number, np.unique(np.concatenate(rows))))
         if pattern.left_to_rdkit:
             found = Contains(pattern).by_the_index(Scope(shard, jobs=jobs))

@@ -25,7 +25,7 @@ AtomMapping = tuple[int, ...]  # for each atom of the query as written, its atom
 
 class Match(NamedTuple):
     form: Form
-    atoms: list[int]  # for each atom of ``form.query``, as ``Searcher.matches`` reports it
+    atoms: list[int]  # for each atom of ``form.query``, as ``SubstructureIndex.matches`` reports it
 
 
 def mappings_at(
@@ -80,7 +80,7 @@ def matches_in(
 def _mappings(
     form: Form, shard: Shard, rows: np.ndarray, limit: int | None, deadline: Deadline
 ) -> tuple[list[tuple[int, list[int]]], bool]:
-    owners, atoms, complete = shard.searcher.matches(
+    owners, atoms, complete = shard.substructure_index.matches(
         form.query, rows, limit=limit, deadline=deadline
     )
     return list(zip(owners.tolist(), atoms.tolist(), strict=True)), complete
@@ -106,7 +106,9 @@ def count_matches(
 ) -> tuple[np.ndarray, bool]:
     """Return each row's number of matches up to ``limit``, and whether the count was finished."""
     if len(pattern.forms) == 1 and not pattern.left_to_rdkit:
-        return shard.searcher.count(pattern.forms[0].query, rows, limit=limit, deadline=deadline)
+        return shard.substructure_index.count(
+            pattern.forms[0].query, rows, limit=limit, deadline=deadline
+        )
     counts = np.zeros(len(rows), np.int64)
     for some in steps(np.arange(len(rows))):
         found, complete = matches_in(pattern, shard, rows[some], limit, deadline)

@@ -23,7 +23,7 @@ from chemsearch.query.predicates import (
 from chemsearch.query.rdkit_trees import AROMATIC, DOUBLE, SINGLE
 from chemsearch.query.wording import atom_words, bond_words, listed
 from chemsearch.runtime.deadline import Deadline
-from chemsearch.substructure.substructure_index import Searcher
+from chemsearch.substructure.substructure_index import SubstructureIndex
 
 _DETAILS = frozenset(get_args(Property)) - {"element", "aromatic"}
 _MOST_LISTED = 6
@@ -46,7 +46,7 @@ class Diagnosis:
         self._stereo = form.query.stereo
         self._mol, self._numbers, self._deadline = mol, numbers, deadline
         molecules = encode([mol])
-        self._graph, self._searcher = molecules.graphs, Searcher.of(molecules)
+        self._graph, self._index = molecules.graphs, SubstructureIndex.of(molecules)
 
     def miss(self) -> Fit:
         if place := self._place(self._query):
@@ -187,7 +187,7 @@ class Diagnosis:
         return best
 
     def _fits(self, query: Query) -> bool:
-        return len(self._searcher.search(query, deadline=self._deadline).rows) > 0
+        return len(self._index.search(query, deadline=self._deadline).rows) > 0
 
     def _place(self, query: Query) -> list[int]:
         """Return the atom that each of the query's lies on, or nothing if it does not fit."""
@@ -196,7 +196,7 @@ class Diagnosis:
         return self._matches(query, limit=1)[0]
 
     def _matches(self, query: Query, limit: int | None) -> list[list[int]]:
-        return self._searcher.matches(query, _THE_ONLY_ROW, limit=limit)[1].tolist()
+        return self._index.matches(query, _THE_ONLY_ROW, limit=limit)[1].tolist()
 
     def _place_part(self, atoms: set[int], bonds: Collection[Bond]) -> dict[int, int]:
         place = self._matches(_part(self._query, atoms, bonds), limit=1) if atoms else []

@@ -14,7 +14,7 @@ from chemsearch.substructure.matching_order import (
     CLOSURES_END,
     PARENT,
     PARENT_KINDS,
-    Route,
+    MatchingOrder,
 )
 from chemsearch.substructure.stereo_checks import CENTRE, COLUMNS, DEPTH, stereo_holds
 
@@ -33,7 +33,7 @@ class Tasks(NamedTuple):
     found: np.ndarray  # bool[tasks]
 
 
-class Progress(NamedTuple):
+class Backtracking(NamedTuple):
     """All the state of a search, so that it can stop for the clock and go on."""
 
     place: np.ndarray  # int64[2]: the task, and the depth in it (-1 before it starts)
@@ -44,8 +44,8 @@ class Progress(NamedTuple):
     outcomes: np.ndarray  # int64[stereo checks, 2]
 
 
-def start(targets: Targets, steps: int, checks: int) -> Progress:
-    return Progress(
+def start(targets: Targets, steps: int, checks: int) -> Backtracking:
+    return Backtracking(
         np.array([0, -1], np.int64),
         np.empty(steps, np.int64),
         np.empty(steps, np.int64),
@@ -60,9 +60,9 @@ def match_general(
     targets: Targets,
     tasks: Tasks,
     allowed: np.ndarray,
-    route: Route,
+    order: MatchingOrder,
     checks: np.ndarray,
-    progress: Progress,
+    state: Backtracking,
     budget: int,
     embeddings: np.ndarray,
 ) -> int:
@@ -74,9 +74,9 @@ def match_general(
     A dead end jumps back to the latest step that had a part in it (Prosser, "Hybrid Algorithms for
     the Constraint Satisfaction Problem"), so choices that do not matter are never permuted.
     """
-    graphs, steps, closures = targets.graphs, route.steps, route.closures
+    graphs, steps, closures = targets.graphs, order.steps, order.closures
     edge_start, neighbour, kind = graphs.edge_start, graphs.neighbour, graphs.edge_label
-    place, image, cursor, conflicts, holder, outcomes = progress
+    place, image, cursor, conflicts, holder, outcomes = state
     task, depth = place[0], place[1]
     size, words, written = len(steps), conflicts.shape[1], 0
     while task < len(tasks.molecule) and budget > 0:

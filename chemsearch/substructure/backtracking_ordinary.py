@@ -45,7 +45,7 @@ def count_options(
 
 
 @kernel
-def match_narrow(
+def match_ordinary(
     atom_start: np.ndarray,
     atoms: np.ndarray,
     rows: np.ndarray,

@@ -1,4 +1,4 @@
-"""A query worked out against one shard's DLN cache: the classes that each atom may land on."""
+"""Fast-ON's second optimisation: a bit matrix of the classes that a query atom may land on."""
 
 from functools import cached_property, reduce
 from itertools import chain
@@ -24,7 +24,7 @@ from chemsearch.runtime.bits import lowest_bit
 from chemsearch.runtime.compiling import kernel
 from chemsearch.substructure import fragments
 from chemsearch.substructure.dln_cache import ClassTables, DlnCache
-from chemsearch.substructure.packed import FAR_LABEL, NARROW_KINDS
+from chemsearch.substructure.packed import FAR_LABEL, ORDINARY_KINDS
 from chemsearch.substructure.screen import TYPE_COLUMNS
 
 _DONATING, _ACCEPTING = bonds_of_order(Order.DATIVE_OUT), bonds_of_order(Order.DATIVE_IN)
@@ -45,7 +45,7 @@ class Outline(NamedTuple):
     types: np.ndarray  # bool[atoms, type columns]: the columns that each atom may fall in
 
 
-class Plan:
+class BitMatrix:
     """The inclusion bit matrix of a query, and of each recursive query within it.
 
     ``allowed[atom]`` holds every class that the atom may land on. Only recursion can make it hold
@@ -55,7 +55,7 @@ class Plan:
 
     def __init__(self, query: Query, cache: DlnCache) -> None:
         self.query, self.cache = query, cache
-        self.nested: dict[Recursive, Plan] = {}
+        self.nested: dict[Recursive, BitMatrix] = {}
         self._bounds: dict[Predicate, tuple[np.ndarray, np.ndarray]] = {}
         self.allowed = allowed = np.array([self.bounds(atom)[0] for atom in query.atoms])
         for element in query.stereo:
@@ -76,7 +76,9 @@ class Plan:
             np.empty(2 * len(bonds), np.int32),
             np.zeros((len(allowed), TYPE_COLUMNS), bool),
         )
-        self._is_inclusion_exact = _narrow_down(self.core, cache.tables, allowed, self.outline)
+        self._is_inclusion_exact = _include_and_outline(
+            self.core, cache.tables, allowed, self.outline
+        )
         if sites:
             allowed[sites] = site_rows
             self.outline.element[sites] = fragments.UNKNOWN
@@ -109,7 +111,7 @@ class Plan:
 
     @property
     def needs_hydrogens(self) -> bool:
-        inner = (plan.needs_hydrogens for plan in self.nested.values())
+        inner = (matrix.needs_hydrogens for matrix in self.nested.values())
         return bool(self.sites) or any(inner)
 
     def bounds(self, predicate: Predicate) -> tuple[np.ndarray, np.ndarray]:
@@ -124,7 +126,7 @@ class Plan:
     def _combine(self, predicate: Predicate) -> tuple[np.ndarray, np.ndarray]:
         everything, nothing = self.cache.everything, self.cache.nothing
         if isinstance(predicate, Recursive):
-            inner = Plan(predicate.query, self.cache)
+            inner = BitMatrix(predicate.query, self.cache)
             if inner.is_decided_by_class:
                 return inner.allowed[0], inner.allowed[0]
             self.nested[predicate] = inner
@@ -182,7 +184,7 @@ def _connect(bonds: np.ndarray, graph: QueryGraph) -> None:
         begin, end = bonds[bond], bonds[bond + 1]
         edge_start[begin] += 1
         edge_start[end] += 1
-        if bonds[bond + 2] >> NARROW_KINDS:
+        if bonds[bond + 2] >> ORDINARY_KINDS:
             continue
         atom, above, via = end, -1, -1
         while atom >= 0:  # make ``end`` the root of its tree
@@ -214,7 +216,7 @@ def _connect(bonds: np.ndarray, graph: QueryGraph) -> None:
 
 
 @kernel
-def _narrow_down(
+def _include_and_outline(
     graph: QueryGraph, tables: ClassTables, allowed: np.ndarray, outline: Outline
 ) -> bool:
     """Keep the classes whose neighbourhood includes the query atom's, and outline what is left.
@@ -223,10 +225,10 @@ def _narrow_down(
     """
     is_exact = False
     atoms, words = allowed.shape
-    arms = len(tables.arm_kind)
+    neighbour_labels = len(tables.bond_kind)
     has_label = np.empty((atoms, _FAR_LABELS), np.bool_)
-    fits = np.empty((len(graph.neighbour), arms), np.bool_)
-    for is_narrowed in range(2):
+    fits = np.empty((len(graph.neighbour), neighbour_labels), np.bool_)
+    for is_included in range(2):
         for atom in range(atoms):
             for label in range(_FAR_LABELS):
                 has_label[atom, label] = False
@@ -239,7 +241,7 @@ def _narrow_down(
                 position += lowest_bit(rest)
                 label = tables.label[position]
                 has_label[atom, label] = True
-                if is_narrowed:
+                if is_included:
                     outline.types[atom, tables.type_column[position]] = True
                 elements += label & 255 != element
                 element = label & 255
@@ -250,10 +252,10 @@ def _narrow_down(
         for atom in range(atoms):
             for edge in range(graph.edge_start[atom], graph.edge_start[atom + 1]):
                 kinds, far, orders = graph.kinds[edge], graph.neighbour[edge], 0
-                for arm in range(arms):
-                    kind = tables.arm_kind[arm]
-                    fit = kinds >> kind & has_label[far, tables.arm_label[arm]]
-                    fits[edge, arm] = fit
+                for neighbour_label in range(neighbour_labels):
+                    kind = tables.bond_kind[neighbour_label]
+                    fit = kinds >> kind & has_label[far, tables.far_label[neighbour_label]]
+                    fits[edge, neighbour_label] = fit
                     orders |= fit << (kind >> 1)
                 # Keep the orders that both ends can have; the lower end comes by first.
                 outline.kind[edge] = orders
@@ -267,6 +269,6 @@ def _narrow_down(
                         if orders and orders & orders - 1 == 0:
                             sure = 2 * lowest_bit(orders)
                     outline.kind[edge] = outline.kind[twin] = sure
-        if not is_narrowed:
+        if not is_included:
             is_exact = include_neighbourhoods(tables.more_than, graph.edge_start, fits, allowed)
     return is_exact

@@ -1,4 +1,8 @@
-"""A shard's DLN cache, ready for queries: each atom property as a bitmap over the classes."""
+"""A shard's DLN cache, ready for queries: each atom property as a bitmap over the classes.
+
+A *class* is one distinct labelled neighbourhood. The paper's position array is the class that each
+atom has in ``packed``.
+"""
 
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -7,14 +11,14 @@ import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.masses import milli_daltons
-from chemsearch.graph.neighbourhoods import Neighbourhoods, arm_table
+from chemsearch.graph.neighbourhoods import Neighbourhoods, neighbour_counts
 from chemsearch.query.predicates import Range
 from chemsearch.runtime.bits import bitmap_of
 from chemsearch.substructure.packed import (
-    ARM_KIND,
     FAR_IS_HEAVY_HYDROGEN,
     FAR_LABEL,
     GEOMETRIES,
+    NEIGHBOUR_KIND,
     PackedGraphs,
     classes_of,
 )
@@ -36,15 +40,15 @@ _TRAIT_FIELDS = {
 _S_ORBITAL = 1
 _HYDROGEN_LABEL = 1 | labels.CHARGE.bias << labels.CHARGE.shift
 _HYDROGEN_TRAITS = _S_ORBITAL << labels.HYBRIDISATION.shift | 1 << labels.VALENCE.shift
-_CARBON_ARM = 6
+_CARBON_NEIGHBOUR = 6
 
 
 class ClassTables(NamedTuple):
-    """What the planning kernel reads. A *run* is a range of classes alike in label and column."""
+    """What the bit matrix is made from. A *run* is some classes alike in label and column."""
 
-    arm_kind: np.ndarray  # int64[arms]
-    arm_label: np.ndarray  # int64[arms]: element and aromaticity at the far end
-    more_than: np.ndarray  # see ArmTable
+    bond_kind: np.ndarray  # int64[neighbour labels]
+    far_label: np.ndarray  # int64[neighbour labels]: element and aromaticity at the far end
+    more_than: np.ndarray  # see NeighbourCounts
     label: np.ndarray  # int64[classes]: element and aromaticity
     type_column: np.ndarray  # int64[classes]
     run_end: np.ndarray  # int64[classes]: the first class after this one's run
@@ -58,20 +62,25 @@ class DlnCache:
         self.hydrogen_class = len(stored.labels)
         self._classes = classes = Neighbourhoods(
             np.vstack([stored.labels, [_HYDROGEN_LABEL, _HYDROGEN_TRAITS]]),
-            np.append(stored.arm_start, len(stored.arms) + 1),
-            np.append(stored.arms, _CARBON_ARM),
+            np.append(stored.neighbour_start, len(stored.neighbour_labels) + 1),
+            np.append(stored.neighbour_labels, _CARBON_NEIGHBOUR),
         )
         self.size = len(classes.labels)
         self.everything = bitmap_of(np.ones(self.size, bool))
         self.nothing = np.zeros_like(self.everything)
         self.stored = bitmap_of(np.arange(self.size) < self.hydrogen_class)
 
-        arms, more_than = arm_table(classes)
+        neighbour_labels, more_than = neighbour_counts(classes)
         label, column = FAR_LABEL.read(classes.labels[:, 0]), np.append(type_column, 0)
         ends = np.append(np.flatnonzero(np.diff(label) | np.diff(column)) + 1, self.size)
         run_end = np.repeat(ends, np.diff(ends, prepend=0))
         self.tables = ClassTables(
-            ARM_KIND.read(arms), FAR_LABEL.read(arms), more_than, label, column, run_end
+            NEIGHBOUR_KIND.read(neighbour_labels),
+            FAR_LABEL.read(neighbour_labels),
+            more_than,
+            label,
+            column,
+            run_end,
         )
         self.where = lru_cache(maxsize=4096)(self._where)
         self.with_stereo = lru_cache(maxsize=None)(self._with_stereo)
@@ -101,12 +110,12 @@ class DlnCache:
     @cached_property
     def _derived(self) -> dict[str, np.ndarray]:
         """The properties that follow from an atom's neighbourhood."""
-        arms, starts = self._classes.arms, self._classes.arm_start
+        neighbour_labels, starts = self._classes.neighbour_labels, self._classes.neighbour_start
 
         def count(chosen: np.ndarray) -> np.ndarray:
             return np.diff(np.append(0, np.cumsum(chosen))[starts])
 
-        element = labels.ELEMENT.read(arms)
+        element = labels.ELEMENT.read(neighbour_labels)
         is_hetero = (element != 1) & (element != 6)
         implicit = self._values("implicit_hydrogens")
         total_degree = np.diff(starts) + implicit
@@ -115,9 +124,13 @@ class DlnCache:
             "total_degree": total_degree,
             "hydrogens": implicit + count(element == 1),
             "heavy_degree": count(element > 1),
-            "non_hydrogen_degree": count((element != 1) | (FAR_IS_HEAVY_HYDROGEN.read(arms) == 1)),
+            "non_hydrogen_degree": count(
+                (element != 1) | (FAR_IS_HEAVY_HYDROGEN.read(neighbour_labels) == 1)
+            ),
             "hetero_neighbours": count(is_hetero),
-            "aliphatic_hetero_neighbours": count(is_hetero & (labels.AROMATIC.read(arms) == 0)),
-            "ring_bonds": count(ARM_KIND.read(arms) & 1),
+            "aliphatic_hetero_neighbours": count(
+                is_hetero & (labels.AROMATIC.read(neighbour_labels) == 0)
+            ),
+            "ring_bonds": count(NEIGHBOUR_KIND.read(neighbour_labels) & 1),
             "unsaturated": (total_degree < self._values("valence")).astype(np.int64),
         }

@@ -1,4 +1,4 @@
-"""Running the screen: from a plan to the molecules that are worth a search."""
+"""Filtering by the screen: from a query's bit matrix to its candidates."""
 
 from collections.abc import Callable
 from functools import reduce
@@ -11,9 +11,9 @@ from chemsearch.query.predicates import AllOf, AnyOf, Predicate, Range, Recursiv
 from chemsearch.runtime.bits import bitmap_of, count_bits, lowest_bit
 from chemsearch.runtime.compiling import kernel
 from chemsearch.substructure import fragments
-from chemsearch.substructure.bit_matrix import Plan
+from chemsearch.substructure.bit_matrix import BitMatrix
 from chemsearch.substructure.fragments import list_fragments
-from chemsearch.substructure.screen import MOST_FRAGMENTS, Screen, directory_of, mark_columns
+from chemsearch.substructure.screen import MOST_FRAGMENTS, Screen, directory_of, set_column_bits
 
 ColumnCheck = Callable[[np.ndarray], None]
 
@@ -23,7 +23,7 @@ _MOST_ALTERNATIVES = 12
 _WHOLE_ORDERS = {3 << 2 * order for order in range(fragments.ORDERS)}
 
 
-class Screener:
+class CandidateFilter:
     """Answers with bitmaps over a shard's molecules."""
 
     def __init__(self, screen: Screen, size: int, check_columns: ColumnCheck | None) -> None:
@@ -36,28 +36,28 @@ class Screener:
             check_columns(np.array([len(screen.columns) - 1]))
         self.unlisted = screen.columns[-1]  # the molecules that it knows nothing about
 
-    def candidates(self, plan: Plan) -> tuple[np.ndarray, bool]:
+    def candidates(self, matrix: BitMatrix) -> tuple[np.ndarray, bool]:
         """Return the molecules that may hold the query, and whether the listed ones surely do."""
-        screen, outline, core = self._screen, plan.outline, plan.core
+        screen, outline, core = self._screen, matrix.outline, matrix.core
         keys = np.empty(_QUERY_FRAGMENTS, np.int64)
         atoms = len(outline.element)
         found = list_fragments(
             core.edge_start, core.neighbour, outline.kind, outline.element, 0, atoms, keys
         )
-        marks = np.zeros(len(screen.columns), np.int64)
-        mark_columns(keys[:found], self._directory, marks, 1)
+        bits = np.zeros(len(screen.columns), np.int64)
+        set_column_bits(keys[:found], self._directory, bits, 1)
         clauses = np.empty(_MOST_COLUMNS + atoms * _MOST_ALTERNATIVES, np.int64)
-        clauses = clauses[: _choose(marks, outline.types, screen.population, self._size, clauses)]
+        clauses = clauses[: _choose(bits, outline.types, screen.population, self._size, clauses)]
         if self._check_columns:
             self._check_columns(np.where(clauses < 0, ~clauses, clauses))
         passed = self.everything.copy()
         _intersect(screen.columns, clauses, passed)
-        if plan.nested:
-            for index, atom in enumerate(plan.query.atoms):
-                if index not in plan.sites:
-                    passed &= self._implied(plan, atom)
+        if matrix.nested:
+            for index, atom in enumerate(matrix.query.atoms):
+                if index not in matrix.sites:
+                    passed &= self._implied(matrix, atom)
         # A query that is one named fragment has a column of its own, and none is rarer.
-        return passed, len(clauses) < _MOST_COLUMNS and self._is_one_fragment(plan, keys[:found])
+        return passed, len(clauses) < _MOST_COLUMNS and self._is_one_fragment(matrix, keys[:found])
 
     def fitting_inside(self, target: Molecules) -> np.ndarray:
         """Return the molecules that have no fragment which the one target lacks."""
@@ -68,10 +68,10 @@ class Screener:
         found = list_fragments(*arrays, element, 0, len(element), keys)
         if found == MOST_FRAGMENTS:
             return self.everything
-        marks = np.zeros(len(screen.columns), np.int64)
-        marks[: screen.named_start[0]] = 1  # an atom fits on atoms of other types than its own
-        mark_columns(keys[:found], self._directory, marks, 1)
-        absent = np.flatnonzero(marks == 0)
+        bits = np.zeros(len(screen.columns), np.int64)
+        bits[: screen.named_start[0]] = 1  # an atom fits on atoms of other types than its own
+        set_column_bits(keys[:found], self._directory, bits, 1)
+        absent = np.flatnonzero(bits == 0)
         if self._check_columns:
             self._check_columns(absent)
         excluded = np.zeros_like(self.everything)
@@ -79,19 +79,19 @@ class Screener:
             excluded |= screen.columns[column]
         return self.everything & ~excluded | self.unlisted
 
-    def _implied(self, plan: Plan, predicate: Predicate) -> np.ndarray:
+    def _implied(self, matrix: BitMatrix, predicate: Predicate) -> np.ndarray:
         """Return the molecules that pass the screens of the recursions a predicate needs."""
-        if isinstance(predicate, Recursive) and predicate in plan.nested:
-            return self.candidates(plan.nested[predicate])[0]
+        if isinstance(predicate, Recursive) and predicate in matrix.nested:
+            return self.candidates(matrix.nested[predicate])[0]
         if isinstance(predicate, AllOf | AnyOf) and predicate.operands:
             join = np.bitwise_and if isinstance(predicate, AllOf) else np.bitwise_or
-            return reduce(join, (self._implied(plan, part) for part in predicate.operands))
+            return reduce(join, (self._implied(matrix, part) for part in predicate.operands))
         return self.everything
 
-    def _is_one_fragment(self, plan: Plan, keys: np.ndarray) -> bool:
-        query = plan.query
+    def _is_one_fragment(self, matrix: BitMatrix, keys: np.ndarray) -> bool:
+        query = matrix.query
         atoms, bonds = len(query.atoms), len(query.bonds)
-        if atoms > fragments.MAX_ATOMS or not len(keys) or not plan.is_plain:
+        if atoms > fragments.MAX_ATOMS or not len(keys) or not matrix.is_plain:
             return False
         largest = int(keys.max())  # a ring or a branch point outranks any path
         shape, size = divmod(largest >> fragments.SHAPE_SHIFT, 8)
@@ -117,7 +117,7 @@ def rows_of(bitmap: np.ndarray, size: int) -> np.ndarray:
 
 @kernel
 def _choose(
-    marks: np.ndarray, types: np.ndarray, population: np.ndarray, size: int, clauses: np.ndarray
+    bits: np.ndarray, types: np.ndarray, population: np.ndarray, size: int, clauses: np.ndarray
 ) -> int:
     """List the rarest marked columns, then each atom's type columns where they are few.
 
@@ -129,10 +129,10 @@ def _choose(
             if types[atom, column]:
                 alternatives, last = alternatives + 1, column
         if alternatives == 1:
-            marks[last] = 1
+            bits[last] = 1
     count = 0
-    for column in range(len(marks)):
-        if marks[column]:
+    for column in range(len(bits)):
+        if bits[column]:
             position = count
             while position and population[clauses[position - 1]] > population[column]:
                 clauses[position] = clauses[position - 1]

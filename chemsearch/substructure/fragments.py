@@ -94,7 +94,7 @@ def list_fragments(
                     keys[count] = RING + depth + 1 << SHAPE_SHIFT | key
                     count += 1
 
-        # A branch point is an atom with any three of its arms, sorted.
+        # A branch point is an atom with any three of its neighbours, sorted.
         begin, end = edge_start[start], edge_start[start + 1]
         for one in range(begin, end - 2):
             for two in range(one + 1, end - 1):
@@ -105,7 +105,7 @@ def list_fragments(
                     b = kind[two] >> 1 << 6 | element[first + neighbour[two]]
                     c = kind[three] >> 1 << 6 | element[first + neighbour[three]]
                     low, high = min(a, min(b, c)), max(a, max(b, c))
-                    arms = low << 16 | (a + b + c - low - high) << 8 | high
-                    keys[count] = STAR + 4 << SHAPE_SHIFT | element[start] << 24 | arms
+                    branches = low << 16 | (a + b + c - low - high) << 8 | high
+                    keys[count] = STAR + 4 << SHAPE_SHIFT | element[start] << 24 | branches
                     count += low >= 0 and high < 256
     return count

@@ -1,6 +1,6 @@
 """Molecules as a shard stores them: a DLN cache, and one machine word for each atom.
 
-A *narrow* molecule has at most 255 atoms, four neighbours to an atom, and only single, double,
+An *ordinary* molecule has at most 255 atoms, four neighbours to an atom, and only single, double,
 triple and aromatic bonds. Each of its atoms is a word that holds the atom's class, then four bond
 kinds, then four neighbours; an unused slot names the atom itself. Any other molecule is *wide*,
 and is kept in compressed sparse rows.
@@ -23,15 +23,15 @@ CLASS_BITS = KIND_SHIFT = 20
 NEIGHBOUR_SHIFT = 32
 MAX_CLASSES = 1 << CLASS_BITS
 CLASS_MASK = MAX_CLASSES - 1
-NARROW_ATOMS, SLOTS, NARROW_KINDS = 255, 4, 8
+ORDINARY_ATOMS, SLOTS, ORDINARY_KINDS = 255, 4, 8
 
 # A class's label is its atoms' label, and one bit for each geometry of stereo they take part in.
 GEOMETRIES = labels.Field(49, 6)
 
-# An arm of a neighbourhood. Its low bits are those of the label at the far end.
+# A neighbour label. Its low bits are those of the label at the far end.
 FAR_LABEL = labels.Field(0, 9)
 FAR_IS_HEAVY_HYDROGEN = labels.Field(9, 1)
-ARM_KIND = labels.Field(10, 6)
+NEIGHBOUR_KIND = labels.Field(10, 6)
 
 
 class PackedGraphs(NamedTuple):
@@ -39,8 +39,8 @@ class PackedGraphs(NamedTuple):
 
     class_label: np.ndarray  # int64[classes]
     class_traits: np.ndarray  # int64[classes]
-    class_arm_start: np.ndarray  # int64[classes + 1]
-    class_arms: np.ndarray  # uint16
+    class_neighbour_start: np.ndarray  # int64[classes + 1]
+    class_neighbour_labels: np.ndarray  # uint16
     atom_start: np.ndarray  # int32[molecules + 1]; a wide molecule has no atoms here
     atoms: np.ndarray  # int64
     wide_rows: np.ndarray  # int64, ascending; the next five are their Graphs, labelled by class
@@ -57,8 +57,8 @@ class PackedGraphs(NamedTuple):
 def classes_of(packed: PackedGraphs) -> Neighbourhoods:
     return Neighbourhoods(
         np.column_stack([packed.class_label, packed.class_traits]),
-        packed.class_arm_start,
-        packed.class_arms.astype(np.int64),
+        packed.class_neighbour_start,
+        packed.class_neighbour_labels.astype(np.int64),
     )
 
 
@@ -80,9 +80,9 @@ def pack(molecules: Molecules) -> PackedGraphs:
     sizes, degrees = np.diff(graphs.vertex_start), np.diff(graphs.edge_start)
     owner = np.repeat(np.arange(len(sizes)), sizes)
     near_end = np.repeat(np.arange(len(degrees)), degrees)
-    is_wide = sizes > NARROW_ATOMS
+    is_wide = sizes > ORDINARY_ATOMS
     is_wide[owner[degrees > SLOTS]] = True
-    is_wide[owner[near_end[graphs.edge_label >= NARROW_KINDS]]] = True
+    is_wide[owner[near_end[graphs.edge_label >= ORDINARY_KINDS]]] = True
 
     own_number = np.arange(len(degrees)) - graphs.vertex_start[owner]
     slot = (np.arange(len(near_end)) - graphs.edge_start[near_end]) % SLOTS
@@ -111,8 +111,8 @@ def merge(parts: list[PackedGraphs]) -> PackedGraphs:
     class_of, classes = neighbourhoods.distinct(
         Neighbourhoods(
             np.concatenate([table.labels for table in tables]),
-            join_offsets([table.arm_start for table in tables]),
-            np.concatenate([table.arms for table in tables]),
+            join_offsets([table.neighbour_start for table in tables]),
+            np.concatenate([table.neighbour_labels for table in tables]),
         )
     )
     _check_room(classes)
@@ -152,7 +152,7 @@ def atom_types(classes: Neighbourhoods) -> np.ndarray:
         labels.ISOTOPE.read(label) > 0,
         labels.RING_COUNT.read(traits) > 0,
         labels.HYDROGENS.read(label),
-        np.minimum(np.diff(classes.arm_start), 255),
+        np.minimum(np.diff(classes.neighbour_start), 255),
     ):
         key = key << 8 | value
     return key
@@ -216,8 +216,12 @@ def _neighbourhoods(molecules: Molecules) -> Neighbourhoods:
 
     is_heavy_hydrogen = (labels.ELEMENT.read(label) == 1) & (labels.ISOTOPE.read(label) > 1)
     far_label = label & FAR_LABEL.mask | is_heavy_hydrogen * FAR_IS_HEAVY_HYDROGEN.mask
-    arms = far_label[neighbourhoods.far_ends(graphs)] | graphs.edge_label << ARM_KIND.shift
-    return Neighbourhoods(np.column_stack([label, molecules.traits]), graphs.edge_start, arms)
+    neighbour_labels = (
+        far_label[neighbourhoods.far_ends(graphs)] | graphs.edge_label << NEIGHBOUR_KIND.shift
+    )
+    return Neighbourhoods(
+        np.column_stack([label, molecules.traits]), graphs.edge_start, neighbour_labels
+    )
 
 
 def _check_room(classes: Neighbourhoods) -> None:
@@ -238,8 +242,8 @@ def _assemble(
     arrays = (
         classes.labels[:, 0].copy(),
         classes.labels[:, 1].copy(),
-        classes.arm_start,
-        classes.arms.astype(np.uint16),
+        classes.neighbour_start,
+        classes.neighbour_labels.astype(np.uint16),
         atom_start.astype(np.int32),
         atoms,
         wide_rows,

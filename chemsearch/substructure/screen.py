@@ -132,8 +132,8 @@ def _digest(key: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def mark_columns(keys: np.ndarray, directory: Directory, marks: np.ndarray, bit: int) -> None:
-    """Set ``bit`` in the mark of each column that a graph with these fragments belongs to."""
+def set_column_bits(keys: np.ndarray, directory: Directory, bits: np.ndarray, bit: int) -> None:
+    """Set ``bit`` in the word of each column that a graph with these fragments belongs to."""
     slots = directory.slots
     for key in keys:
         digest = _digest(key)
@@ -144,9 +144,9 @@ def mark_columns(keys: np.ndarray, directory: Directory, marks: np.ndarray, bit:
         hashed = directory.first_hashed + (digest * directory.hashed >> 32)
         column = slots[slot, 1] + hashed * (slots[slot, 0] == 0)
         last = column + slots[slot, 2] - 1
-        while (column < last) & (marks[uint64(column)] & bit != 0):
+        while (column < last) & (bits[uint64(column)] & bit != 0):
             column += 1
-        marks[uint64(column)] |= bit
+        bits[uint64(column)] |= bit
 
 
 @kernel
@@ -160,10 +160,10 @@ def _fill(
 ) -> None:
     keys = np.empty(MOST_FRAGMENTS, np.int64)
     for row in range(len(graphs.vertex_start) - 1):
-        marks, bit = block[row >> 6], 1 << (row & 63)
+        bits, bit = block[row >> 6], 1 << (row & 63)
         first, end = graphs.vertex_start[row], graphs.vertex_start[row + 1]
         for atom in range(first, end):
-            marks[type_column[atom]] |= bit
+            bits[type_column[atom]] |= bit
         found = list_fragments(
             graphs.edge_start,
             graphs.neighbour,
@@ -174,10 +174,10 @@ def _fill(
             keys,
         )
         if found < MOST_FRAGMENTS:
-            mark_columns(keys[:found], directory, marks, bit)
+            set_column_bits(keys[:found], directory, bits, bit)
         else:
-            for column in range(len(marks)):
-                marks[column] |= bit
+            for column in range(len(bits)):
+                bits[column] |= bit
     for word in range(len(block)):
         for column in range(len(population)):
             population[column] += count_bits(block[word, column])

@@ -4,26 +4,26 @@ import numpy as np
 
 from chemsearch.chem.labels import ATROPISOMER, DOUBLE_BOND, TETRAHEDRAL
 from chemsearch.graph.labelled import Graphs
-from chemsearch.query.predicates import EITHER_SENSE, Query, neighbours_of
+from chemsearch.query.predicates import EITHER_PARITY, Query, neighbours_of
 from chemsearch.runtime.compiling import step
-from chemsearch.substructure.matching_order import ATOM, Route
+from chemsearch.substructure.matching_order import ATOM, MatchingOrder
 
-# The columns of a table of checks. Atoms are named by their depth in the route; -1 is none.
+# The columns of a table of checks. Atoms are named by their depth in the order; -1 is none.
 DEPTH = 0  # the step that places the element's last atom
-GEOMETRY, SENSE, GROUP = 1, 2, 3
+GEOMETRY, PARITY, GROUP = 1, 2, 3
 CENTRE, OTHER = 4, 5
 LIGANDS = 6  # a centre's four neighbours, or the first neighbour of each end of a bond
 COLUMNS = 10
 
 
-def stereo_checks(query: Query, route: Route) -> np.ndarray:
-    """Return the query's stereo elements in the order in which the route completes them."""
+def stereo_checks(query: Query, order: MatchingOrder) -> np.ndarray:
+    """Return the query's stereo elements as the matching order completes them."""
     if not query.stereo:
         return np.empty((0, COLUMNS), np.int64)
     neighbours = neighbours_of(query)
-    depth_of = [*np.argsort(route.steps[:, ATOM]).tolist(), -1]
+    depth_of = [*np.argsort(order.steps[:, ATOM]).tolist(), -1]
     checks = []
-    for atom, other, group, geometry, sense in query.stereo:
+    for atom, other, group, geometry, parity in query.stereo:
         if geometry in (DOUBLE_BOND, ATROPISOMER):
             ends = ((atom, other), (other, atom))
             ligands = [next((n for n in neighbours[end] if n != far), -1) for end, far in ends]
@@ -31,10 +31,10 @@ def stereo_checks(query: Query, route: Route) -> np.ndarray:
         else:
             other, ligands = -1, neighbours[atom][:4]
             is_oriented = geometry == TETRAHEDRAL and len(neighbours[atom]) in (3, 4)
-        if not is_oriented or sense == EITHER_SENSE:
-            sense, ligands = EITHER_SENSE, []
+        if not is_oriented or parity == EITHER_PARITY:
+            parity, ligands = EITHER_PARITY, []
         depths = [depth_of[n] for n in (atom, other, *ligands, *[-1] * (4 - len(ligands)))]
-        checks.append([max(depths), geometry, sense, group, *depths])
+        checks.append([max(depths), geometry, parity, group, *depths])
     return np.array(sorted(checks), np.int64)
 
 
@@ -53,7 +53,7 @@ def stereo_holds(
     A group of the molecule stands for both hands, so it may be inverted, but only as a whole. A
     query's OR group needs a group there, and its AND group an AND group.
     """
-    geometry, sense = checks[index, GEOMETRY], checks[index, SENSE]
+    geometry, parity = checks[index, GEOMETRY], checks[index, PARITY]
     centre, other = image[checks[index, CENTRE]], -1
     if checks[index, OTHER] >= 0:
         other = image[checks[index, OTHER]]
@@ -62,12 +62,12 @@ def stereo_holds(
     for element in elements:
         if element.atom == low and element.geometry == geometry:
             if other < 0 or element.other == high:
-                inverted, group = element.sense ^ sense & 1, element.group
+                inverted, group = element.parity ^ parity & 1, element.group
     outcomes[index, 0] = outcomes[index, 1] = 0
     wanted = checks[index, GROUP]
     if inverted < 0 or (wanted > 0 and group <= 0) or (wanted < 0 and group == 0):
         return False
-    if sense == EITHER_SENSE:
+    if parity == EITHER_PARITY:
         return True
 
     # Ranks among the molecule's neighbours; an atom that the query leaves out takes the last free.

@@ -1,4 +1,4 @@
-"""Substructure search in one shard: plan, screen, verify."""
+"""Substructure search in one shard: make the bit matrix, filter by the screen, verify."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,22 +10,22 @@ from chemsearch.chem.molecules import Molecules
 from chemsearch.query.predicates import Query
 from chemsearch.runtime.bits import bitmap_of
 from chemsearch.runtime.deadline import NEVER, Deadline, OutOfTime
-from chemsearch.substructure.bit_matrix import Plan
+from chemsearch.substructure.bit_matrix import BitMatrix
 from chemsearch.substructure.dln_cache import DlnCache
-from chemsearch.substructure.filtering import ColumnCheck, Screener, rows_of
-from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, Verifier
+from chemsearch.substructure.filtering import CandidateFilter, ColumnCheck, rows_of
+from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, GeneralMatcher
 from chemsearch.substructure.packed import PackedGraphs, merge, pack
 from chemsearch.substructure.screen import Screen, build_screen
-from chemsearch.substructure.verification import Sieve
+from chemsearch.substructure.verification import Verification
 
 
-class Found(NamedTuple):
+class ShardHits(NamedTuple):
     rows: np.ndarray  # ascending
     complete: bool  # False if the deadline passed first
     screened: int  # how many molecules the screen left
 
 
-class Searcher:
+class SubstructureIndex:
     """Searches the molecules of one shard, which it names by their rows."""
 
     def __init__(
@@ -33,20 +33,20 @@ class Searcher:
     ) -> None:
         self._packed, self._size = packed, len(packed.annotated)
         self._cache = DlnCache(packed, screen.type_column)
-        self._screener = Screener(screen, self._size, check_columns)
+        self._filter = CandidateFilter(screen, self._size, check_columns)
 
     @classmethod
-    def of(cls, molecules: Molecules) -> "Searcher":
+    def of(cls, molecules: Molecules) -> "SubstructureIndex":
         packed = merge([pack(molecules)])
         return cls(packed, build_screen(packed))
 
     def screen(self, query: Query) -> np.ndarray:
         """Return the rows that the screen cannot rule out."""
-        return rows_of(self._candidates(Plan(query, self._cache))[0], self._size)
+        return rows_of(self._candidates(BitMatrix(query, self._cache))[0], self._size)
 
     def fitting_inside(self, target: Molecules) -> np.ndarray:
         """Return the rows that the screen cannot rule out as substructures of one molecule."""
-        return rows_of(self._screener.fitting_inside(target), self._size)
+        return rows_of(self._filter.fitting_inside(target), self._size)
 
     def search(
         self,
@@ -57,23 +57,23 @@ class Searcher:
         deadline: Deadline = NEVER,
         jobs: int = 1,
         use_screen: bool = True,
-    ) -> Found:
+    ) -> ShardHits:
         """Return the rows that hold the query, or the first ``limit`` of them."""
-        plan = Plan(query, self._cache)
+        matrix = BitMatrix(query, self._cache)
         passed, is_proof = (
-            self._candidates(plan) if use_screen else (self._screener.everything, False)
+            self._candidates(matrix) if use_screen else (self._filter.everything, False)
         )
         if within is not None:
             passed = passed & self._bitmap(within)
         rows = rows_of(passed, self._size)
-        doubtful = rows_of(passed & self._screener.unlisted, self._size) if is_proof else rows
+        doubtful = rows_of(passed & self._filter.unlisted, self._size) if is_proof else rows
         if not len(doubtful):
-            return Found(rows[:limit], True, len(rows))
-        sieve = Sieve(self._packed, plan, doubtful, deadline, jobs)
-        hits, complete = sieve.hits(None if is_proof else limit)
+            return ShardHits(rows[:limit], True, len(rows))
+        verification = Verification(self._packed, matrix, doubtful, deadline, jobs)
+        hits, complete = verification.hits(None if is_proof else limit)
         if is_proof:
             hits = np.setdiff1d(rows, np.setdiff1d(doubtful, hits))
-        return Found(hits[:limit], complete, len(rows))
+        return ShardHits(hits[:limit], complete, len(rows))
 
     def matches(
         self,
@@ -116,10 +116,12 @@ class Searcher:
     def _unique_matches(
         self, query: Query, rows: np.ndarray, limit: int | None, deadline: Deadline
     ) -> Iterator[tuple[int, np.ndarray]]:
-        plan = Plan(query, self._cache)
+        matrix = BitMatrix(query, self._cache)
         for first in range(0, len(rows), ROWS_PER_BATCH):
             batch = np.asarray(rows[first : first + ROWS_PER_BATCH], np.int64)
-            for index, match in Verifier(self._packed, batch, plan, deadline).unique_matches(limit):
+            for index, match in GeneralMatcher(
+                self._packed, batch, matrix, deadline
+            ).unique_matches(limit):
                 yield first + index, match
 
     def _bitmap(self, rows: np.ndarray) -> np.ndarray:
@@ -127,7 +129,7 @@ class Searcher:
         flags[rows] = True
         return bitmap_of(flags)
 
-    def _candidates(self, plan: Plan) -> tuple[np.ndarray, bool]:
-        if not plan.allowed.any(axis=1).all():
-            return np.zeros_like(self._screener.everything), False
-        return self._screener.candidates(plan)
+    def _candidates(self, matrix: BitMatrix) -> tuple[np.ndarray, bool]:
+        if not matrix.allowed.any(axis=1).all():
+            return np.zeros_like(self._filter.everything), False
+        return self._filter.candidates(matrix)

@@ -9,45 +9,50 @@ from collections.abc import Hashable
 
 from chemsearch.query.predicates import Query, neighbours_of
 from chemsearch.substructure.bit_matrix import QueryGraph
-from chemsearch.substructure.matching_order import AFTER, ATOM, PARENT, Route
+from chemsearch.substructure.matching_order import AFTER, ATOM, PARENT, MatchingOrder
 
 _REFINEMENTS = 8
 
-Arms = list[list[tuple[int, int]]]
+Neighbours = list[list[tuple[int, int]]]  # of each atom, with the kinds of bond that lead to them
 
 
-def break_symmetry(query: Query, graph: QueryGraph, route: Route, is_anchored: bool) -> Route:
-    """Return the route with its AFTER column filled in."""
+def break_symmetry(
+    query: Query, graph: QueryGraph, order: MatchingOrder, is_anchored: bool
+) -> MatchingOrder:
+    """Return the matching order with its AFTER column filled in."""
     starts = graph.edge_start.tolist()
     half_edges = list(zip(graph.neighbour.tolist(), graph.kinds.tolist(), strict=True))
-    arms = [half_edges[starts[atom] : starts[atom + 1]] for atom in range(len(query.atoms))]
-    colours = _colours(query, arms, is_anchored)
-    arms = [sorted(own, key=lambda arm: (colours[arm[0]], arm[1])) for own in arms]
+    neighbours = [half_edges[starts[atom] : starts[atom + 1]] for atom in range(len(query.atoms))]
+    colours = _colours(query, neighbours, is_anchored)
+    neighbours = [
+        sorted(own, key=lambda neighbour: (colours[neighbour[0]], neighbour[1]))
+        for own in neighbours
+    ]
 
-    steps = route.steps.copy()
-    order, parents = steps[:, ATOM].tolist(), steps[:, PARENT].tolist()
+    steps = order.steps.copy()
+    atoms_in_order, parents = steps[:, ATOM].tolist(), steps[:, PARENT].tolist()
     roots: dict[int, list[int]] = defaultdict(list)  # by colour
     branches: dict[tuple[int, int], list[int]] = defaultdict(list)  # by parent and colour
-    for depth, (atom, parent) in enumerate(zip(order, parents, strict=True)):
+    for depth, (atom, parent) in enumerate(zip(atoms_in_order, parents, strict=True)):
         colour = colours[atom]
         siblings = branches[parent, colour] if parent >= 0 else []
-        stem = order[parent] if parent >= 0 else -1
+        stem = atoms_in_order[parent] if parent >= 0 else -1
         for rivals, cut in ((siblings, stem), (roots[colour], -1)):
             if rivals and steps[depth, AFTER] < 0:
-                own = _spelling(atom, cut, arms, colours)
-                if own and own == _spelling(order[rivals[-1]], cut, arms, colours):
+                own = _spelling(atom, cut, neighbours, colours)
+                if own and own == _spelling(atoms_in_order[rivals[-1]], cut, neighbours, colours):
                     steps[depth, AFTER] = rivals[-1]
         (siblings if parent >= 0 else roots[colour]).append(depth)
-    return route._replace(steps=steps)
+    return order._replace(steps=steps)
 
 
-def _colours(query: Query, arms: Arms, is_anchored: bool) -> list[int]:
+def _colours(query: Query, neighbours: Neighbours, is_anchored: bool) -> list[int]:
     """Colour the atoms so that no symmetry changes a colour, or moves the anchor or any stereo."""
-    neighbours, fixed = neighbours_of(query), {0} if is_anchored else set()
+    around, fixed = neighbours_of(query), {0} if is_anchored else set()
     for element in query.stereo:
         for centre in (element.atom, element.other):
-            if centre == element.atom or centre in neighbours[element.atom]:
-                fixed.update([centre, *neighbours[centre]])
+            if centre == element.atom or centre in around[element.atom]:
+                fixed.update([centre, *around[centre]])
     sites = set(query.hydrogen_sites)
     keys: list[Hashable] = [
         atom if atom in fixed else (predicate, atom in sites)
@@ -58,12 +63,14 @@ def _colours(query: Query, arms: Arms, is_anchored: bool) -> list[int]:
         colours = [numbers.setdefault(key, len(numbers)) for key in keys]
         keys = [
             (colour, *sorted((colours[far], kinds) for far, kinds in own))
-            for colour, own in zip(colours, arms, strict=True)
+            for colour, own in zip(colours, neighbours, strict=True)
         ]
     return colours
 
 
-def _spelling(root: int, stem: int, arms: Arms, colours: list[int]) -> list[Hashable] | None:
+def _spelling(
+    root: int, stem: int, neighbours: Neighbours, colours: list[int]
+) -> list[Hashable] | None:
     """Spell all that ``root`` reaches without passing ``stem``. Equal spellings are isomorphic.
 
     There is none if something other than the root is bonded to the stem.
@@ -71,11 +78,13 @@ def _spelling(root: int, stem: int, arms: Arms, colours: list[int]) -> list[Hash
     visit, number = [root], {stem: -1, root: 0}
     spelling: list[Hashable] = []
     for atom in visit:
-        for far, _ in arms[atom]:
+        for far, _ in neighbours[atom]:
             if far == stem and atom != root:
                 return None
             if far not in number:
                 number[far] = len(visit)
                 visit.append(far)
-        spelling.append((colours[atom], *sorted((number[far], kinds) for far, kinds in arms[atom])))
+        spelling.append(
+            (colours[atom], *sorted((number[far], kinds) for far, kinds in neighbours[atom]))
+        )
     return spelling

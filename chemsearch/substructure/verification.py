@@ -1,4 +1,4 @@
-"""From candidates to hits: the narrow matcher on all, then the general one on what it left open."""
+"""From candidates to hits: the ordinary matcher on all, then the general one on what is left."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -11,11 +11,11 @@ from chemsearch.substructure.backtracking_ordinary import (
     MISS,
     UNDECIDED,
     count_options,
-    match_narrow,
+    match_ordinary,
 )
-from chemsearch.substructure.bit_matrix import Plan
-from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, Verifier
-from chemsearch.substructure.matching_order import PARENT, route_of
+from chemsearch.substructure.bit_matrix import BitMatrix
+from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, GeneralMatcher
+from chemsearch.substructure.matching_order import PARENT, matching_order_of
 from chemsearch.substructure.packed import PackedGraphs
 
 _ROWS_PER_CHUNK = 16_384  # at worst a fifth of a second between two looks at the clock
@@ -24,31 +24,36 @@ _SAMPLED_ROWS = 16
 _PARTS_WORTH_COUNTING = 3
 
 
-class Sieve:
-    """Tells which of some candidate rows hold a plan's query."""
+class Verification:
+    """Tells which of some candidate rows hold a query."""
 
     def __init__(
-        self, packed: PackedGraphs, plan: Plan, rows: np.ndarray, deadline: Deadline, jobs: int
+        self,
+        packed: PackedGraphs,
+        matrix: BitMatrix,
+        rows: np.ndarray,
+        deadline: Deadline,
+        jobs: int,
     ) -> None:
-        self._packed, self._plan, self._rows = packed, plan, rows
+        self._packed, self._matrix, self._rows = packed, matrix, rows
         # Its own deadline, which an interrupt ends early to stop the other threads.
         self._deadline, self._jobs = Deadline(deadline.seconds_left()), jobs
         self._verdicts = np.full(len(rows), MISS, np.int8)
         self._open = np.empty(0, np.int64)  # the places of the rows that are left undecided
         self._cost = self._rank_atoms()
-        route = route_of(plan.core, self._cost)
-        # Hydrogen sites cost most, so they come last and the narrow matcher can leave them out.
-        self._route = route._replace(steps=route.steps[: len(self._cost) - len(plan.sites)])
-        self._parts = np.count_nonzero(self._route.steps[:, PARENT] < 0)
+        order = matching_order_of(matrix.core, self._cost)
+        # Hydrogen sites cost most, so they come last, and the ordinary matcher skips them.
+        self._order = order._replace(steps=order.steps[: len(self._cost) - len(matrix.sites)])
+        self._parts = np.count_nonzero(self._order.steps[:, PARENT] < 0)
 
     def hits(self, limit: int | None) -> tuple[np.ndarray, bool]:
         """Return the hits, or at least the first ``limit``, and whether there was time for that."""
         first, complete = 0, True
         try:
             for end in self._waves(limit):
-                self._share_out(self._sift_narrow, first, end, _ROWS_PER_CHUNK)
+                self._share_out(self._try_ordinary, first, end, _ROWS_PER_CHUNK)
                 self._open = first + np.flatnonzero(self._verdicts[first:end] == UNDECIDED)
-                self._share_out(self._sift_general, 0, len(self._open), ROWS_PER_BATCH)
+                self._share_out(self._try_general, 0, len(self._open), ROWS_PER_BATCH)
                 first = end
         except OutOfTime:
             complete = False
@@ -87,43 +92,43 @@ class Sieve:
                 self._deadline.expire()
                 raise
 
-    def _sift_narrow(self, chunk: slice) -> None:
-        packed, plan, rows = self._packed, self._plan, self._rows[chunk]
+    def _try_ordinary(self, chunk: slice) -> None:
+        packed, matrix, rows = self._packed, self._matrix, self._rows[chunk]
         chosen: slice | np.ndarray = slice(None)
         if self._parts >= _PARTS_WORTH_COUNTING:
             chosen = self._has_enough_atoms(rows)
             rows = rows[chosen]
         verdicts = np.full(len(rows), UNDECIDED, np.int8)
         if self._parts:
-            match_narrow(
-                packed.atom_start, packed.atoms, rows, plan.allowed, *self._route, verdicts
+            match_ordinary(
+                packed.atom_start, packed.atoms, rows, matrix.allowed, *self._order, verdicts
             )
-        if not plan.is_plain:
+        if not matrix.is_plain:
             verdicts[verdicts == HIT] = UNDECIDED
         self._verdicts[chunk][chosen] = verdicts
 
-    def _sift_general(self, batch: slice) -> None:
+    def _try_general(self, batch: slice) -> None:
         places = self._open[batch]
-        verifier = Verifier(self._packed, self._rows[places], self._plan, self._deadline)
+        matcher = GeneralMatcher(self._packed, self._rows[places], self._matrix, self._deadline)
         try:
-            verifier.decide(self._cost)
+            matcher.decide(self._cost)
         finally:
-            self._verdicts[places] = np.where(verifier.found, HIT, MISS)
+            self._verdicts[places] = np.where(matcher.found, HIT, MISS)
 
     def _rank_atoms(self) -> np.ndarray:
         """Return a cost for each of the query's atoms: those rare among the candidates go first."""
-        plan, sample = self._plan, self._rows[:: len(self._rows) // _SAMPLED_ROWS + 1].copy()
-        degrees = plan.core.edge_start[1:] - plan.core.edge_start[:-1]
+        matrix, sample = self._matrix, self._rows[:: len(self._rows) // _SAMPLED_ROWS + 1].copy()
+        degrees = matrix.core.edge_start[1:] - matrix.core.edge_start[:-1]
         # A leaf seldom fails, as the class of its neighbour has vouched for it.
-        cost = self._count(sample, plan.allowed).sum(axis=0) + (degrees < 2) * 1e6 - degrees * 0.1
-        if plan.sites:
-            cost[plan.sites] = np.inf
+        cost = self._count(sample, matrix.allowed).sum(axis=0) + (degrees < 2) * 1e6 - degrees * 0.1
+        if matrix.sites:
+            cost[matrix.sites] = np.inf
         return cost
 
     def _has_enough_atoms(self, rows: np.ndarray) -> np.ndarray:
         """Rule out the molecules in which a query's parts would compete for too few atoms."""
-        elements = np.delete(self._plan.outline.element, self._plan.sites)
-        allowed = np.delete(self._plan.allowed, self._plan.sites, axis=0)
+        elements = np.delete(self._matrix.outline.element, self._matrix.sites)
+        allowed = np.delete(self._matrix.allowed, self._matrix.sites, axis=0)
         groups = [elements == element for element in set(elements.tolist())]
         classes = np.array([np.bitwise_or.reduce(allowed[group]) for group in groups])
         is_wide = self._packed.atom_start[rows] == self._packed.atom_start[rows + 1]

@@ -106,7 +106,7 @@ def assert_sound(batch):
     assert ((kind >= 0) & (kind < labels.KINDS)).all()
     limit = np.repeat(size, np.diff(batch.stereo_start))
     assert ((batch.stereo["atom"] < limit) & (batch.stereo["other"] < limit)).all()
-    assert (batch.stereo["sense"] <= 1).all()
+    assert (batch.stereo["parity"] <= 1).all()
 
 
 def test_damaged_binaries_give_sound_graphs_or_none_and_spoil_no_other():

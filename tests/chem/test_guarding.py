@@ -9,7 +9,7 @@ from support.encoding import record
 from support.files import molfile
 
 from chemsearch.chem import isolation
-from chemsearch.chem.guarding import SAFE_ATOMS, SAFE_RINGS, vet
+from chemsearch.chem.guarding import SAFE_ATOMS, SAFE_RINGS, needs_own_process
 from chemsearch.chem.isolation import isolated
 from chemsearch.chem.parsing import parse, parse_smiles
 from chemsearch.errors import ChemsearchError
@@ -69,9 +69,9 @@ def test_only_large_structures_are_kept_from_this_process():
         ("C1CC1" * SAFE_RINGS, False),
         ("C1CC1" * (SAFE_RINGS + 1), True),
     ]:
-        assert vet(smiles, "smiles") == is_large
-    assert not vet(V3000, "molfile")
-    assert vet(V3000.replace("COUNTS 2 1", "COUNTS 100 200"), "molfile")
+        assert needs_own_process(smiles, "smiles") == is_large
+    assert not needs_own_process(V3000, "molfile")
+    assert needs_own_process(V3000.replace("COUNTS 2 1", "COUNTS 100 200"), "molfile")
 
 
 def test_a_protein_passes_with_its_stereo():

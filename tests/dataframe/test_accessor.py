@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::chemsearch.ChemsearchWarning")
 def builds(monkeypatch):
     """Start with an empty cache, and list the size of each library that gets built."""
     sizes, build = [], frames.snapshot_of
-    monkeypatch.setattr(column_cache, "_entries", [])
+    monkeypatch.setattr(column_cache, "_columns", [])
     monkeypatch.setattr(
         frames, "snapshot_of", lambda df, *rest: sizes.append(len(df)) or build(df, *rest)
     )

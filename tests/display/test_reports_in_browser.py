@@ -158,9 +158,7 @@ def test_markup_shows_as_text(opened, marked_up, kind):
 
 
 def test_shrinking_a_drawing_does_not_change_how_it_looks(browser, drugs, monkeypatch):
-    tiles = [
-        entry.tile for entry in views.hits_view(drugs.search("NCCc1ccccc1")._shown(12)).entries
-    ]
+    tiles = [card.tile for card in views.hits_view(drugs.search("NCCc1ccccc1")._shown(12)).cards]
     page = browser.new_page()
 
     def rendered():

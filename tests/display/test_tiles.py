@@ -24,15 +24,15 @@ def view_of(hits, most):
 
 
 def only_tile(mol, **query):
-    (entry,) = view_of(Library.from_mols([mol]).search(**query), 1).entries
-    return entry.tile
+    (card,) = view_of(Library.from_mols([mol]).search(**query), 1).cards
+    return card.tile
 
 
 def test_the_highlight_is_what_rdkit_matches(drugs):
     query = Chem.MolFromSmarts("[CX3](=O)[OX2H1,NX3]")
-    entries = view_of(drugs.search(query), 100).entries
-    assert len(entries) > 30
-    for _, tile, _ in entries:
+    cards = view_of(drugs.search(query), 100).cards
+    assert len(cards) > 30
+    for _, tile, _ in cards:
         atoms, bonds = drawing._colours(tile)
         matches = tile.mol.GetSubstructMatches(query)
         assert set(atoms) == {atom for match in matches for atom in match}
@@ -56,8 +56,8 @@ def test_highlights_survive_drawn_hydrogens_and_3d():
 @pytest.mark.parametrize("query", ["c1ccc2ncccc2c1", "O=C(O)Cc1ccccc1", "O=C1CCN1"])
 def test_hits_line_up_with_the_query(drugs, query):
     view = view_of(drugs.search(query), 3)
-    assert view.entries
-    for _, tile, _ in view.entries:
+    assert view.cards
+    for _, tile, _ in view.cards:
         for wanted, atom in zip(points_of(view.query), view.query.mol.GetAtoms(), strict=True):
             distances = np.linalg.norm(points_of(tile) - wanted, axis=1)
             there = int(distances.argmin())
@@ -66,7 +66,7 @@ def test_hits_line_up_with_the_query(drugs, query):
 
 
 def test_hits_of_a_flexible_query_line_up_with_each_other(drugs):
-    tiles = [entry.tile for entry in view_of(drugs.search("OCCNC(C)C"), 4).entries]
+    tiles = [card.tile for card in view_of(drugs.search("OCCNC(C)C"), 4).cards]
     cores = [points_of(tile)[[tile.index_of[n] for n in tile.anchor.values()]] for tile in tiles]
     assert len(cores) == 4 and np.ptp(cores, axis=0).max() < 0.5 * layout.BOND
 
@@ -85,9 +85,9 @@ def test_lining_up_never_changes_the_stereo_that_is_shown(drugs, query):
     awkward = ["C/C=C\\C=C/CC", "C1CCC/C=C/CCCCCC1", "C1CCC/C=C\\CCCCCC1", "O[C@H](C)[C@@H](N)C"]
     for library in drugs, Library.from_mols(map(Chem.MolFromSmiles, awkward)):
         hits = library.search(query)
-        for mol, entry in zip(hits.mols(), view_of(hits, 100).entries, strict=True):
-            seen = Chem.MolFromMolBlock(Chem.MolToMolBlock(drawing._with_wedges(entry.tile.mol)))
-            assert Chem.MolToInchi(seen) == Chem.MolToInchi(mol), entry.record.id
+        for mol, card in zip(hits.mols(), view_of(hits, 100).cards, strict=True):
+            seen = Chem.MolFromMolBlock(Chem.MolToMolBlock(drawing._with_wedges(card.tile.mol)))
+            assert Chem.MolToInchi(seen) == Chem.MolToInchi(mol), card.record.id
 
 
 def test_components_are_set_apart():

@@ -42,8 +42,8 @@ def test_search_agrees_with_networkx(networks, answers):
     check(networks, answers)
 
 
-def test_search_with_shared_arms_and_in_small_slices(monkeypatch, networks, answers):
-    monkeypatch.setattr(fast_on_star, "MOST_ARMS", 3)
+def test_search_with_shared_neighbour_labels_and_in_small_slices(monkeypatch, networks, answers):
+    monkeypatch.setattr(fast_on_star, "MOST_NEIGHBOUR_LABELS", 3)
     monkeypatch.setattr(deadline, "WORK_PER_CALL", 5)
     check(networks, answers)
 

@@ -23,7 +23,7 @@ def small_mols():
 def without_screen(language, text):
     (shard,) = varied()[2]._snapshot
     forms = compile_query(language, text).forms
-    rows = [shard.searcher.search(form.query, use_screen=False).rows for form in forms]
+    rows = [shard.substructure_index.search(form.query, use_screen=False).rows for form in forms]
     return np.unique(np.concatenate(rows)).tolist()
 
 

@@ -10,7 +10,7 @@ from chemsearch.query.predicates import ANY_ATOM, ANY_BOND, Bond, Query, Range
 from chemsearch.runtime.deadline import Deadline
 from chemsearch.substructure import general_matcher, screen, verification
 from chemsearch.substructure.packed import merge, pack, unpack
-from chemsearch.substructure.substructure_index import Searcher
+from chemsearch.substructure.substructure_index import SubstructureIndex
 
 CARBON = Range("element", 6, 6)
 
@@ -28,7 +28,7 @@ def molecules():
 
 @pytest.fixture(scope="module")
 def library(molecules):
-    return Searcher.of(naive.as_arrays(molecules))
+    return SubstructureIndex.of(naive.as_arrays(molecules))
 
 
 @pytest.fixture(scope="module")
@@ -119,7 +119,7 @@ def test_a_molecule_with_too_many_fragments_to_list_is_still_found(molecules, ta
     size = 12
     atoms = [{"element": 6, "charge": 0, "implicit_hydrogens": 0}] * size
     clique = naive.Molecule(atoms, [{b: 1 for b in range(size) if b != a} for a in range(size)])
-    library = Searcher.of(naive.as_arrays([*molecules, clique]))
+    library = SubstructureIndex.of(naive.as_arrays([*molecules, clique]))
     for query in queries(molecules, 5, 30, 3):
         expected = naive_hits(query, [*targets, naive.with_hydrogens(clique)])
         assert library.search(query).rows.tolist() == expected
@@ -143,7 +143,7 @@ def test_packing_and_merging_lose_nothing(molecules):
 
 
 def test_a_shard_without_molecules_has_no_hits():
-    empty = Searcher.of(naive.as_arrays([]))
+    empty = SubstructureIndex.of(naive.as_arrays([]))
     for query in Query((CARBON,), ()), Query((ANY_ATOM, ANY_ATOM), (Bond(0, 1, ANY_BOND),)):
         assert empty.search(query).rows.tolist() == []
 
@@ -158,7 +158,7 @@ def test_a_deadline_ends_a_search_inside_one_hard_molecule():
         for steps in [((row - 1, column), (row + 1, column), (row, column - 1), (row, column + 1))]
     ]
     atoms = [{"element": 6, "charge": 0, "implicit_hydrogens": 0}] * side**2
-    library = Searcher.of(naive.as_arrays([naive.Molecule(atoms, around)]))
+    library = SubstructureIndex.of(naive.as_arrays([naive.Molecule(atoms, around)]))
     query = Query((CARBON,) * ring, tuple(Bond(at, (at + 1) % ring, 3) for at in range(ring)))
     found = library.search(query, deadline=Deadline(0.2))
     assert (found.rows.tolist(), found.complete) == ([], False)

@@ -17,7 +17,7 @@ from chemsearch.identity.standardising.loosening import loosened
 from chemsearch.identity.standardising.salt_list import Rank, SaltList, built_in_salt_list
 
 
-class Parts(NamedTuple):
+class Components(NamedTuple):
     """The connected parts of those molecules of a batch that have several."""
 
     molecules: Molecules
@@ -53,7 +53,7 @@ def without_repeats(forms: Molecules) -> Molecules:
     return _without_parts(forms, parts, repeated)
 
 
-def _parts_of(batch: Molecules) -> Parts | None:
+def _parts_of(batch: Molecules) -> Components | None:
     root = editing.connected(editing.bonds_in(batch.graphs))
     molecule = editing.owners(batch.graphs.vertex_start)
     is_root = root == np.arange(len(root))
@@ -62,10 +62,10 @@ def _parts_of(batch: Molecules) -> Parts | None:
         return None
     atoms = atoms[np.argsort(root[atoms], kind="stable")]
     roots, sizes = np.unique(root[atoms], return_counts=True)
-    return Parts(editing.regrouped(batch, atoms, offsets_of(sizes)), molecule[roots], atoms)
+    return Components(editing.regrouped(batch, atoms, offsets_of(sizes)), molecule[roots], atoms)
 
 
-def _without_parts(batch: Molecules, parts: Parts, dropped: np.ndarray) -> Molecules:
+def _without_parts(batch: Molecules, parts: Components, dropped: np.ndarray) -> Molecules:
     atoms = np.zeros(len(batch.graphs.vertex_label), bool)
     atoms[parts.atoms] = dropped[editing.owners(parts.molecules.graphs.vertex_start)]
     return editing.without_atoms(batch, atoms)

@@ -90,7 +90,7 @@ def without_bonds(batch: Molecules, bonds: Bonds, cut: np.ndarray) -> Molecules:
         flipped[axes] ^= has_second & cut.take(
             reference + (bonds.far[reference] == partner), mode="clip"
         )
-    stereo["sense"] ^= flipped
+    stereo["parity"] ^= flipped
 
     graphs = graphs._replace(
         edge_start=edge_start, neighbour=graphs.neighbour[~cut], edge_label=graphs.edge_label[~cut]

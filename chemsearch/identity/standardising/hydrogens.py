@@ -84,7 +84,7 @@ def folded(batch: Molecules) -> Molecules:
 
 
 def inverting_nitrogens(batch: Molecules) -> np.ndarray:
-    """Return which stereo elements are amines that hold their hand only while protonated."""
+    """Return which stereo elements are amines that are chiral only while protonated."""
     at = editing.elements_in(batch)
     is_nitrogen = ELEMENT.read(batch.graphs.vertex_label[at.first]) == NITROGEN
     found = is_nitrogen & (batch.stereo["geometry"] == labels.TETRAHEDRAL)
