@@ -98,7 +98,7 @@ def _number(data: np.ndarray, at: int, end: int, width: int) -> int:
     value = 0
     while width > 0 and at + width <= end:
         width -= 1
-        value = value << 8 | data[at + width]
+        value = (value << 8) | data[at + width]
     return value
 
 
@@ -113,9 +113,9 @@ def _read_atoms(data: np.ndarray, at: int, end: int, atoms: np.ndarray, count: i
         atom.charge = atom.hydrogens = atom.valence = atom.radicals = atom.isotope = 0
         atom.degree = atom.ring_traits = atom.group = 0
         atom.parent = a
-        unusual = flags & ~_ATOM_FLAGS | present & ~_VALUES
+        unusual = (flags & ~_ATOM_FLAGS) | (present & ~_VALUES)
         for which in range(_CHARGE, _ISOTOPE):
-            if not present >> which & 1:
+            if not (present >> which) & 1:
                 continue
             value = (_number(data, at, end, _BYTE) ^ 128) - 128
             at += 1
@@ -145,7 +145,7 @@ def _read_atoms(data: np.ndarray, at: int, end: int, atoms: np.ndarray, count: i
         if flags & _HAS_DUMMY_LABEL:
             unusual |= _number(data, at + 1, end, _WORD + _BYTE) != _STAR
             at += 6
-        if unusual | atom.isotope >> 16:
+        if unusual | (atom.isotope >> 16):
             return _DECLINED
     return at
 
@@ -173,8 +173,8 @@ def _read_bonds(
             code = _number(data, at, end, _BYTE)
             order = _ORDER_OF_CODE[code] if code < len(_ORDER_OF_CODE) else -1
             at += 1
-        at += flags & _HAS_DIRECTION != 0
-        if (flags & ~_BOND_FLAGS != 0) | (order < 0) | (a == b) | (a >= count) | (b >= count):
+        at += (flags & _HAS_DIRECTION) != 0
+        if ((flags & ~_BOND_FLAGS) != 0) | (order < 0) | (a == b) | (a >= count) | (b >= count):
             return _DECLINED
         if not (
             find_bond(atoms, bonds, a, b) < 0
@@ -190,7 +190,7 @@ def _read_bonds(
                 there, back = bonds[a, atoms[a].degree - 1], bonds[b, atoms[b].degree - 1]
                 there.reference = _number(data, at + 2, end, width)
                 back.reference = _number(data, at + 2 + width, end, width)
-                (there if a < b else back).parity = code - _Z & 1
+                (there if a < b else back).parity = (code - _Z) & 1
             at += 2 + references * width
     return at
 

@@ -110,12 +110,12 @@ def add_ring_bond(atoms: np.ndarray, bonds: np.ndarray, a: int, b: int, size: in
     if not 0 < bonds[a, there].ring < size:
         bonds[a, there].ring = bonds[b, back].ring = size
     traits = atoms[a].ring_traits
-    if traits & _RING_COUNT != _RING_COUNT:
+    if (traits & _RING_COUNT) != _RING_COUNT:
         traits += 1 << _RING_COUNT_AT
-    if not 0 < traits & _SMALLEST < size << _SMALLEST_AT:
-        traits = traits & ~_SMALLEST | size << _SMALLEST_AT
+    if not 0 < (traits & _SMALLEST) < (size << _SMALLEST_AT):
+        traits = (traits & ~_SMALLEST) | (size << _SMALLEST_AT)
     listed = size if size <= labels.LARGEST_LISTED_RING else labels.LARGEST_LISTED_RING + 1
-    atoms[a].ring_traits = traits | 1 << _RING_SIZES_AT + listed - 3
+    atoms[a].ring_traits = traits | (1 << (_RING_SIZES_AT + listed - 3))
     return True
 
 
@@ -129,13 +129,13 @@ def append(atoms: np.ndarray, bonds: np.ndarray, count: int, batch: Molecules, r
         atom = atoms[a]
         label[first + a] = (
             atom.element
-            | atom.aromatic << _AROMATIC_AT
-            | atom.charge + _CHARGE_BIAS << _CHARGE_AT
-            | atom.hydrogens << _HYDROGENS_AT
-            | atom.radicals << _RADICALS_AT
-            | atom.isotope << _ISOTOPE_AT
+            | (atom.aromatic << _AROMATIC_AT)
+            | ((atom.charge + _CHARGE_BIAS) << _CHARGE_AT)
+            | (atom.hydrogens << _HYDROGENS_AT)
+            | (atom.radicals << _RADICALS_AT)
+            | (atom.isotope << _ISOTOPE_AT)
         )
-        traits[first + a] = atom.hybridisation | atom.valence << _VALENCE_AT | atom.ring_traits
+        traits[first + a] = atom.hybridisation | (atom.valence << _VALENCE_AT) | atom.ring_traits
         edges, swaps = edge_start[first + a], 0
         edge_start[first + a + 1] = edges + atom.degree
         for k in range(atom.degree):
@@ -145,7 +145,7 @@ def append(atoms: np.ndarray, bonds: np.ndarray, count: int, batch: Molecules, r
                     rank += 1
                     swaps += j > k
             neighbour[edges + rank] = bond.neighbour
-            kind[edges + rank] = 2 * bond.order + (bond.ring > 0)
+            kind[edges + rank] = (bond.order << labels.ORDER_SHIFT) | (bond.ring > 0)
             if bond.parity != NO_PARITY:
                 element = stereo[elements]
                 element.atom, element.other, element.group = a, bond.neighbour, 0
@@ -154,6 +154,6 @@ def append(atoms: np.ndarray, bonds: np.ndarray, count: int, batch: Molecules, r
         if atom.parity != NO_PARITY:
             element = stereo[elements]
             element.atom, element.other, element.group = a, -1, atom.group
-            element.geometry, element.parity = labels.TETRAHEDRAL, atom.parity + swaps & 1
+            element.geometry, element.parity = labels.TETRAHEDRAL, (atom.parity + swaps) & 1
             elements += 1
     vertex_start[row + 1], stereo_start[row + 1] = first + count, elements

@@ -66,7 +66,8 @@ class Order(IntEnum):
     OTHER = 22
 
 
-KINDS = 2 * len(Order)
+IN_RING, ORDER_SHIFT = 1, 1  # the fields of a kind
+KINDS = len(Order) << ORDER_SHIFT
 
 # Geometries of a stereo element.
 TETRAHEDRAL, DOUBLE_BOND, ATROPISOMER, SQUARE_PLANAR, BIPYRAMIDAL, OCTAHEDRAL = range(6)

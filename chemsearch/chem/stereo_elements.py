@@ -90,7 +90,7 @@ def _centre(atom: Chem.Atom, group: int) -> Element | None:
     if not 1 <= number <= len(arrangements) or len(around) > len(arrangements[0]):
         return None
     placed = sorted(zip(around, arrangements[number - 1], strict=False))
-    sites = sum(int(site) << 3 * rank for rank, (_, site) in enumerate(placed))
+    sites = sum(int(site) << (3 * rank) for rank, (_, site) in enumerate(placed))
     return index, sites, group, geometry, 0
 
 

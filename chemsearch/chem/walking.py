@@ -62,7 +62,7 @@ def walk(mol: Chem.Mol) -> Molecules:
     around = [sorted(_half_edge(atom.GetIdx(), bond) for bond in atom.GetBonds()) for atom in atoms]
     on_cycle = _edges_on_cycles(around)
     kinds = [
-        2 * order + (in_ring or (atom, other) in on_cycle)
+        (order << labels.ORDER_SHIFT) | (in_ring or (atom, other) in on_cycle)
         for atom, edges in enumerate(around)
         for other, order, in_ring in edges
     ]
@@ -143,7 +143,7 @@ def _is_annotated(mol: Chem.Mol, atoms: list[Chem.Atom]) -> bool:
 def _label(atom: Chem.Atom) -> int:
     return (
         _pack(labels.ELEMENT, atom.GetAtomicNum(), "atomic number")
-        | atom.GetIsAromatic() << labels.AROMATIC.shift
+        | (atom.GetIsAromatic() << labels.AROMATIC.shift)
         | _pack(labels.CHARGE, atom.GetFormalCharge(), "charge")
         | _pack(labels.HYDROGENS, atom.GetTotalNumHs(), "hydrogen count")
         | _pack(labels.RADICALS, atom.GetNumRadicalElectrons(), "radical count")
@@ -155,15 +155,15 @@ def _traits(atom: Chem.Atom, ring_sizes: list[int]) -> int:
     _pack(labels.VALENCE, atom.GetDegree(), "number of bonds")  # RDKit's valence would wrap round
     listed = {min(size, labels.LARGEST_LISTED_RING + 1) for size in ring_sizes}
     return (
-        int(atom.GetHybridization()) << labels.HYBRIDISATION.shift
+        (int(atom.GetHybridization()) << labels.HYBRIDISATION.shift)
         | _pack(labels.VALENCE, atom.GetTotalValence(), "valence")
-        | min(len(ring_sizes), 255) << labels.RING_COUNT.shift
+        | (min(len(ring_sizes), 255) << labels.RING_COUNT.shift)
         | _pack(labels.SMALLEST_RING, min(ring_sizes, default=0), "ring size")
-        | sum(1 << size - 3 for size in listed) << labels.RING_SIZES.shift
+        | (sum(1 << (size - 3) for size in listed) << labels.RING_SIZES.shift)
     )
 
 
 def _pack(field: Field, value: int, name: str) -> int:
     if (value + field.bias) >> field.width:
         raise out_of_range(name, value, range(-field.bias, (1 << field.width) - field.bias))
-    return value + field.bias << field.shift
+    return (value + field.bias) << field.shift

@@ -63,7 +63,7 @@ def from_edges(
             "supported; give the vertex another label instead"
         )
     # Half-edge 2n runs as edge n was given, and 2n + 1 runs back.
-    key = ends.ravel() << 32 | ends[:, ::-1].ravel()
+    key = (ends.ravel() << 32) | ends[:, ::-1].ravel()
     order = np.argsort(key, kind="stable")
     key, label = key[order], edge_label[order >> 1]
     again = np.flatnonzero(key[1:] == key[:-1]) + 1
@@ -87,7 +87,7 @@ def from_edges(
 
 
 def _warn_of_repeats(ends: np.ndarray, place_of: Callable[[int], str]) -> None:
-    _, firsts = np.unique(ends[:, 0] << 32 | ends[:, 1], return_index=True)
+    _, firsts = np.unique((ends[:, 0] << 32) | ends[:, 1], return_index=True)
     if len(repeats := np.delete(np.arange(len(ends)), firsts)):
         warn(
             f"{place_of(repeats[0])}: the edge was given before, and counts once "

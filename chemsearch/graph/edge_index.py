@@ -51,7 +51,7 @@ def build_index(graph: Graphs) -> EdgeIndex:
     )
     steps, step = np.unique(_steps(graph, label), return_inverse=True)
     pairs, pair = np.unique(label[source] * len(steps) + step, return_inverse=True)
-    key = pair << 32 | degree_sums(graph, source)
+    key = (pair << 32) | degree_sums(graph, source)
     order = np.argsort(key, kind="stable")
     return EdgeIndex(
         graph,
@@ -80,7 +80,7 @@ def probe(index: EdgeIndex, query: Graphs) -> Probe | None:
         return None
     return Probe(
         _signatures(query, source, step),
-        index.degree_index.searchsorted(pair << 32 | degree_sums(query, source)),
+        index.degree_index.searchsorted((pair << 32) | degree_sums(query, source)),
         index.degree_index.searchsorted((pair + 1) << 32),
     )
 
@@ -113,7 +113,7 @@ def degree_sums(graph: Graphs, source: np.ndarray) -> np.ndarray:
 
 
 def _steps(graph: Graphs, label: np.ndarray) -> np.ndarray:
-    return label[graph.neighbour] << 32 | graph.edge_label.view(np.uint32)
+    return (label[graph.neighbour] << 32) | graph.edge_label.view(np.uint32)
 
 
 def positions_in(known: np.ndarray, wanted: np.ndarray) -> np.ndarray | None:
@@ -125,7 +125,7 @@ def positions_in(known: np.ndarray, wanted: np.ndarray) -> np.ndarray | None:
 
 
 def _signatures(graph: Graphs, source: np.ndarray, step: np.ndarray) -> Signatures:
-    steps = np.sort(source << 32 | step) & 0xFFFFFFFF
+    steps = np.sort((source << 32) | step) & 0xFFFFFFFF
     near, walks = np.zeros((2, len(graph.vertex_label)), np.uint64)
     _hash_walks(source, graph.neighbour, step, near, walks)
     return Signatures(graph.edge_start, steps, walks)
@@ -145,4 +145,4 @@ def _hash_walks(
     for edge in range(len(source)):
         bits = near[target[edge]]
         turn = 1 + step[edge] * 11 % 63
-        walks[source[edge]] |= bits << np.uint64(turn) | bits >> np.uint64(64 - turn)
+        walks[source[edge]] |= (bits << np.uint64(turn)) | (bits >> np.uint64(64 - turn))

@@ -90,7 +90,7 @@ def _search(
                 if depth < 0:
                     return depth, found
                 owner[image[depth]] = 0
-                if blamed[dead_end, (depth >> 6) % words] >> (depth & 63) & 1:
+                if (blamed[dead_end, (depth >> 6) % words] >> (depth & 63)) & 1:
                     break
             for word in range(words):
                 blamed[depth, word] |= blamed[dead_end, word]

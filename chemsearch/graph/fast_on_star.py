@@ -49,12 +49,8 @@ def build_cache(graphs: Graphs) -> Cache:
     """Find the distinct neighbourhoods of a collection."""
     neighbour_labels, numbers = np.unique(_neighbour_labels(graphs), return_inverse=True)
     # Sorted here, because a hub would make the cache's own insertion sort quadratic.
-    in_order = (
-        np.sort(
-            edge_index.sources_of(graphs) * MOST_NEIGHBOUR_LABELS + numbers % MOST_NEIGHBOUR_LABELS
-        )
-        % MOST_NEIGHBOUR_LABELS
-    )
+    most = MOST_NEIGHBOUR_LABELS
+    in_order = np.sort(edge_index.sources_of(graphs) * most + numbers % most) % most
     class_of, classes = neighbourhoods.distinct(
         Neighbourhoods(graphs.vertex_label[:, None], graphs.edge_start, in_order)
     )
@@ -107,7 +103,7 @@ def search(cache: Cache, query: Graphs, deadline: Deadline) -> Iterator[np.ndarr
     taken = np.zeros(np.diff(graphs.vertex_start).max(), np.uint8)
     first = 0
     while first < len(verdicts):
-        last = _test_graphs(
+        last, _ = _test_graphs(
             graphs, cache.class_of, ordered, first, verdicts, taken, deadline.next_slice()
         )
         yield first + np.flatnonzero(verdicts[first:last] == PRESENT)
@@ -120,7 +116,7 @@ def search(cache: Cache, query: Graphs, deadline: Deadline) -> Iterator[np.ndarr
 
 
 def _neighbour_labels(graphs: Graphs) -> np.ndarray:
-    return graphs.vertex_label[neighbourhoods.far_ends(graphs)] << 32 | graphs.edge_label
+    return (graphs.vertex_label[neighbourhoods.far_ends(graphs)] << 32) | graphs.edge_label
 
 
 @kernel
@@ -132,11 +128,12 @@ def _test_graphs(
     verdicts: np.ndarray,
     taken: np.ndarray,
     work: int,
-) -> int:
+) -> tuple[int, int]:
     """Give verdicts from ``first`` on, until the work is spent or one is UNDECIDED.
 
-    Returns the next graph. Each gets the fast elimination of degree filtering, then backtracking,
-    in which a vertex is sought among the neighbours of the first one that it has an edge back to.
+    Returns the next graph, and the steps of backtracking. Each graph gets the fast elimination of
+    degree filtering first. A vertex is then sought among the neighbours of the first one that it
+    has an edge back to.
     """
     vertex_start, _, edge_start, neighbour, edge_label = graphs
     allowed, serves, back_start, back_depth, back_label = ordered
@@ -147,9 +144,10 @@ def _test_graphs(
         np.empty(size, np.int64),
         np.empty(size, np.int64),
     )
+    total = 0
     for graph in range(first, len(verdicts)):
         if work <= 0:
-            return graph
+            return graph, total
         base, top = vertex_start[graph], vertex_start[graph + 1]
         if top - base < size or edge_start[top] - edge_start[base] < 2 * len(back_depth):
             continue
@@ -202,8 +200,9 @@ def _test_graphs(
         for above in range(depth):
             taken[image[above]] = 0
         work -= steps
+        total += steps
         if 0 <= depth < size:
             verdicts[graph] = UNDECIDED
-            return graph + 1
+            return graph + 1, total
         verdicts[graph] = PRESENT if depth == size else ABSENT
-    return len(verdicts)
+    return len(verdicts), total

@@ -86,15 +86,15 @@ def _intern(
         begin, end = neighbour_start[vertex], neighbour_start[vertex + 1]
         digest = 0
         for column in range(labels.shape[1]):
-            digest = (digest ^ digest >> 29 ^ labels[vertex, column]) * 0x2545F4914F6CDD1D
+            digest = (digest ^ (digest >> 29) ^ labels[vertex, column]) * 0x2545F4914F6CDD1D
         for position in range(begin, end):
             label = neighbour_labels[position]
-            digest += (label * 0x2545F4914F6CDD1D >> 23) * (label | 1)
+            digest += ((label * 0x2545F4914F6CDD1D) >> 23) * (label | 1)
             while position > begin and neighbour_labels[position - 1] > label:
                 neighbour_labels[position] = neighbour_labels[position - 1]
                 position -= 1
             neighbour_labels[position] = label
-        slot = (digest ^ digest >> 31) * 0x2545F4914F6CDD1D >> 24
+        slot = ((digest ^ (digest >> 31)) * 0x2545F4914F6CDD1D) >> 24
         while True:
             slot = (slot + 1) & (len(slots) - 1)
             if slots[slot] < 0:

@@ -100,7 +100,9 @@ def load(colouring: Colouring, graphs: Graphs, row: int, offset: int) -> int:
         for edge in range(edge_start[offset], edge_start[size]):
             back = np.uint32(graphs.edge_label[other_half[neighbour[edge]] + shift])
             other_half[neighbour[edge]] += 1
-            weight[edge] = scramble(np.uint64(graphs.edge_label[edge + shift]) << _HALF_WORD | back)
+            weight[edge] = scramble(
+                (np.uint64(graphs.edge_label[edge + shift]) << _HALF_WORD) | back
+            )
 
     for vertex in range(offset, size):
         degree = np.uint64(edge_start[vertex + 1] - edge_start[vertex])

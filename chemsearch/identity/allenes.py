@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from rdkit import Chem
 
-from chemsearch.chem.labels import ELEMENT, Order
+from chemsearch.chem.labels import ELEMENT, ORDER_SHIFT, Order
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.walking import walk
 from chemsearch.graph.labelled import offsets_of
@@ -36,7 +36,7 @@ class Axis(NamedTuple):
 def may_have_allene(batch: Molecules) -> np.ndarray:
     """Say which molecules have a carbon with double bonds to two others."""
     graphs = batch.graphs
-    doubles = np.flatnonzero(graphs.edge_label >> 1 == Order.DOUBLE)
+    doubles = np.flatnonzero((graphs.edge_label >> ORDER_SHIFT) == Order.DOUBLE)
     atoms = np.searchsorted(graphs.edge_start, doubles, "right") - 1
     molecule = np.searchsorted(graphs.vertex_start, atoms, "right") - 1
     ends = np.array([atoms, graphs.vertex_start[molecule] + graphs.neighbour[doubles]])

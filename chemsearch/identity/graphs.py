@@ -21,9 +21,9 @@ _DOUBLE_BONDS = labels.Field(labels.ISOTOPE.shift + labels.ISOTOPE.width, 3)
 # What each kind of bond adds to an atom's counts, a byte for each, so that one sum gives all three.
 _DOUBLE, _AROMATIC, _ODD = labels.Field(0, 8), labels.Field(8, 8), labels.Field(16, 8)
 _BOND_COUNTS = (
-    (_ORDERS == Order.DOUBLE) << _DOUBLE.shift
-    | (_ORDERS == Order.AROMATIC) << _AROMATIC.shift
-    | np.isin(_ORDERS, [Order.SINGLE, Order.TRIPLE, Order.AROMATIC]) << _ODD.shift
+    ((_ORDERS == Order.DOUBLE) << _DOUBLE.shift)
+    | ((_ORDERS == Order.AROMATIC) << _AROMATIC.shift)
+    | (np.isin(_ORDERS, [Order.SINGLE, Order.TRIPLE, Order.AROMATIC]) << _ODD.shift)
 )
 
 # The vertices that stand for stereo have negative labels, which no atom has.
@@ -59,7 +59,7 @@ def drawn_structures(molecules: Molecules) -> Structures:
     left_over = counts >> _ODD.shift
     for field in (labels.ELEMENT, labels.CHARGE, labels.HYDROGENS, labels.RADICALS):
         left_over ^= atoms >> field.shift
-    doubles = _DOUBLE.read(counts) + (left_over & (counts & _AROMATIC.mask != 0))
+    doubles = _DOUBLE.read(counts) + (left_over & ((counts & _AROMATIC.mask) != 0))
     graphs = graphs._replace(
         vertex_label=(atoms & ~labels.AROMATIC.mask) + (doubles << _DOUBLE_BONDS.shift),
         edge_label=_BOND_LABELS.take(graphs.edge_label),
@@ -79,7 +79,7 @@ def stereo_graphs(structures: Structures) -> Graphs:
     if len(units.molecule) == 0:
         return graphs
     grouped = np.flatnonzero(units.group)
-    name = units.molecule[grouped] << 16 | units.group[grouped].astype(np.uint16)
+    name = (units.molecule[grouped] << 16) | units.group[grouped].astype(np.uint16)
     _, leader, group = np.unique(name, return_index=True, return_inverse=True)
     leaders = units.pick(np.repeat(grouped[leader], 2))
     form_label = np.where(leaders.group > 0, _AND_FORM, _OR_FORM)
@@ -143,10 +143,10 @@ def extended(
     within = place - vertex_start[owner]
 
     source, target = np.concatenate([one_end, other_end]), np.concatenate([other_end, one_end])
-    added = np.sort((place[source] << 24 | within[target]) << SITES | np.tile(edge_label, 2))
+    added = np.sort((((place[source] << 24) | within[target]) << SITES) | np.tile(edge_label, 2))
     distinct = np.flatnonzero(np.diff(added >> SITES, prepend=-1))
     added = np.bitwise_or.reduceat(added, distinct)
-    source = added >> 24 + SITES
+    source = added >> (24 + SITES)
 
     degree = np.zeros(len(order), np.int64)
     degree[place[: len(graphs.vertex_label)]] = np.diff(graphs.edge_start)
@@ -156,6 +156,6 @@ def extended(
         vertex_start,
         np.concatenate([graphs.vertex_label, vertex_label])[order],
         labelled.offsets_of(degree + np.bincount(source, minlength=len(order))),
-        np.insert(graphs.neighbour, at, added >> SITES & (1 << 24) - 1),
-        np.insert(graphs.edge_label, at, added & (1 << SITES) - 1),
+        np.insert(graphs.neighbour, at, (added >> SITES) & ((1 << 24) - 1)),
+        np.insert(graphs.edge_label, at, added & ((1 << SITES) - 1)),
     )

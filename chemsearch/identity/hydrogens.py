@@ -11,7 +11,7 @@ from chemsearch.graph.labelled import Graphs, offsets_of, ranges
 from chemsearch.identity.graphs import Structures
 from chemsearch.identity.stereo import EMPTY, HYDROGEN, LIGANDS, has_two_forms
 
-_ORDINARY_HYDROGEN = 1 << labels.ELEMENT.shift | labels.CHARGE.bias << labels.CHARGE.shift
+_ORDINARY_HYDROGEN = (1 << labels.ELEMENT.shift) | (labels.CHARGE.bias << labels.CHARGE.shift)
 
 
 def counted(structures: Structures) -> Structures:

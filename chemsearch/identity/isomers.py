@@ -36,23 +36,23 @@ def isomers_of(structures: Structures) -> Isomers:
     name = (units.molecule[grouped] << 16) + units.group[grouped] + (1 << 15)
     names, group = np.unique(name, return_inverse=True)
     groups = np.bincount(names >> 16, minlength=structures.size)
-    or_groups = np.bincount(names[names & 1 << 15 == 0] >> 16, minlength=structures.size)
+    or_groups = np.bincount(names[(names & (1 << 15)) == 0] >> 16, minlength=structures.size)
     bit = np.zeros(len(units.group), np.int64)
     nth = group - labelled.offsets_of(groups)[units.molecule[grouped]]
     listed = groups <= MOST_GROUPS
     bit[grouped] = listed[units.molecule[grouped]] << np.minimum(nth, MOST_GROUPS)
 
-    counts = 1 << groups * listed
+    counts = 1 << (groups * listed)
     start = labelled.offsets_of(counts)
     owner = np.repeat(np.arange(structures.size), counts)
     number = np.arange(len(owner)) - start[owner]
     bit = bit[labelled.ranges(structures.unit_start(), owner)[1]]
     graphs, units = structures.take(owner)
     units = units._replace(
-        sites=inverted(units.sites, units.geometry, number[units.molecule] & bit != 0),
+        sites=inverted(units.sites, units.geometry, (number[units.molecule] & bit) != 0),
         group=units.group * (bit == 0),
     )
-    return Isomers(Structures(graphs, units), start, number % (1 << or_groups * listed)[owner])
+    return Isomers(Structures(graphs, units), start, number % (1 << (or_groups * listed))[owner])
 
 
 def meanings(structures: Structures) -> np.ndarray:

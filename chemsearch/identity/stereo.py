@@ -114,7 +114,7 @@ def stereo_units_of(molecules: Molecules) -> StereoUnits:
     if len(rows):
         ligands = _ligands(molecules, first[rows], sites[rows, 0], np.full(len(rows), EMPTY), 6)
         row, nth = np.nonzero(ligands >= 0)
-        sites[rows[row], 1 + (other[rows[row]] >> 3 * nth & 7)] = ligands[row, nth]
+        sites[rows[row], 1 + ((other[rows[row]] >> (3 * nth)) & 7)] = ligands[row, nth]
 
     sites = inverted(sites, geometry, has_two_forms(geometry) & (stereo["parity"] == 1))
     return StereoUnits(molecule, sites, geometry, stereo["group"])

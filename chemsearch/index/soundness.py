@@ -12,10 +12,10 @@ from chemsearch.runtime.compiling import kernel
 from chemsearch.substructure.packed import (
     CLASS_MASK,
     NEIGHBOUR_KIND,
-    NEIGHBOUR_SHIFT,
     ORDINARY_ATOMS,
     SLOTS,
     PackedGraphs,
+    neighbour_in,
 )
 from chemsearch.substructure.screen import NAMED_COLUMNS, TYPE_COLUMNS, Screen
 
@@ -118,5 +118,5 @@ def _words_are_sound(atom_start: np.ndarray, atoms: np.ndarray, classes: int) ->
             word = atoms[uint64(atom)]
             slack |= classes - 1 - (word & CLASS_MASK)
             for slot in range(SLOTS):
-                slack |= last - (word >> NEIGHBOUR_SHIFT + 8 * slot & 255)
+                slack |= last - neighbour_in(word, slot)
     return slack >= 0

@@ -1,15 +1,21 @@
 """Records to pieces, a batch at a time."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chemsearch.chem.encoding import encode_records
 from chemsearch.formats.record import Record
-from chemsearch.identity import equivalence
 from chemsearch.index import blocks, pieces
 from chemsearch.index.pieces import Precomputed
 from chemsearch.index.shard import Shard
+from chemsearch.runtime.lazy import LazyModule
+
+if TYPE_CHECKING:
+    from chemsearch.identity import equivalence
+else:  # a search of a file needs no keys
+    equivalence = LazyModule("chemsearch.identity.equivalence")
 
 BATCH_ROWS, BATCH_TEXT = 2048, 2 << 20
 

@@ -21,15 +21,17 @@ from chemsearch.query.logic import (
     without_atoms,
 )
 from chemsearch.query.predicates import (
+    CHAIN_BOND,
     EITHER_PARITY,
     Predicate,
     Query,
     Range,
     Recursive,
+    bonds_of_order,
     neighbours_of,
 )
 
-_CHAIN_SINGLE_BOND = 1 << 2 * Order.SINGLE
+_CHAIN_SINGLE_BOND = CHAIN_BOND & bonds_of_order(Order.SINGLE)
 _A_HYDROGEN = {"element": 1, "aromatic": 0}
 
 

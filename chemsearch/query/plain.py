@@ -5,7 +5,16 @@ from functools import cache
 
 from chemsearch.chem import labels
 from chemsearch.chem.molecules import Molecules
-from chemsearch.query.predicates import ANY_BOND, AllOf, Bond, Predicate, Query, Range, Stereo
+from chemsearch.query.predicates import (
+    ANY_BOND,
+    AllOf,
+    Bond,
+    Predicate,
+    Query,
+    Range,
+    Stereo,
+    bonds_of_order,
+)
 
 
 def query_of_molecule(molecules: Molecules, row: int, ignore: Collection[str] = ()) -> Query:
@@ -16,7 +25,7 @@ def query_of_molecule(molecules: Molecules, row: int, ignore: Collection[str] = 
     neighbours = graphs.neighbour[starts[0] : starts[-1]].tolist()
     kinds = graphs.edge_label[starts[0] : starts[-1]].tolist()
     bonds = tuple(
-        Bond(atom, neighbours[edge], _KINDS_LIKE[kinds[edge]])
+        Bond(atom, neighbours[edge], _KINDS_OF_ORDER[kinds[edge] >> labels.ORDER_SHIFT])
         for atom in range(end - first)
         for edge in range(starts[atom] - starts[0], starts[atom + 1] - starts[0])
         if atom < neighbours[edge]
@@ -32,9 +41,9 @@ def query_of_molecule(molecules: Molecules, row: int, ignore: Collection[str] = 
     return Query(atoms, bonds, tuple(each for each in stereo if each.geometry in compared))
 
 
-_KINDS_LIKE = [
-    ANY_BOND if kind >> 1 == labels.Order.UNSPECIFIED else 3 << (kind & ~1)
-    for kind in range(labels.KINDS)
+_KINDS_OF_ORDER = [
+    ANY_BOND if order == labels.Order.UNSPECIFIED else bonds_of_order(order)
+    for order in labels.Order
 ]
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from chemsearch.chem.labels import KINDS, Order
+from chemsearch.chem.labels import IN_RING, KINDS, ORDER_SHIFT, Order
 
 Property = Literal[
     "element",
@@ -66,12 +66,14 @@ Predicate = Range | Not | AllOf | AnyOf | Recursive
 
 ANY_ATOM = AllOf(())
 ANY_BOND = (1 << KINDS) - 1
-RING_BOND = sum(2 << 2 * order for order in Order)
+RING_BOND = sum(1 << kind for kind in range(KINDS) if kind & IN_RING)
+CHAIN_BOND = ANY_BOND & ~RING_BOND
 
 
 def bonds_of_order(order: Order) -> int:
     """Return the set of bond kinds with this order, in a ring or not."""
-    return 3 << 2 * order
+    in_chain = order << ORDER_SHIFT
+    return (1 << in_chain) | (1 << (in_chain | IN_RING))
 
 
 class Bond(NamedTuple):

@@ -140,7 +140,7 @@ def _bounds(node: Node) -> tuple[int, int] | None:
     tag, value = node["tag"], node.get("val", 0)
     if tag == RANGE:
         ends = node.get("ends", 0)  # a set bit leaves that end out
-        return node["lower"] + (ends >> 1 & 1), node["upper"] - (ends & 1)
+        return node["lower"] + ((ends >> 1) & 1), node["upper"] - (ends & 1)
     if node.get("tolerance"):
         return None
     return {

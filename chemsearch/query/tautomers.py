@@ -21,7 +21,15 @@ from chemsearch.query.logic import (
     equal,
     freed,
 )
-from chemsearch.query.predicates import RING_BOND, Bond, Predicate, Query, Stereo, neighbours_of
+from chemsearch.query.predicates import (
+    CHAIN_BOND,
+    RING_BOND,
+    Bond,
+    Predicate,
+    Query,
+    Stereo,
+    neighbours_of,
+)
 from chemsearch.query.rdkit_trees import kinds_of_type
 from chemsearch.query.skeleton import skeleton
 
@@ -123,7 +131,7 @@ def tautomers_of(mol: Chem.Mol, query: Query, *, neutral: bool) -> Tautomers | N
 
 def _topology(kinds: int) -> int:
     """Return every kind of bond that is in a ring, or in a chain, as one of these is."""
-    return sum(side for side in (RING_BOND, RING_BOND >> 1) if side & kinds)
+    return sum(side for side in (RING_BOND, CHAIN_BOND) if side & kinds)
 
 
 def _template(queries: list[Query], stereo: tuple[Stereo, ...]) -> Query:

@@ -172,7 +172,7 @@ def bond_words(kinds: int) -> str:
 
 
 def _order_words(ring_kinds: int) -> str:
-    if ring_kinds == ANY_BOND & RING_BOND:
+    if ring_kinds == (ANY_BOND & RING_BOND):
         return "any"
     admitted = [order for order in Order if ring_kinds & bonds_of_order(order)]
     is_most = len(admitted) > len(Order) // 2

@@ -9,12 +9,17 @@ from numba.core.base import BaseContext
 from numba.core.typing import Signature
 from numba.extending import intrinsic
 
+from chemsearch.runtime.compiling import bare_step
+
+WORD_SHIFT, WORD_BITS = 6, 64
+BIT_MASK = WORD_BITS - 1
+
 Values = Sequence[ir.Value]
 Intrinsic = tuple[Signature, Callable[..., ir.Value]]  # its types, and what writes its instructions
 
 
 def words_for(bits: int) -> int:
-    return (bits + 63) >> 6
+    return (bits + BIT_MASK) >> WORD_SHIFT
 
 
 def bitmap_of(flags: np.ndarray) -> np.ndarray:
@@ -28,6 +33,17 @@ def bitmap_of(flags: np.ndarray) -> np.ndarray:
 def flags_of(bitmap: np.ndarray, size: int) -> np.ndarray:
     """Unpack words along the last axis into Booleans."""
     return np.unpackbits(bitmap.view(np.uint8), axis=-1, count=size, bitorder="little").view(bool)
+
+
+@bare_step
+def bit_at(matrix: np.ndarray, row: int | np.uint64, column: int) -> int:
+    """Return one bit of a matrix whose rows are bitmaps."""
+    return (matrix[row, np.uint64(column >> WORD_SHIFT)] >> (column & BIT_MASK)) & 1
+
+
+@bare_step
+def set_bit(matrix: np.ndarray, row: int, column: int) -> None:
+    matrix[np.uint64(row), np.uint64(column >> WORD_SHIFT)] |= 1 << (column & BIT_MASK)
 
 
 @intrinsic

@@ -38,6 +38,11 @@ def bare_step(function: Function) -> Function:
     return numba.extending.register_jitable(_nrt=False, **_OPTIONS)(function)
 
 
+def hot_step(function: Function) -> Function:
+    """Compile a bare step of an inner loop into its caller, so that no tuple is copied for it."""
+    return numba.extending.register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function)
+
+
 def inlined_step(function: Function) -> Function:
     """Paste a short step that calls long ones into its caller, to optimise them once less."""
     return numba.njit(inline="always")(function)

@@ -6,6 +6,7 @@ at its top, beside the real import for type checkers. ``docs/architecture.md`` n
 
 from collections.abc import Callable, Collection, Mapping
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 
@@ -14,9 +15,12 @@ class LazyModule:
 
     def __init__(self, name: str) -> None:
         self.__name = name
+        self.__module: ModuleType | None = None
 
     def __getattr__(self, attribute: str) -> Any:
-        return getattr(import_module(self.__name), attribute)
+        if self.__module is None:
+            self.__module = import_module(self.__name)
+        return getattr(self.__module, attribute)
 
 
 def lazy_names(package: str, homes: Mapping[str, str]) -> Callable[[str], object]:

@@ -7,7 +7,7 @@ import numpy as np
 from rdkit import Chem
 
 from chemsearch.chem.encoding import encode
-from chemsearch.chem.labels import Order
+from chemsearch.chem.labels import ORDER_SHIFT, Order
 from chemsearch.query.logic import constant, only_value, rewritten, without_atoms
 from chemsearch.query.patterns import Form
 from chemsearch.query.predicates import (
@@ -106,11 +106,11 @@ class Diagnosis:
         for bond in self._query.bonds:
             begin, end, kinds = bond
             ends = place[begin], place[end]
-            if min(ends) < 0 or kinds >> (kind := self._kind(*ends)) & 1:
+            if min(ends) < 0 or (kinds >> (kind := self._kind(*ends))) & 1:
                 continue
             blamed += ends
-            if self._aromatic_or_not(bond) >> kind & 1:
-                aromatic[kind >> 1 == Order.AROMATIC] += ends
+            if (self._aromatic_or_not(bond) >> kind) & 1:
+                aromatic[(kind >> ORDER_SHIFT) == Order.AROMATIC] += ends
                 continue
             lines.append(
                 f"Query bond {self._query_numbers[begin]}-{self._query_numbers[end]} asks for: "

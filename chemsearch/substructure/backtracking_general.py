@@ -1,12 +1,18 @@
-"""Fast-ON's backtracking on any molecule: with stereo, from an anchor, or for every embedding."""
+"""Fast-ON's backtracking on any molecule: with stereo, from an anchor, or for every embedding.
+
+A dead end jumps back to the latest step that had a part in it (Prosser, "Hybrid Algorithms for the
+Constraint Satisfaction Problem"), so choices that do not matter are never permuted.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from chemsearch.graph.labelled import Graphs
-from chemsearch.runtime.bits import highest_bit, words_for
-from chemsearch.runtime.compiling import kernel
+from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, bit_at, highest_bit, set_bit, words_for
+from chemsearch.runtime.compiling import bare_kernel, bare_step, hot_step
+from chemsearch.substructure import stereo_checks
 from chemsearch.substructure.matching_order import (
     AFTER,
     ATOM,
@@ -14,9 +20,17 @@ from chemsearch.substructure.matching_order import (
     CLOSURES_END,
     PARENT,
     PARENT_KINDS,
+    PARTNER,
+    PARTNER_KINDS,
     MatchingOrder,
 )
-from chemsearch.substructure.stereo_checks import CENTRE, COLUMNS, DEPTH, stereo_holds
+from chemsearch.substructure.stereo_checks import stereo_holds
+
+TASK, DEPTH = 0, 1  # in Backtracking.place
+NONE = -1  # as a depth, a cursor or a holder
+_OPTIONS_SHIFT = 3  # passing over eight options takes about as long as one step
+
+# The hottest indices are cast to unsigned, which spares Numba's test for negative ones.
 
 
 class Targets(NamedTuple):
@@ -29,24 +43,24 @@ class Targets(NamedTuple):
 
 class Tasks(NamedTuple):
     molecule: np.ndarray  # int64[tasks]
-    anchor: np.ndarray  # int64[tasks]: where the route's first atom must land, or -1
+    anchor: np.ndarray  # int64[tasks]: where the first atom of the order must land, or NONE
     found: np.ndarray  # bool[tasks]
 
 
 class Backtracking(NamedTuple):
     """All the state of a search, so that it can stop for the clock and go on."""
 
-    place: np.ndarray  # int64[2]: the task, and the depth in it (-1 before it starts)
-    image: np.ndarray  # int64[steps]
-    cursor: np.ndarray  # int64[steps]: the next option
+    place: np.ndarray  # int64[2]: the task, and the depth in it (NONE before it starts)
+    image: np.ndarray  # int64[steps]: the paper's f
+    cursor: np.ndarray  # int64[steps]: the next option, or NONE before the first
     conflicts: np.ndarray  # int64[steps, words]: the earlier steps that ruled options out
-    holder: np.ndarray  # int64[atoms of a molecule]: the step that has taken each, or -1
-    outcomes: np.ndarray  # int64[stereo checks, 2]
+    holder: np.ndarray  # int64[atoms of a molecule]: the step that has taken each, or NONE
+    outcomes: np.ndarray  # int64[stereo checks, 2]: see ``stereo_holds``
 
 
 def start(targets: Targets, steps: int, checks: int) -> Backtracking:
     return Backtracking(
-        np.array([0, -1], np.int64),
+        np.array([0, NONE], np.int64),
         np.empty(steps, np.int64),
         np.empty(steps, np.int64),
         np.empty((steps, words_for(steps)), np.int64),
@@ -55,7 +69,7 @@ def start(targets: Targets, steps: int, checks: int) -> Backtracking:
     )
 
 
-@kernel
+@bare_kernel
 def match_general(
     targets: Targets,
     tasks: Tasks,
@@ -65,122 +79,189 @@ def match_general(
     state: Backtracking,
     budget: int,
     embeddings: np.ndarray,
-) -> int:
-    """Work on the tasks until ``budget`` steps are spent, and return the embeddings written.
+) -> tuple[int, int]:
+    """Recursive_Search, as a loop, for ``budget`` steps. Return the embeddings and steps made.
 
-    With no room in ``embeddings``, a task ends at its first. Otherwise each is written as the task
-    and the image of each query atom, until the room is full.
-
-    A dead end jumps back to the latest step that had a part in it (Prosser, "Hybrid Algorithms for
-    the Constraint Satisfaction Problem"), so choices that do not matter are never permuted.
+    The steps above ``depth`` hold a partial embedding. With no room in ``embeddings``, a task ends
+    at its first. Otherwise each is written as the task and the image of each query atom, until the
+    room is full.
     """
-    graphs, steps, closures = targets.graphs, order.steps, order.closures
-    edge_start, neighbour, kind = graphs.edge_start, graphs.neighbour, graphs.edge_label
-    place, image, cursor, conflicts, holder, outcomes = state
-    task, depth = place[0], place[1]
-    size, words, written = len(steps), conflicts.shape[1], 0
-    while task < len(tasks.molecule) and budget > 0:
-        molecule, anchor = tasks.molecule[task], tasks.anchor[task]
-        first = graphs.vertex_start[molecule]
-        count = graphs.vertex_start[molecule + 1] - first
-        if depth < 0 and count >= size:
+    task, depth, last = state.place[TASK], state.place[DEPTH], len(order.steps) - 1
+    written = spent = 0
+    while task < len(tasks.molecule) and spent < budget:
+        molecule = tasks.molecule[task]
+        first = targets.graphs.vertex_start[molecule]
+        count = targets.graphs.vertex_start[molecule + 1] - first
+        if depth == NONE and count > last:  # a molecule with fewer atoms than the query is rejected
             for atom in range(count):
-                holder[atom] = -1
-            depth, cursor[0] = 0, -1
-        while depth >= 0 and budget > 0:
-            budget -= 1
-            parent, after = steps[depth, PARENT], steps[depth, AFTER]
-            if parent >= 0:
-                begin, end = (
-                    edge_start[first + image[parent]],
-                    edge_start[first + image[parent] + 1],
-                )
-            elif depth == 0 and anchor >= 0:
-                begin, end = anchor, anchor + 1
-            else:
-                begin, end = (image[after] + 1 if after >= 0 else 0), count
-            if cursor[depth] < 0:
-                cursor[depth] = begin
-                for word in range(words):
-                    conflicts[depth, word] = 0
-                if parent >= 0:
-                    conflicts[depth, parent >> 6] |= 1 << (parent & 63)
-                if after >= 0:
-                    conflicts[depth, after >> 6] |= 1 << (after & 63)
-
-            query_atom, placed, is_all_to_blame = steps[depth, ATOM], False, False
-            option = cursor[depth]
-            while option < end and not placed:
-                atom = option if parent < 0 else neighbour[option]
-                option += 1
-                column = graphs.vertex_label[first + atom]
-                if not allowed[query_atom, column >> 6] >> (column & 63) & 1:
-                    continue
-                if parent >= 0 and not steps[depth, PARENT_KINDS] >> kind[option - 1] & 1:
-                    continue
-                if after >= 0 and atom < image[after]:
-                    continue
-                culprit = holder[atom]
-                for closure in range(steps[depth, CLOSURES_BEGIN], steps[depth, CLOSURES_END]):
-                    partner, bonded = closures[closure, 0], 0
-                    for edge in range(edge_start[first + atom], edge_start[first + atom + 1]):
-                        if neighbour[edge] == image[partner]:
-                            bonded = closures[closure, 1] >> kind[edge] & 1
-                    if not bonded:
-                        culprit = partner
-                if culprit >= 0:
-                    conflicts[depth, culprit >> 6] |= 1 << (culprit & 63)
-                    continue
-                image[depth], placed = atom, True
-                for check in range(len(checks)):
-                    if placed and checks[check, DEPTH] == depth:
-                        stereo_start = targets.stereo_start
-                        elements = targets.stereo[
-                            stereo_start[molecule] : stereo_start[molecule + 1]
-                        ]
-                        placed = stereo_holds(
-                            checks, check, image, graphs, first, elements, outcomes
-                        )
-                        if not placed:
-                            is_all_to_blame |= outcomes[check, 0] != 0
-                            for part in range(CENTRE, COLUMNS):
-                                culprit = checks[check, part]
-                                if 0 <= culprit < depth:
-                                    conflicts[depth, culprit >> 6] |= 1 << (culprit & 63)
-            budget -= option - cursor[depth] >> 3
-            cursor[depth] = option
-
-            if is_all_to_blame or (placed and depth == size - 1):
-                for earlier in range(depth):
-                    conflicts[depth, earlier >> 6] |= 1 << (earlier & 63)
-            if not placed:
-                back = -1
-                for word in range(words):
-                    if conflicts[depth, word]:
-                        back = word << 6 | highest_bit(conflicts[depth, word])
-                if back >= 0:
-                    for word in range(words):
-                        conflicts[back, word] |= conflicts[depth, word]
-                    conflicts[back, back >> 6] &= ~(1 << (back & 63))
-                    for undone in range(back, depth):
-                        holder[image[undone]] = -1
-                depth = back
-            elif depth < size - 1:
-                holder[image[depth]] = depth
+                state.holder[atom] = NONE
+            depth, state.cursor[0] = 0, NONE
+        while depth != NONE and spent < budget:
+            begin, end = _options(
+                targets.graphs, first, count, tasks.anchor[task], order, state, depth
+            )
+            if state.cursor[depth] == NONE:
+                _enter(order, state, depth, begin)
+            before = state.cursor[depth]
+            is_placed = _place_next(targets, molecule, allowed, order, checks, state, depth, end)
+            spent += 1 + ((state.cursor[depth] - before) >> _OPTIONS_SHIFT)
+            if not is_placed:
+                depth = _jump_back(state, depth)
+            elif depth < last:
+                state.holder[state.image[depth]] = depth
                 depth += 1
-                cursor[depth] = -1
+                state.cursor[depth] = NONE
+            elif len(embeddings) == 0:
+                tasks.found[task], depth = True, NONE
             else:
                 tasks.found[task] = True
-                if len(embeddings) == 0:
-                    depth = -1
-                    break
-                embeddings[written, 0] = task
-                for level in range(size):
-                    embeddings[written, 1 + steps[level, ATOM]] = image[level]
+                _write_embedding(order, state, task, embeddings, written)
+                _blame_all_above(state.conflicts, depth)  # none of them may be jumped over now
                 written += 1
                 if written == len(embeddings):
-                    budget = 0
-        if depth < 0:
+                    budget = spent
+        if depth == NONE:
             task += 1
-    place[0], place[1] = task, depth
-    return written
+    state.place[TASK], state.place[DEPTH] = task, depth
+    return written, spent
+
+
+@hot_step
+def _options(
+    graphs: Graphs,
+    first: int,
+    count: int,
+    anchor: int,
+    order: MatchingOrder,
+    state: Backtracking,
+    depth: int,
+) -> tuple[int, int]:
+    """Return a step's range of options: its parent's half-edges, or else the molecule's atoms."""
+    parent, after = order.steps[depth, PARENT], order.steps[depth, AFTER]
+    if parent != NONE:
+        vertex = first + state.image[parent]
+        return graphs.edge_start[vertex], graphs.edge_start[vertex + 1]
+    if depth == 0 and anchor != NONE:
+        return anchor, anchor + 1
+    return (0 if after == NONE else state.image[after] + 1), count
+
+
+@hot_step
+def _enter(order: MatchingOrder, state: Backtracking, depth: int, begin: int) -> None:
+    """Start a step afresh. So far only the steps that bound its options are in conflict with it."""
+    state.cursor[depth] = begin
+    for word in range(state.conflicts.shape[1]):
+        state.conflicts[depth, word] = 0
+    parent, after = order.steps[depth, PARENT], order.steps[depth, AFTER]
+    if parent != NONE:
+        set_bit(state.conflicts, depth, parent)
+    if after != NONE:
+        set_bit(state.conflicts, depth, after)
+
+
+@hot_step
+def _place_next(
+    targets: Targets,
+    molecule: int,
+    allowed: np.ndarray,
+    order: MatchingOrder,
+    checks: np.ndarray,
+    state: Backtracking,
+    depth: int,
+    end: int,
+) -> bool:
+    """Put a step on its next candidate that is free, matchable and of the right stereo, if any."""
+    graphs, here = targets.graphs, uint64(depth)
+    first, query_atom = graphs.vertex_start[uint64(molecule)], uint64(order.steps[here, ATOM])
+    parent, kinds = order.steps[here, PARENT], order.steps[here, PARENT_KINDS]
+    after = order.steps[here, AFTER]
+    lowest = 0 if after == NONE else state.image[uint64(after)]
+    for option in range(state.cursor[here], end):
+        atom = option if parent == NONE else graphs.neighbour[uint64(option)]
+        if not bit_at(allowed, query_atom, graphs.vertex_label[uint64(first + atom)]):
+            continue
+        if atom < lowest or (
+            parent != NONE and not (kinds >> graphs.edge_label[uint64(option)]) & 1
+        ):
+            continue
+        culprit = _unmatchable_with(graphs, first, order, state, depth, atom)
+        if culprit != NONE:
+            set_bit(state.conflicts, depth, culprit)
+            continue
+        state.image[here] = atom
+        if _stereo_agrees(targets, molecule, checks, state, depth):
+            state.cursor[here] = option + 1
+            return True
+    state.cursor[here] = end
+    return False
+
+
+@hot_step
+def _unmatchable_with(
+    graphs: Graphs, first: int, order: MatchingOrder, state: Backtracking, depth: int, atom: int
+) -> int:
+    """Matchable: return a step that holds this atom, or that lacks its bond to it; else NONE."""
+    culprit, here = state.holder[uint64(atom)], uint64(depth)
+    for closure in range(order.steps[here, CLOSURES_BEGIN], order.steps[here, CLOSURES_END]):
+        partner, is_bonded = order.closures[closure, PARTNER], 0
+        for edge in range(graphs.edge_start[first + atom], graphs.edge_start[first + atom + 1]):
+            if graphs.neighbour[edge] == state.image[partner]:
+                is_bonded = (order.closures[closure, PARTNER_KINDS] >> graphs.edge_label[edge]) & 1
+        if not is_bonded:
+            culprit = partner
+    return culprit
+
+
+@hot_step
+def _stereo_agrees(
+    targets: Targets, molecule: int, checks: np.ndarray, state: Backtracking, depth: int
+) -> bool:
+    """Test the stereo elements that this step completes, and blame the steps of one that fails."""
+    for check in range(len(checks)):
+        if checks[check, stereo_checks.DEPTH] != depth:
+            continue
+        graphs, starts = targets.graphs, targets.stereo_start
+        first, elements = (
+            graphs.vertex_start[molecule],
+            targets.stereo[starts[molecule] : starts[molecule + 1]],
+        )
+        if stereo_holds(checks, check, state.image, graphs, first, elements, state.outcomes):
+            continue
+        if state.outcomes[check, stereo_checks.MET_GROUP]:  # it hangs on the group's other members
+            _blame_all_above(state.conflicts, depth)
+        for column in range(stereo_checks.CENTRE, stereo_checks.COLUMNS):
+            if 0 <= checks[check, column] < depth:
+                set_bit(state.conflicts, depth, checks[check, column])
+        return False
+    return True
+
+
+@hot_step
+def _jump_back(state: Backtracking, depth: int) -> int:
+    """Undo all steps back to the latest in conflict with a dead end, and return that, or NONE."""
+    conflicts, back = state.conflicts, NONE
+    for word in range(conflicts.shape[1]):
+        if conflicts[depth, word]:
+            back = (word << WORD_SHIFT) | highest_bit(conflicts[depth, word])
+    if back != NONE:
+        for word in range(conflicts.shape[1]):
+            conflicts[back, word] |= conflicts[depth, word]
+        conflicts[back, back >> WORD_SHIFT] &= ~(1 << (back & BIT_MASK))
+        for undone in range(back, depth):
+            state.holder[state.image[undone]] = NONE
+    return back
+
+
+@bare_step
+def _blame_all_above(conflicts: np.ndarray, depth: int) -> None:
+    for earlier in range(depth):
+        set_bit(conflicts, depth, earlier)
+
+
+@hot_step
+def _write_embedding(
+    order: MatchingOrder, state: Backtracking, task: int, embeddings: np.ndarray, row: int
+) -> None:
+    embeddings[row, 0] = task
+    for depth in range(len(order.steps)):
+        embeddings[row, 1 + order.steps[depth, ATOM]] = state.image[depth]

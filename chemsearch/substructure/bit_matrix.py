@@ -20,14 +20,15 @@ from chemsearch.query.predicates import (
     Recursive,
     bonds_of_order,
 )
-from chemsearch.runtime.bits import lowest_bit
-from chemsearch.runtime.compiling import kernel
+from chemsearch.runtime.bits import BIT_MASK, WORD_BITS, WORD_SHIFT, count_bits, lowest_bit
+from chemsearch.runtime.compiling import bare_step, kernel
 from chemsearch.substructure import fragments
 from chemsearch.substructure.dln_cache import ClassTables, DlnCache
 from chemsearch.substructure.packed import FAR_LABEL, ORDINARY_KINDS
 from chemsearch.substructure.screen import TYPE_COLUMNS
 
 _DONATING, _ACCEPTING = bonds_of_order(Order.DATIVE_OUT), bonds_of_order(Order.DATIVE_IN)
+_ELEMENT = labels.ELEMENT.mask
 _FAR_LABELS = 1 << FAR_LABEL.width
 
 
@@ -62,8 +63,8 @@ class BitMatrix:
             allowed[element.atom] &= cache.with_stereo(element.geometry)
             if element.geometry in (labels.DOUBLE_BOND, labels.ATROPISOMER):
                 allowed[element.other] &= cache.with_stereo(element.geometry)
-        word, bit = divmod(cache.hydrogen_class, 64)
-        self.sites = sites = [at for at in query.hydrogen_sites if allowed[at, word] >> bit & 1]
+        word, bit = divmod(cache.hydrogen_class, WORD_BITS)
+        self.sites = sites = [at for at in query.hydrogen_sites if (allowed[at, word] >> bit) & 1]
         site_rows = allowed[sites] if sites else None
         allowed &= cache.stored
 
@@ -211,8 +212,8 @@ def _connect(bonds: np.ndarray, graph: QueryGraph) -> None:
             edge_start[atom] -= 1
             graph.neighbour[edge_start[atom]] = bonds[bond + 1 - side]
             graph.kinds[edge_start[atom]] = kinds
-            turned = (kinds & _DONATING) << 2 | (kinds & _ACCEPTING) >> 2
-            kinds = kinds & ~(_DONATING | _ACCEPTING) | turned
+            turned = ((kinds & _DONATING) << 2) | ((kinds & _ACCEPTING) >> 2)
+            kinds = (kinds & ~(_DONATING | _ACCEPTING)) | turned
 
 
 @kernel
@@ -223,52 +224,68 @@ def _include_and_outline(
 
     Return whether the test of inclusion was exact.
     """
-    is_exact = False
-    atoms, words = allowed.shape
-    neighbour_labels = len(tables.bond_kind)
-    has_label = np.empty((atoms, _FAR_LABELS), np.bool_)
-    fits = np.empty((len(graph.neighbour), neighbour_labels), np.bool_)
-    for is_included in range(2):
-        for atom in range(atoms):
-            for label in range(_FAR_LABELS):
-                has_label[atom, label] = False
-            element, elements, position = fragments.UNKNOWN, 0, 0
-            while position >> 6 < words:  # visit one class of each run
-                rest = allowed[atom, position >> 6] >> (position & 63)
-                if rest == 0:
-                    position = (position | 63) + 1
-                    continue
-                position += lowest_bit(rest)
-                label = tables.label[position]
-                has_label[atom, label] = True
-                if is_included:
-                    outline.types[atom, tables.type_column[position]] = True
-                elements += label & 255 != element
-                element = label & 255
-                position = tables.run_end[position]
-            known = min(element, fragments.LAST_ELEMENT)
-            outline.element[atom] = known if elements == 1 else fragments.UNKNOWN
-
-        for atom in range(atoms):
-            for edge in range(graph.edge_start[atom], graph.edge_start[atom + 1]):
-                kinds, far, orders = graph.kinds[edge], graph.neighbour[edge], 0
-                for neighbour_label in range(neighbour_labels):
-                    kind = tables.bond_kind[neighbour_label]
-                    fit = kinds >> kind & has_label[far, tables.far_label[neighbour_label]]
-                    fits[edge, neighbour_label] = fit
-                    orders |= fit << (kind >> 1)
-                # Keep the orders that both ends can have; the lower end comes by first.
-                outline.kind[edge] = orders
-                if far < atom:
-                    twin = graph.edge_start[far]
-                    while graph.neighbour[twin] != atom:
-                        twin += 1
-                    sure = labels.KINDS
-                    if (orders | outline.kind[twin]) >> fragments.ORDERS == 0:
-                        orders &= outline.kind[twin]
-                        if orders and orders & orders - 1 == 0:
-                            sure = 2 * lowest_bit(orders)
-                    outline.kind[edge] = outline.kind[twin] = sure
-        if not is_included:
-            is_exact = include_neighbourhoods(tables.more_than, graph.edge_start, fits, allowed)
+    has_label = np.empty((len(allowed), _FAR_LABELS), np.bool_)
+    fits = np.empty((len(graph.neighbour), len(tables.bond_kind)), np.bool_)
+    _outline_atoms(tables, allowed, has_label, outline)
+    _outline_bonds(graph, tables, has_label, fits, outline)
+    is_exact = include_neighbourhoods(tables.more_than, graph.edge_start, fits, allowed)
+    _outline_atoms(tables, allowed, has_label, outline)
+    _outline_bonds(graph, tables, has_label, fits, outline)
     return is_exact
+
+
+@bare_step
+def _outline_atoms(
+    tables: ClassTables, allowed: np.ndarray, has_label: np.ndarray, outline: Outline
+) -> None:
+    """Note the labels, the type columns and any one element among each atom's classes."""
+    for atom in range(len(allowed)):
+        for label in range(_FAR_LABELS):
+            has_label[atom, label] = False
+        for column in range(TYPE_COLUMNS):
+            outline.types[atom, column] = False
+        element, elements, position = fragments.UNKNOWN, 0, 0
+        while (position >> WORD_SHIFT) < allowed.shape[1]:  # visit one class of each run
+            rest = allowed[atom, position >> WORD_SHIFT] >> (position & BIT_MASK)
+            if rest == 0:
+                position = (position | BIT_MASK) + 1
+                continue
+            position += lowest_bit(rest)
+            label = tables.label[position]
+            has_label[atom, label] = outline.types[atom, tables.type_column[position]] = True
+            elements += (label & _ELEMENT) != element
+            element = label & _ELEMENT
+            position = tables.run_end[position]
+        known = min(element, fragments.LAST_ELEMENT)
+        outline.element[atom] = known if elements == 1 else fragments.UNKNOWN
+
+
+@bare_step
+def _outline_bonds(
+    graph: QueryGraph,
+    tables: ClassTables,
+    has_label: np.ndarray,
+    fits: np.ndarray,
+    outline: Outline,
+) -> None:
+    """Note the neighbour labels that each half-edge fits, and any one order that its bond has."""
+    for atom in range(len(has_label)):
+        for edge in range(graph.edge_start[atom], graph.edge_start[atom + 1]):
+            kinds, far, orders = graph.kinds[edge], graph.neighbour[edge], 0
+            for label in range(len(tables.bond_kind)):
+                kind = tables.bond_kind[label]
+                fit = (kinds >> kind) & has_label[far, tables.far_label[label]]
+                fits[edge, label] = fit
+                orders |= fit << (kind >> labels.ORDER_SHIFT)
+            # Keep the orders that both ends can have; the lower end comes by first.
+            outline.kind[edge] = orders
+            if far < atom:
+                twin = graph.edge_start[far]
+                while graph.neighbour[twin] != atom:
+                    twin += 1
+                sure = labels.KINDS
+                if ((orders | outline.kind[twin]) >> fragments.ORDERS) == 0:
+                    orders &= outline.kind[twin]
+                    if count_bits(orders) == 1:
+                        sure = lowest_bit(orders) << labels.ORDER_SHIFT
+                outline.kind[edge] = outline.kind[twin] = sure

@@ -38,8 +38,8 @@ _TRAIT_FIELDS = {
     "smallest_ring": labels.SMALLEST_RING,
 }
 _S_ORBITAL = 1
-_HYDROGEN_LABEL = 1 | labels.CHARGE.bias << labels.CHARGE.shift
-_HYDROGEN_TRAITS = _S_ORBITAL << labels.HYBRIDISATION.shift | 1 << labels.VALENCE.shift
+_HYDROGEN_LABEL = 1 | (labels.CHARGE.bias << labels.CHARGE.shift)
+_HYDROGEN_TRAITS = (_S_ORBITAL << labels.HYBRIDISATION.shift) | (1 << labels.VALENCE.shift)
 _CARBON_NEIGHBOUR = 6
 
 
@@ -89,13 +89,13 @@ class DlnCache:
         """Return the bitmap of the classes that pass a test."""
         if test.property == "ring_size":
             sizes = range(max(test.low, 3), min(test.high, labels.LARGEST_LISTED_RING + 1) + 1)
-            wanted = sum(1 << size - 3 for size in sizes)
-            return bitmap_of(labels.RING_SIZES.read(self._classes.labels[:, 1]) & wanted != 0)
+            wanted = sum(1 << (size - 3) for size in sizes)
+            return bitmap_of((labels.RING_SIZES.read(self._classes.labels[:, 1]) & wanted) != 0)
         values = self._values(test.property)
         return bitmap_of((values >= test.low) & (values <= test.high))
 
     def _with_stereo(self, geometry: int) -> np.ndarray:
-        return bitmap_of(GEOMETRIES.read(self._classes.labels[:, 0]) >> geometry & 1 != 0)
+        return bitmap_of(((GEOMETRIES.read(self._classes.labels[:, 0]) >> geometry) & 1) != 0)
 
     def _values(self, name: str) -> np.ndarray:
         label, traits = self._classes.labels.T
@@ -131,6 +131,6 @@ class DlnCache:
             "aliphatic_hetero_neighbours": count(
                 is_hetero & (labels.AROMATIC.read(neighbour_labels) == 0)
             ),
-            "ring_bonds": count(NEIGHBOUR_KIND.read(neighbour_labels) & 1),
+            "ring_bonds": count(NEIGHBOUR_KIND.read(neighbour_labels) & labels.IN_RING),
             "unsaturated": (total_degree < self._values("valence")).astype(np.int64),
         }

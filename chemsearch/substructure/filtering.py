@@ -7,8 +7,8 @@ import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.molecules import Molecules
-from chemsearch.query.predicates import AllOf, AnyOf, Predicate, Range, Recursive
-from chemsearch.runtime.bits import bitmap_of, count_bits, lowest_bit
+from chemsearch.query.predicates import AllOf, AnyOf, Predicate, Range, Recursive, bonds_of_order
+from chemsearch.runtime.bits import WORD_SHIFT, bitmap_of, count_bits, lowest_bit
 from chemsearch.runtime.compiling import kernel
 from chemsearch.substructure import fragments
 from chemsearch.substructure.bit_matrix import BitMatrix
@@ -20,7 +20,7 @@ ColumnCheck = Callable[[np.ndarray], None]
 _QUERY_FRAGMENTS = 4096
 _MOST_COLUMNS = 48  # the rarest of a large query's columns do nearly all the work
 _MOST_ALTERNATIVES = 12
-_WHOLE_ORDERS = {3 << 2 * order for order in range(fragments.ORDERS)}
+_WHOLE_ORDERS = {bonds_of_order(labels.Order(order)) for order in range(fragments.ORDERS)}
 
 
 class CandidateFilter:
@@ -77,7 +77,7 @@ class CandidateFilter:
         excluded = np.zeros_like(self.everything)
         for column in absent:
             excluded |= screen.columns[column]
-        return self.everything & ~excluded | self.unlisted
+        return (self.everything & ~excluded) | self.unlisted
 
     def _implied(self, matrix: BitMatrix, predicate: Predicate) -> np.ndarray:
         """Return the molecules that pass the screens of the recursions a predicate needs."""
@@ -184,7 +184,7 @@ def _list_bits(bitmap: np.ndarray, rows: np.ndarray) -> int:
     for index in range(len(bitmap)):
         word = bitmap[index]
         for _ in range(count_bits(word)):
-            rows[count] = index << 6 | lowest_bit(word)
+            rows[count] = (index << WORD_SHIFT) | lowest_bit(word)
             word &= word - 1
             count += 1
     return count

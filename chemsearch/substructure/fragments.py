@@ -10,12 +10,15 @@ order of the bond that leads to it), under a top byte that gives its shape and s
 import numpy as np
 from numpy import uint64
 
-from chemsearch.runtime.compiling import kernel
+from chemsearch.chem.labels import ORDER_SHIFT
+from chemsearch.runtime.compiling import hot_step, kernel
 
 MAX_ATOMS = 7
 PATH, RING, STAR = 0, 8, 16  # plus the number of atoms
-SHAPE_SHIFT = 56
-LAST_ELEMENT = 63  # stands for itself and all heavier ones
+ATOM_BITS, ELEMENT_BITS, ORDER_BITS = 8, 6, 2
+ATOM_MASK = (1 << ATOM_BITS) - 1
+SHAPE_SHIFT = MAX_ATOMS * ATOM_BITS
+LAST_ELEMENT = (1 << ELEMENT_BITS) - 1  # stands for itself and all heavier ones
 UNKNOWN = -1
 ORDERS = 4  # single, double, triple, aromatic; other bonds are in no fragment
 
@@ -44,7 +47,7 @@ def list_fragments(
     for start in range(first, first + size):
         if element[start] == UNKNOWN or count == room:
             continue
-        keys[count] = PATH + 1 << SHAPE_SHIFT | element[start]
+        keys[count] = ((PATH + 1) << SHAPE_SHIFT) | element[start]
         count += 1
         depth, tip, edge = 0, start, edge_start[start]
         ahead = behind = element[start]  # the path spelled from its start, and from its tip
@@ -58,7 +61,7 @@ def list_fragments(
                 here = uint64(depth)
                 tip, edge, ahead, behind = path[here], cursor[here], forward[here], backward[here]
                 continue
-            atom, order = first + neighbour[uint64(edge)], kind[uint64(edge)] >> 1
+            atom, order = first + neighbour[uint64(edge)], kind[uint64(edge)] >> ORDER_SHIFT
             edge += 1
             if order >= ORDERS:
                 continue
@@ -66,17 +69,14 @@ def list_fragments(
                 # A path is listed from its lower end, so the longest need not end on a lower atom.
                 if depth + 1 + (atom < start) < MAX_ATOMS:
                     here = uint64(depth)
-                    path[here], cursor[here], forward[here], backward[here] = (
-                        tip,
-                        edge,
-                        ahead,
-                        behind,
-                    )
+                    path[here], cursor[here] = tip, edge
+                    forward[here], backward[here] = ahead, behind
                     depth, tip, edge = depth + 1, atom, edge_start[uint64(atom)]
                     is_closed[uint64(atom - first)] = True
-                    ahead = ahead << 8 | order << 6 | element[uint64(atom)]
-                    behind |= (element[uint64(atom)] << 2 | order) << 8 * depth - 2
-                    keys[uint64(count)] = PATH + depth + 1 << SHAPE_SHIFT | min(ahead, behind)
+                    added = element[uint64(atom)]
+                    ahead = (ahead << ATOM_BITS) | (order << ELEMENT_BITS) | added
+                    behind |= ((added << ORDER_BITS) | order) << (ATOM_BITS * depth - ORDER_BITS)
+                    keys[uint64(count)] = ((PATH + depth + 1) << SHAPE_SHIFT) | min(ahead, behind)
                     count += start < atom
             elif atom == start and depth > 1:
                 # Each ring once: from its lowest atom, in one direction.
@@ -84,28 +84,55 @@ def list_fragments(
                 for level in range(1, depth):
                     is_first_visit &= path[level] > start
                 if is_first_visit:
-                    top = 8 * depth
-                    one_way, other_way = ahead | order << top + 6, behind | order << top + 6
-                    key = one_way
-                    for _ in range(depth + 1):
-                        one_way = one_way >> 8 | (one_way & 255) << top
-                        other_way = other_way >> 8 | (other_way & 255) << top
-                        key = min(key, min(one_way, other_way))
-                    keys[count] = RING + depth + 1 << SHAPE_SHIFT | key
+                    keys[count] = _ring_key(ahead, behind, order, depth + 1)
                     count += 1
-
-        # A branch point is an atom with any three of its neighbours, sorted.
-        begin, end = edge_start[start], edge_start[start + 1]
-        for one in range(begin, end - 2):
-            for two in range(one + 1, end - 1):
-                for three in range(two + 1, end):
-                    if count == room:
-                        return count
-                    a = kind[one] >> 1 << 6 | element[first + neighbour[one]]
-                    b = kind[two] >> 1 << 6 | element[first + neighbour[two]]
-                    c = kind[three] >> 1 << 6 | element[first + neighbour[three]]
-                    low, high = min(a, min(b, c)), max(a, max(b, c))
-                    branches = low << 16 | (a + b + c - low - high) << 8 | high
-                    keys[count] = STAR + 4 << SHAPE_SHIFT | element[start] << 24 | branches
-                    count += low >= 0 and high < 256
+        count = _list_branch_points(edge_start, neighbour, kind, element, first, start, keys, count)
     return count
+
+
+@hot_step
+def _ring_key(ahead: int, behind: int, closing_order: int, atoms: int) -> int:
+    """Return the least spelling of a ring, from any atom in either direction."""
+    top = ATOM_BITS * (atoms - 1)
+    closing = closing_order << (top + ELEMENT_BITS)
+    one_way, other_way = ahead | closing, behind | closing
+    least = one_way
+    for _ in range(atoms):
+        one_way = (one_way >> ATOM_BITS) | ((one_way & ATOM_MASK) << top)
+        other_way = (other_way >> ATOM_BITS) | ((other_way & ATOM_MASK) << top)
+        least = min(least, min(one_way, other_way))
+    return ((RING + atoms) << SHAPE_SHIFT) | least
+
+
+@hot_step
+def _list_branch_points(
+    edge_start: np.ndarray,
+    neighbour: np.ndarray,
+    kind: np.ndarray,
+    element: np.ndarray,
+    first: int,
+    centre: int,
+    keys: np.ndarray,
+    count: int,
+) -> int:
+    """Add the key of an atom with each three of its neighbours, sorted. Return the new count."""
+    begin, end = edge_start[centre], edge_start[centre + 1]
+    shape = ((STAR + 4) << SHAPE_SHIFT) | (element[centre] << (3 * ATOM_BITS))
+    for one in range(begin, end - 2):
+        a = _spelled(kind[one], element[first + neighbour[one]])
+        for two in range(one + 1, end - 1):
+            b = _spelled(kind[two], element[first + neighbour[two]])
+            for three in range(two + 1, end):
+                if count == len(keys):
+                    return count
+                c = _spelled(kind[three], element[first + neighbour[three]])
+                low, high = min(a, min(b, c)), max(a, max(b, c))
+                middle = a + b + c - low - high
+                keys[count] = shape | (low << (2 * ATOM_BITS)) | (middle << ATOM_BITS) | high
+                count += low >= 0 and high <= ATOM_MASK  # no unknown element, and no rare bond
+    return count
+
+
+@hot_step
+def _spelled(kind: int, element: int) -> int:
+    return ((kind >> ORDER_SHIFT) << ELEMENT_BITS) | element

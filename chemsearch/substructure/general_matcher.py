@@ -8,7 +8,15 @@ from chemsearch.query.predicates import AllOf, Not, Predicate, Range, Recursive
 from chemsearch.runtime.bits import bitmap_of, flags_of
 from chemsearch.runtime.deadline import Deadline
 from chemsearch.substructure import backtracking_general
-from chemsearch.substructure.backtracking_general import Backtracking, Targets, Tasks
+from chemsearch.substructure.backtracking_general import (
+    DEPTH,
+    NONE,
+    TASK,
+    Backtracking,
+    Targets,
+    Tasks,
+    match_general,
+)
 from chemsearch.substructure.bit_matrix import BitMatrix
 from chemsearch.substructure.matching_order import matching_order_of
 from chemsearch.substructure.packed import PackedGraphs, class_graphs, stereo_of
@@ -18,6 +26,7 @@ from chemsearch.substructure.symmetry import break_symmetry
 ROWS_PER_BATCH = 4096
 _STEPS_PER_CALL = 2_000_000  # some tens of milliseconds
 _STEPS_WORTH_SYMMETRY = 50_000  # about what finding the symmetries costs
+_USUAL_STEPS = 50  # for one task that is not hard
 _EMBEDDINGS_PER_CALL = 4096
 
 
@@ -30,8 +39,11 @@ class GeneralMatcher:
         self._matrix, self._deadline = matrix, deadline
         graphs = class_graphs(packed, rows, matrix.needs_hydrogens)
         self._targets = Targets(graphs, *stereo_of(packed, rows))
-        self._tasks = Tasks(np.arange(len(rows)), np.full(len(rows), -1), np.zeros(len(rows), bool))
+        self._tasks = Tasks(
+            np.arange(len(rows)), np.full(len(rows), NONE), np.zeros(len(rows), bool)
+        )
         self._resolved: dict[BitMatrix, tuple[Targets, np.ndarray]] = {}
+        self.steps = 0  # of backtracking, in deciding
 
     @property
     def found(self) -> np.ndarray:
@@ -40,7 +52,7 @@ class GeneralMatcher:
 
     def decide(self, cost: np.ndarray) -> None:
         """Search each molecule for one embedding."""
-        self._decide(self._matrix, self._tasks, cost, -1)
+        self._decide(self._matrix, self._tasks, cost, NONE)
 
     def unique_matches(self, limit: int | None) -> Iterator[tuple[int, np.ndarray]]:
         """Yield a molecule's index and a match for each set of its atoms that the query covers."""
@@ -54,7 +66,7 @@ class GeneralMatcher:
         current, seen = -1, set[bytes]()
         while self._has_work(state, self._tasks):
             room = np.empty((_EMBEDDINGS_PER_CALL, 1 + len(allowed)), np.int64)
-            written = backtracking_general.match_general(
+            written, _ = match_general(
                 targets, self._tasks, allowed, order, checks, state, _STEPS_PER_CALL, room
             )
             owners, matches = room[:written, 0], room[:written, 1:]
@@ -68,11 +80,11 @@ class GeneralMatcher:
                 if (limit is None or len(seen) < limit) and (key := atoms.tobytes()) not in seen:
                     seen.add(key)
                     yield owner, match
-            if limit is not None and len(seen) >= limit and state.place[0] == current:
-                state.place[:] = current + 1, -1
+            if limit is not None and len(seen) >= limit and state.place[TASK] == current:
+                state.place[TASK], state.place[DEPTH] = current + 1, NONE
 
     def _has_work(self, state: Backtracking, tasks: Tasks) -> bool:
-        if state.place[0] == len(tasks.found):
+        if state.place[TASK] == len(tasks.found):
             return False
         self._deadline.check()
         return True
@@ -85,14 +97,13 @@ class GeneralMatcher:
         no_room = np.empty((0, 1), np.int64)
 
         def run(budget: int) -> None:
-            backtracking_general.match_general(
-                targets, tasks, allowed, order, checks, state, budget, no_room
-            )
+            _, spent = match_general(targets, tasks, allowed, order, checks, state, budget, no_room)
+            self.steps += spent
 
-        run(min(_STEPS_WORTH_SYMMETRY + 50 * len(tasks.found), _STEPS_PER_CALL))
+        run(min(_STEPS_WORTH_SYMMETRY + _USUAL_STEPS * len(tasks.found), _STEPS_PER_CALL))
         if self._has_work(state, tasks):
             order = break_symmetry(matrix.query, matrix.graph, order, is_anchored=first == 0)
-            state.place[1] = -1
+            state.place[DEPTH] = NONE
             while self._has_work(state, tasks):
                 run(_STEPS_PER_CALL)
 

@@ -17,17 +17,22 @@ PARENT = 1  # the step whose neighbours are this one's options; -1 where a compo
 PARENT_KINDS = 2
 CLOSURES_BEGIN, CLOSURES_END = 3, 4
 AFTER = 5  # a step whose atom must be a lower one, which breaks a symmetry; or -1
+_STEP_COLUMNS = 6
+
+# The columns of MatchingOrder.closures: a bond to an earlier step other than the parent.
+PARTNER, PARTNER_KINDS = 0, 1
 
 
 class MatchingOrder(NamedTuple):
-    steps: np.ndarray  # int64[atoms, 6]
-    closures: np.ndarray  # int64[bonds, 2]: an earlier step that is bonded too, and by what kinds
+    steps: np.ndarray  # int64[atoms, columns]
+    closures: np.ndarray  # int64[bonds, columns]: the bonds that close rings
 
 
 def matching_order_of(graph: QueryGraph, cost: np.ndarray, first: int = -1) -> MatchingOrder:
     """Order the atoms as Fast-ON does, with ties going to the lowest cost."""
     order = MatchingOrder(
-        np.empty((len(cost), 6), np.int64), np.empty((len(graph.kinds) // 2, 2), np.int64)
+        np.empty((len(cost), _STEP_COLUMNS), np.int64),
+        np.empty((len(graph.kinds) // 2, 2), np.int64),
     )
     _lay_out(graph, cost, first, order)
     return order
@@ -51,6 +56,7 @@ def _lay_out(graph: QueryGraph, cost: np.ndarray, first: int, order: MatchingOrd
             if other > depth and steps[other, PARENT] < 0:
                 steps[other, PARENT], steps[other, PARENT_KINDS] = depth, graph.kinds[edge]
             elif other < depth and other != steps[depth, PARENT]:
-                order.closures[closures, 0], order.closures[closures, 1] = other, graph.kinds[edge]
+                order.closures[closures, PARTNER] = other
+                order.closures[closures, PARTNER_KINDS] = graph.kinds[edge]
                 closures += 1
         steps[depth, CLOSURES_END] = closures

@@ -17,13 +17,17 @@ from chemsearch.errors import ChemsearchError
 from chemsearch.graph import labelled, neighbourhoods
 from chemsearch.graph.labelled import Graphs, join_offsets, offsets_of, ranges, read_only
 from chemsearch.graph.neighbourhoods import Neighbourhoods
-from chemsearch.runtime.compiling import kernel
+from chemsearch.runtime.compiling import bare_step, kernel
 
 CLASS_BITS = KIND_SHIFT = 20
 NEIGHBOUR_SHIFT = 32
 MAX_CLASSES = 1 << CLASS_BITS
 CLASS_MASK = MAX_CLASSES - 1
-ORDINARY_ATOMS, SLOTS, ORDINARY_KINDS = 255, 4, 8
+SLOTS, KIND_BITS, NEIGHBOUR_BITS = 4, 3, 8
+ORDINARY_KINDS = 1 << KIND_BITS
+KIND_MASK = ORDINARY_KINDS - 1
+ORDINARY_ATOMS = NEIGHBOUR_MASK = (1 << NEIGHBOUR_BITS) - 1
+_IN_EVERY_SLOT = sum(1 << (NEIGHBOUR_BITS * slot) for slot in range(SLOTS))
 
 # A class's label is its atoms' label, and one bit for each geometry of stereo they take part in.
 GEOMETRIES = labels.Field(49, 6)
@@ -52,6 +56,16 @@ class PackedGraphs(NamedTuple):
     stereo_start: np.ndarray  # int32[molecules + 1]
     stereo: np.ndarray  # STEREO
     annotated: np.ndarray  # uint8[molecules]
+
+
+@bare_step
+def neighbour_in(word: int, slot: int) -> int:
+    return (word >> (NEIGHBOUR_SHIFT + NEIGHBOUR_BITS * slot)) & NEIGHBOUR_MASK
+
+
+@bare_step
+def kind_in(word: int, slot: int) -> int:
+    return (word >> (KIND_SHIFT + KIND_BITS * slot)) & KIND_MASK
 
 
 def classes_of(packed: PackedGraphs) -> Neighbourhoods:
@@ -87,10 +101,12 @@ def pack(molecules: Molecules) -> PackedGraphs:
     own_number = np.arange(len(degrees)) - graphs.vertex_start[owner]
     slot = (np.arange(len(near_end)) - graphs.edge_start[near_end]) % SLOTS
     # Every slot starts out naming the atom itself; each half-edge then flips its own bits.
-    flips = (graphs.neighbour ^ own_number[near_end]) << NEIGHBOUR_SHIFT + 8 * slot
-    flips |= graphs.edge_label << KIND_SHIFT + 3 * slot
+    flips = (graphs.neighbour ^ own_number[near_end]) << (NEIGHBOUR_SHIFT + NEIGHBOUR_BITS * slot)
+    flips |= graphs.edge_label << (KIND_SHIFT + KIND_BITS * slot)
     flipped = np.concatenate([[0], np.bitwise_xor.accumulate(flips)])[graphs.edge_start]
-    atoms = (own_number * 0x01010101 << NEIGHBOUR_SHIFT | class_of) ^ flipped[:-1] ^ flipped[1:]
+    atoms = (
+        (((own_number * _IN_EVERY_SLOT) << NEIGHBOUR_SHIFT) | class_of) ^ flipped[:-1] ^ flipped[1:]
+    )
 
     wide_rows = np.flatnonzero(is_wide)
     return _assemble(
@@ -154,7 +170,7 @@ def atom_types(classes: Neighbourhoods) -> np.ndarray:
         labels.HYDROGENS.read(label),
         np.minimum(np.diff(classes.neighbour_start), 255),
     ):
-        key = key << 8 | value
+        key = (key << 8) | value
     return key
 
 
@@ -209,15 +225,15 @@ def _neighbourhoods(molecules: Molecules) -> Neighbourhoods:
     graphs, stereo = molecules.graphs, molecules.stereo
     label = graphs.vertex_label.copy()
     first_atom = np.repeat(graphs.vertex_start[:-1], np.diff(molecules.stereo_start))
-    geometry = 1 << GEOMETRIES.shift + stereo["geometry"].astype(np.int64)
+    geometry = 1 << (GEOMETRIES.shift + stereo["geometry"].astype(np.int64))
     on_bond = np.isin(stereo["geometry"], (labels.DOUBLE_BOND, labels.ATROPISOMER))
     np.bitwise_or.at(label, first_atom + stereo["atom"], geometry)
     np.bitwise_or.at(label, (first_atom + stereo["other"])[on_bond], geometry[on_bond])
 
     is_heavy_hydrogen = (labels.ELEMENT.read(label) == 1) & (labels.ISOTOPE.read(label) > 1)
-    far_label = label & FAR_LABEL.mask | is_heavy_hydrogen * FAR_IS_HEAVY_HYDROGEN.mask
-    neighbour_labels = (
-        far_label[neighbourhoods.far_ends(graphs)] | graphs.edge_label << NEIGHBOUR_KIND.shift
+    far_label = (label & FAR_LABEL.mask) | (is_heavy_hydrogen * FAR_IS_HEAVY_HYDROGEN.mask)
+    neighbour_labels = far_label[neighbourhoods.far_ends(graphs)] | (
+        graphs.edge_label << NEIGHBOUR_KIND.shift
     )
     return Neighbourhoods(
         np.column_stack([label, molecules.traits]), graphs.edge_start, neighbour_labels
@@ -299,9 +315,9 @@ def _expand(
                 word = atoms[uint64(first + atom)]
                 atom_class = word & CLASS_MASK
                 for slot in range(SLOTS):
-                    neighbour = word >> NEIGHBOUR_SHIFT + 8 * slot & 255
+                    neighbour = neighbour_in(word, slot)
                     out.neighbour[uint64(edge)] = neighbour
-                    out.edge_label[uint64(edge)] = word >> KIND_SHIFT + 3 * slot & 7
+                    out.edge_label[uint64(edge)] = kind_in(word, slot)
                     edge += neighbour != atom
             for _ in range(hydrogens[atom_class] if len(hydrogens) else 0):
                 out.neighbour[edge], out.edge_label[edge] = added, 0

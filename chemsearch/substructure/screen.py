@@ -14,7 +14,7 @@ from numpy import uint64
 
 from chemsearch.chem import labels
 from chemsearch.graph.labelled import Graphs, offsets_of, read_only
-from chemsearch.runtime.bits import count_bits, words_for
+from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, count_bits, words_for
 from chemsearch.runtime.compiling import kernel, step
 from chemsearch.substructure import fragments
 from chemsearch.substructure.fragments import list_fragments
@@ -25,6 +25,9 @@ MOST_FRAGMENTS = 1 << 17  # a molecule with more passes every screen
 SAMPLE_SIZE = 2048
 MOLECULES_PER_TASK = 2048  # whole cache lines of each column, so threads never share one
 SLOT_BITS = 13
+_SLOT_MASK = (1 << SLOT_BITS) - 1
+_KEY, _FIRST_COLUMN, _COLUMNS = 0, 1, 2  # of a slot of the Directory
+_COPY_BITS = 8  # under a fragment's number: which of its copies is meant
 
 
 class Screen(NamedTuple):
@@ -49,9 +52,9 @@ def directory_of(named_keys: np.ndarray, named_start: np.ndarray, columns: int) 
     wanted = _digest(named_keys)
     while len(entries):  # linear probing, with all waiting keys moving on together
         wanted &= len(slots) - 1
-        is_free = slots[wanted, 0] == 0
+        is_free = slots[wanted, _KEY] == 0
         slots[wanted[is_free]] = entries[is_free]
-        waiting = slots[wanted, 0] != entries[:, 0]
+        waiting = slots[wanted, _KEY] != entries[:, _KEY]
         entries, wanted = entries[waiting], wanted[waiting] + 1
     return Directory(slots, int(named_start[-1]), columns - 1 - int(named_start[-1]))
 
@@ -75,7 +78,7 @@ def build_screen(packed: PackedGraphs, jobs: int = 1) -> Screen:
         population = np.zeros(len(columns), np.int64)
         classes = graphs.vertex_label
         _fill(graphs, element[classes], type_column[classes], directory, block, population)
-        columns[:, first >> 6 :][:, : len(block)] = block.T
+        columns[:, first >> WORD_SHIFT :][:, : len(block)] = block.T
         return population
 
     starts = range(0, size, MOLECULES_PER_TASK)
@@ -113,11 +116,13 @@ def _choose_fragments(sample: Graphs, element: np.ndarray) -> tuple[np.ndarray, 
         all_keys.append(keys[is_counted])
         all_copies.append(copy[is_counted])
     keys, key_index = np.unique(np.concatenate(all_keys), return_inverse=True)
-    choices, molecules = np.unique(key_index << 8 | np.concatenate(all_copies), return_counts=True)
-    worth = molecules * _WEIGHT[keys[choices >> 8] >> fragments.SHAPE_SHIFT]
+    choices, molecules = np.unique(
+        (key_index << _COPY_BITS) | np.concatenate(all_copies), return_counts=True
+    )
+    worth = molecules * _WEIGHT[keys[choices >> _COPY_BITS] >> fragments.SHAPE_SHIFT]
     # A stable sort never takes a fragment's third copy before its second.
     chosen = choices[np.argsort(-worth, kind="stable")[:NAMED_COLUMNS]]
-    named, copies = np.unique(chosen >> 8, return_counts=True)
+    named, copies = np.unique(chosen >> _COPY_BITS, return_counts=True)
     return keys[named], copies
 
 
@@ -128,7 +133,7 @@ _WEIGHT = np.array([0, 16, 16, 8, 3, 1.5, 1, 1] + [24] * 8 + [8] * 8)
 
 @step
 def _digest(key: np.ndarray) -> np.ndarray:
-    return (key ^ key >> 29) * 0x2545F4914F6CDD1D >> 32 & 0xFFFFFFFF
+    return (((key ^ (key >> 29)) * 0x2545F4914F6CDD1D) >> 32) & 0xFFFFFFFF
 
 
 @kernel
@@ -137,14 +142,14 @@ def set_column_bits(keys: np.ndarray, directory: Directory, bits: np.ndarray, bi
     slots = directory.slots
     for key in keys:
         digest = _digest(key)
-        slot = uint64(digest & (1 << SLOT_BITS) - 1)
-        while (slots[slot, 0] != key) & (slots[slot, 0] != 0):
-            slot = slot + uint64(1) & uint64((1 << SLOT_BITS) - 1)
+        slot = uint64(digest & _SLOT_MASK)
+        while (slots[slot, _KEY] != key) & (slots[slot, _KEY] != 0):
+            slot = (slot + uint64(1)) & uint64(_SLOT_MASK)
         # Named and hashed fragments come in no order, so choosing without a branch is faster.
-        hashed = directory.first_hashed + (digest * directory.hashed >> 32)
-        column = slots[slot, 1] + hashed * (slots[slot, 0] == 0)
-        last = column + slots[slot, 2] - 1
-        while (column < last) & (bits[uint64(column)] & bit != 0):
+        hashed = directory.first_hashed + ((digest * directory.hashed) >> 32)
+        column = slots[slot, _FIRST_COLUMN] + hashed * (slots[slot, _KEY] == 0)
+        last = column + slots[slot, _COLUMNS] - 1
+        while (column < last) & ((bits[uint64(column)] & bit) != 0):
             column += 1
         bits[uint64(column)] |= bit
 
@@ -160,7 +165,7 @@ def _fill(
 ) -> None:
     keys = np.empty(MOST_FRAGMENTS, np.int64)
     for row in range(len(graphs.vertex_start) - 1):
-        bits, bit = block[row >> 6], 1 << (row & 63)
+        bits, bit = block[row >> WORD_SHIFT], 1 << (row & BIT_MASK)
         first, end = graphs.vertex_start[row], graphs.vertex_start[row + 1]
         for atom in range(first, end):
             bits[type_column[atom]] |= bit

@@ -5,7 +5,8 @@ import numpy as np
 from chemsearch.chem.labels import ATROPISOMER, DOUBLE_BOND, TETRAHEDRAL
 from chemsearch.graph.labelled import Graphs
 from chemsearch.query.predicates import EITHER_PARITY, Query, neighbours_of
-from chemsearch.runtime.compiling import step
+from chemsearch.runtime.bits import count_bits, lowest_bit
+from chemsearch.runtime.compiling import bare_step
 from chemsearch.substructure.matching_order import ATOM, MatchingOrder
 
 # The columns of a table of checks. Atoms are named by their depth in the order; -1 is none.
@@ -14,6 +15,9 @@ GEOMETRY, PARITY, GROUP = 1, 2, 3
 CENTRE, OTHER = 4, 5
 LIGANDS = 6  # a centre's four neighbours, or the first neighbour of each end of a bond
 COLUMNS = 10
+
+# The columns of a table of outcomes: what each check found in the molecule.
+MET_GROUP, INVERTED = 0, 1
 
 
 def stereo_checks(query: Query, order: MatchingOrder) -> np.ndarray:
@@ -38,7 +42,7 @@ def stereo_checks(query: Query, order: MatchingOrder) -> np.ndarray:
     return np.array(sorted(checks), np.int64)
 
 
-@step
+@bare_step
 def stereo_holds(
     checks: np.ndarray,
     index: int,
@@ -48,9 +52,9 @@ def stereo_holds(
     elements: np.ndarray,
     outcomes: np.ndarray,
 ) -> bool:
-    """Test one check against a molecule's elements, and note its group and hand in ``outcomes``.
+    """Test one check against a molecule's elements, and note its group and parity in ``outcomes``.
 
-    A group of the molecule stands for both hands, so it may be inverted, but only as a whole. A
+    A group of the molecule stands for both forms, so it may be inverted, but only as a whole. A
     query's OR group needs a group there, and its AND group an AND group.
     """
     geometry, parity = checks[index, GEOMETRY], checks[index, PARITY]
@@ -62,36 +66,47 @@ def stereo_holds(
     for element in elements:
         if element.atom == low and element.geometry == geometry:
             if other < 0 or element.other == high:
-                inverted, group = element.parity ^ parity & 1, element.group
-    outcomes[index, 0] = outcomes[index, 1] = 0
+                inverted, group = element.parity ^ (parity & 1), element.group
+    outcomes[index, MET_GROUP] = outcomes[index, INVERTED] = 0
     wanted = checks[index, GROUP]
     if inverted < 0 or (wanted > 0 and group <= 0) or (wanted < 0 and group == 0):
         return False
     if parity == EITHER_PARITY:
         return True
 
-    # Ranks among the molecule's neighbours; an atom that the query leaves out takes the last free.
-    seen = 0
+    inverted ^= _parity_of_mapping(checks, index, image, graphs, first, centre, other)
+    outcomes[index, MET_GROUP], outcomes[index, INVERTED] = group, inverted
+    if group == 0:
+        return inverted == 0
+    for earlier in range(index):
+        if outcomes[earlier, MET_GROUP] == group:
+            return outcomes[earlier, INVERTED] == inverted and checks[earlier, GROUP] == wanted
+    return True
+
+
+@bare_step
+def _parity_of_mapping(
+    checks: np.ndarray,
+    index: int,
+    image: np.ndarray,
+    graphs: Graphs,
+    first: int,
+    centre: int,
+    other: int,
+) -> int:
+    """Return 1 if an odd number of swaps takes the query's order of ligands to the molecule's."""
+    swaps = ranks_seen = 0
     for place in range(4 if other < 0 else 2):
         end, far = (other, centre) if other >= 0 and place else (centre, other)
         if checks[index, LIGANDS + place] < 0:
-            rank = 0
-            while seen >> rank & 1:
-                rank += 1
+            rank = lowest_bit(~ranks_seen)  # the ligand that the query leaves out
         else:
             ligand, rank = image[checks[index, LIGANDS + place]], 0
             for edge in range(graphs.edge_start[first + end], graphs.edge_start[first + end + 1]):
                 rank += graphs.neighbour[edge] < ligand and graphs.neighbour[edge] != far
         if other >= 0:
-            inverted ^= rank > 0
+            swaps += rank > 0
         else:
-            inverted ^= 0x6996 >> (seen >> rank & 15) & 1  # the parity of higher ranks before it
-            seen |= 1 << rank
-
-    outcomes[index, 0], outcomes[index, 1] = group, inverted
-    if group == 0:
-        return inverted == 0
-    for earlier in range(index):
-        if outcomes[earlier, 0] == group:
-            return outcomes[earlier, 1] == inverted and checks[earlier, GROUP] == wanted
-    return True
+            swaps += count_bits(ranks_seen >> rank)  # the higher ranks that came before it
+            ranks_seen |= 1 << rank
+    return swaps & 1

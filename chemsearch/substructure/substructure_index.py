@@ -22,7 +22,8 @@ from chemsearch.substructure.verification import Verification
 class ShardHits(NamedTuple):
     rows: np.ndarray  # ascending
     complete: bool  # False if the deadline passed first
-    screened: int  # how many molecules the screen left
+    candidates: int  # how many molecules the screen left
+    steps: int  # of backtracking
 
 
 class SubstructureIndex:
@@ -68,12 +69,12 @@ class SubstructureIndex:
         rows = rows_of(passed, self._size)
         doubtful = rows_of(passed & self._filter.unlisted, self._size) if is_proof else rows
         if not len(doubtful):
-            return ShardHits(rows[:limit], True, len(rows))
+            return ShardHits(rows[:limit], True, len(rows), 0)
         verification = Verification(self._packed, matrix, doubtful, deadline, jobs)
         hits, complete = verification.hits(None if is_proof else limit)
         if is_proof:
             hits = np.setdiff1d(rows, np.setdiff1d(doubtful, hits))
-        return ShardHits(hits[:limit], complete, len(rows))
+        return ShardHits(hits[:limit], complete, len(rows), sum(verification.steps))
 
     def matches(
         self,
@@ -119,9 +120,8 @@ class SubstructureIndex:
         matrix = BitMatrix(query, self._cache)
         for first in range(0, len(rows), ROWS_PER_BATCH):
             batch = np.asarray(rows[first : first + ROWS_PER_BATCH], np.int64)
-            for index, match in GeneralMatcher(
-                self._packed, batch, matrix, deadline
-            ).unique_matches(limit):
+            matcher = GeneralMatcher(self._packed, batch, matrix, deadline)
+            for index, match in matcher.unique_matches(limit):
                 yield first + index, match
 
     def _bitmap(self, rows: np.ndarray) -> np.ndarray:

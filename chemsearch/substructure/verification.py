@@ -40,6 +40,7 @@ class Verification:
         self._deadline, self._jobs = Deadline(deadline.seconds_left()), jobs
         self._verdicts = np.full(len(rows), MISS, np.int8)
         self._open = np.empty(0, np.int64)  # the places of the rows that are left undecided
+        self.steps: list[int] = []  # of backtracking, in each chunk of any thread
         self._cost = self._rank_atoms()
         order = matching_order_of(matrix.core, self._cost)
         # Hydrogen sites cost most, so they come last, and the ordinary matcher skips them.
@@ -100,9 +101,8 @@ class Verification:
             rows = rows[chosen]
         verdicts = np.full(len(rows), UNDECIDED, np.int8)
         if self._parts:
-            match_ordinary(
-                packed.atom_start, packed.atoms, rows, matrix.allowed, *self._order, verdicts
-            )
+            words = packed.atom_start, packed.atoms
+            self.steps.append(match_ordinary(*words, rows, matrix.allowed, *self._order, verdicts))
         if not matrix.is_plain:
             verdicts[verdicts == HIT] = UNDECIDED
         self._verdicts[chunk][chosen] = verdicts
@@ -114,6 +114,7 @@ class Verification:
             matcher.decide(self._cost)
         finally:
             self._verdicts[places] = np.where(matcher.found, HIT, MISS)
+            self.steps.append(matcher.steps)
 
     def _rank_atoms(self) -> np.ndarray:
         """Return a cost for each of the query's atoms: those rare among the candidates go first."""

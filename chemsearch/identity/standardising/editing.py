@@ -41,7 +41,12 @@ def owners(starts: np.ndarray) -> np.ndarray:
 def bonds_in(graphs: Graphs) -> Bonds:
     near = owners(graphs.edge_start)
     base = np.repeat(graphs.vertex_start[:-1], np.diff(graphs.edge_start[graphs.vertex_start]))
-    return Bonds(near, graphs.neighbour + base, graphs.edge_label >> 1, len(graphs.vertex_label))
+    return Bonds(
+        near,
+        graphs.neighbour + base,
+        graphs.edge_label >> labels.ORDER_SHIFT,
+        len(graphs.vertex_label),
+    )
 
 
 def elements_in(batch: Molecules) -> Elements:
@@ -56,7 +61,7 @@ def elements_in(batch: Molecules) -> Elements:
 
 def written(label: np.ndarray, field: Field, value: np.ndarray | int) -> np.ndarray:
     """Return the labels with one field replaced. A value out of range wraps round."""
-    return label & ~field.mask | ((value + field.bias) << field.shift) & field.mask
+    return (label & ~field.mask) | (((value + field.bias) << field.shift) & field.mask)
 
 
 def relabelled(batch: Molecules, label: np.ndarray) -> Molecules:

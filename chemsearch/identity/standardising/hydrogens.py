@@ -48,7 +48,7 @@ def bonded_cations(batch: Molecules, bonds: Bonds) -> np.ndarray:
     is_metal = np.isin(element, _SALT_FORMERS)
     if not is_metal.any():
         return is_metal
-    acyclic_single = batch.graphs.edge_label == 2 * Order.SINGLE
+    acyclic_single = batch.graphs.edge_label == (Order.SINGLE << labels.ORDER_SHIFT)
     ionic = bonds.by_atom(acyclic_single & np.isin(element, _ANIONS)[bonds.far])
     return is_metal & (ionic > 0) & (ionic == np.diff(batch.graphs.edge_start))
 
@@ -92,7 +92,7 @@ def inverting_nitrogens(batch: Molecules) -> np.ndarray:
         return found
     bonds = editing.bonds_in(batch.graphs)
     is_heavy = ~drawn_hydrogens(batch, bonds)[bonds.far]
-    in_rings = bonds.by_atom(batch.graphs.edge_label & 1 == 1)
+    in_rings = bonds.by_atom((batch.graphs.edge_label & labels.IN_RING) != 0)
     found &= (bonds.by_atom(is_heavy)[at.first] < 4) & (in_rings[at.first] < 3)
     for element in np.flatnonzero(found):
         around = _neighbours(batch, bonds, at.first[element])

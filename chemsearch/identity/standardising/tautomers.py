@@ -69,7 +69,7 @@ def pooled(batch: Molecules, *, keep_charge: bool) -> Molecules:
     pool = _sum_over(zones.zone, held * zones.is_site)
 
     label = graphs.vertex_label
-    site = label & (ELEMENT.mask | ISOTOPE.mask | RADICALS.mask) | SITE.mask
+    site = (label & (ELEMENT.mask | ISOTOPE.mask | RADICALS.mask)) | SITE.mask
     site = written(written(site, POOL, pool), HYDROGENS, 1)  # a centre's hydrogen needs a seat
     # Identity's own labels count each atom's double bonds, which only a site can gain or lose.
     fixed = hydrogens.neutralised(drawn_structures(batch).graphs.vertex_label)
@@ -78,7 +78,7 @@ def pooled(batch: Molecules, *, keep_charge: bool) -> Molecules:
     label = np.where(hydrogens.takes_protons(label), written(label, CHARGE, charge), label)
     shifts = (bonds.order <= Order.AROMATIC) & (bonds.order != Order.TRIPLE)
     shifts |= (bonds.order == Order.TRIPLE) & (zones.zone[bonds.near] == zones.zone[bonds.far])
-    kind = np.where(shifts, graphs.edge_label & 1, graphs.edge_label)
+    kind = np.where(shifts, graphs.edge_label & labels.IN_RING, graphs.edge_label)
     return batch._replace(graphs=graphs._replace(vertex_label=label, edge_label=kind))
 
 
