@@ -2,12 +2,14 @@
 
 import ast
 import graphlib
+import re
 from collections import Counter
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
+ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
 
 # Folders on one line do not import each other. Some are still to be written.
 LAYOUT = """
@@ -138,6 +140,18 @@ def test_no_import_stands_inside_a_function():
         if isinstance(function, ast.FunctionDef)
         and any(isinstance(node, ast.Import | ast.ImportFrom) for node in ast.walk(function))
     ] == []
+
+
+def test_the_manual_names_the_files_that_import_late():
+    loaders = "LazyModule", "lazy_names", "lazy_modules", "import_module"
+    late = {path_of(module) for module, tree in MODULES.items() if calls(tree, *loaders)}
+    section = re.search(r"^## Late imports\n(.*?)^## ", ARCHITECTURE, re.M | re.S)[1]
+    assert set(re.findall(r"`([\w/]+\.py)`", section)) == late
+
+
+def test_the_manual_names_only_files_that_exist():
+    for path in re.findall(r"`((?:\w+/)+(?:\w+\.py)?)`", ARCHITECTURE):
+        assert (ROOT / "chemsearch" / path).exists() or (ROOT / path).exists(), path
 
 
 def test_a_class_name_means_one_thing():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from chemsearch.duplicates import groups
+from chemsearch.duplicates import grouping
 from chemsearch.duplicates.comparison import Comparison
 from chemsearch.duplicates.survivors import Keep
 from chemsearch.errors import ChemsearchError
@@ -37,4 +37,4 @@ def keep_of(text: str) -> Keep:
 
 def repeats(comparison: Comparison, new: Snapshot, known: Snapshot) -> np.ndarray:
     """Return the positions of the new records that are known, or that repeat an earlier one."""
-    return groups.group(new, known, comparison, Keep("first")).dropped()
+    return grouping.group(new, known, comparison, Keep("first")).dropped()

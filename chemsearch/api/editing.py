@@ -11,7 +11,7 @@ from chemsearch.api.state import LibraryState
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Record
 from chemsearch.index.snapshot import Snapshot
-from chemsearch.ingest import editing
+from chemsearch.ingest import changes
 from chemsearch.ingest.reading import Reading
 from chemsearch.runtime.lazy import LazyModule
 
@@ -30,7 +30,7 @@ def add(
     skip_duplicates: bool,
     ignore: Iterable[str],
     salts: Salts,
-) -> editing.Added:
+) -> changes.Added:
     """Append records, and tell what became of them."""
     if (ignore or salts) and not skip_duplicates:
         raise ChemsearchError("ignore and salts have a meaning only with skip_duplicates")
@@ -38,7 +38,7 @@ def add(
     if skip_duplicates:
         comparison = comparisons.comparison_of(ignore, salts, reading.jobs, reading.client)
         skip = partial(comparisons.repeats, comparison)
-    snapshot, added = editing.add(library._snapshot, library.path, given, reading, skip)
+    snapshot, added = changes.add(library._snapshot, library.path, given, reading, skip)
     _move_on(library, snapshot)
     library._inputs += given.inputs
     return added
@@ -51,7 +51,7 @@ def remove(library: LibraryState, ids: Iterable[object] | str) -> int:
     if isinstance(ids, Record) or any(isinstance(id, Record) for id in given):
         raise ChemsearchError("remove takes ids, such as hits.ids or record.id")
     wanted = dict.fromkeys(map(str, given))
-    snapshot, removed = editing.remove(library._snapshot, library.path, wanted)
+    snapshot, removed = changes.remove(library._snapshot, library.path, wanted)
     _move_on(library, snapshot)
     return removed
 

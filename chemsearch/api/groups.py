@@ -14,7 +14,7 @@ from chemsearch.api.hits import Hits, checked_index
 from chemsearch.api.state import AnyLibrary, LibraryState
 from chemsearch.duplicates import members, merging
 from chemsearch.duplicates.comparison import Comparison
-from chemsearch.duplicates.groups import group
+from chemsearch.duplicates.grouping import group
 from chemsearch.duplicates.members import Member
 from chemsearch.duplicates.survivors import Keep
 from chemsearch.formats.record import Record

@@ -44,8 +44,7 @@ if TYPE_CHECKING:
     )
     from chemsearch.api.scan_table import ScanTable
     from chemsearch.identity.standardising.salt_list import Salts
-    from chemsearch.ingest import editing as changes
-    from chemsearch.ingest import given_mols
+    from chemsearch.ingest import changes, given_mols
 else:  # opening an index needs none of these, and each kind of work only its own
     comparisons = LazyModule("chemsearch.api.comparisons")
     editing = LazyModule("chemsearch.api.editing")
@@ -56,7 +55,7 @@ else:  # opening an index needs none of these, and each kind of work only its ow
     queries = LazyModule("chemsearch.api.queries")
     scanning = LazyModule("chemsearch.api.scanning")
     searching = LazyModule("chemsearch.api.searching")
-    changes = LazyModule("chemsearch.ingest.editing")
+    changes = LazyModule("chemsearch.ingest.changes")
     given_mols = LazyModule("chemsearch.ingest.given_mols")
 
 Patterns: TypeAlias = (

@@ -11,7 +11,7 @@ from chemsearch.chem.molecules import Molecules
 from chemsearch.duplicates import differences
 from chemsearch.duplicates.beyond_graph import Original, originals_at
 from chemsearch.duplicates.comparison import Comparison
-from chemsearch.duplicates.groups import Grouping
+from chemsearch.duplicates.grouping import Grouping
 from chemsearch.formats.record import Record
 from chemsearch.identity.allenes import may_have_allene
 from chemsearch.identity.standardising.level import Level

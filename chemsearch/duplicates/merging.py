@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from chemsearch.duplicates.grouping import Runs
-from chemsearch.duplicates.groups import Grouping
+from chemsearch.duplicates.grouping import Grouping
+from chemsearch.duplicates.partitioning import Runs
 from chemsearch.formats.record import Record
 from chemsearch.index.shard import steps
 

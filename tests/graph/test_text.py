@@ -2,9 +2,11 @@ import bz2
 import gzip
 import lzma
 import random
+import zipfile
 from contextlib import suppress
 
 import pytest
+import zstandard
 
 from chemsearch import ChemsearchError, ChemsearchWarning
 from chemsearch.graph import Collection, Graph
@@ -49,6 +51,7 @@ def file(tmp_path):
         ("\ufeff" + TEXT).encode("utf-16-be"),
         *(module.compress(TEXT.encode("utf-16")) for module in (bz2, lzma)),
         gzip.compress(TEXT.encode(), mtime=0),
+        zstandard.compress(TEXT.encode()),
     ],
     ids=lambda content: ascii(content)[:30],
 )
@@ -114,6 +117,21 @@ def test_a_repeated_edge_is_reported(file):
 def test_malformed_files(file, content, message):
     with pytest.raises(ChemsearchError, match=f"in.graph.*({message})"):
         Graph.read(file(content))
+
+
+def test_a_file_of_many_chunks_is_read_whole(file):
+    size = 50_000
+    lines = [*(f"v {n} é" for n in range(size)), *(f"e {n} {n + 1}" for n in range(size - 1))]
+    graph = Graph.read(file(gzip.compress("\r\n".join(lines).encode())))
+    assert graph.match(Graph([(0, 1)], "éé")).count() == 2 * (size - 1)
+
+
+def test_an_archive_of_several_files_is_refused(tmp_path):
+    with zipfile.ZipFile(tmp_path / "two.zip", "w") as archive:
+        archive.writestr("a.graph", TEXT)
+        archive.writestr("b.graph", TEXT)
+    with pytest.raises(ChemsearchError, match=r"two\.zip: holds several files"):
+        Collection.read(tmp_path / "two.zip")
 
 
 def test_missing_files_and_folders(tmp_path):

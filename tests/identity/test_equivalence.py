@@ -81,7 +81,7 @@ def test_partition_agrees_with_inchi(drugs):
     assert equivalence.partition(batch(*mols)).tolist() == [inchis.index(text) for text in inchis]
 
 
-def test_a_mapping_keeps_atoms_bonds_and_hands(drugs):
+def test_a_mapping_keeps_atoms_bonds_and_chirality(drugs):
     rng = random.Random(6)
     for mol in [*drugs[::4], parse_smiles("C[C@H](O)[C@H](O)C")]:
         copy = renumbered(mol, rng)

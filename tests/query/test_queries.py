@@ -222,7 +222,7 @@ def test_a_syntax_error_shows_its_place():
         ({"query": "F[Pt@SP1](F)(Cl)Cl"}, "non-tetrahedral"),
     ],
 )
-def test_traps_warn_the_caller(query, message):
+def test_likely_mistakes_warn_the_caller(query, message):
     with pytest.warns(ChemsearchWarning, match=message) as raised:
         library_of("C").search(**query)
     assert raised[0].filename == __file__

@@ -2,13 +2,15 @@
 
 import os
 import socket
+import subprocess
+import sys
 from contextlib import contextmanager
 from unittest.mock import Mock
 
 import pytest
 from support.libraries import SAMPLE, answers, litter, rows, run, use_small_shards, write_smiles
 
-from chemsearch import ChemsearchError, ChemsearchWarning, Library
+from chemsearch import ChemsearchError, ChemsearchWarning, Library, __version__
 from chemsearch.runtime import cluster, workers
 
 distributed = pytest.importorskip("distributed")
@@ -160,3 +162,12 @@ def test_a_lost_scheduler_is_a_clear_error(client):
         assert next(results) == 0
     with pytest.raises(ChemsearchError, match="lost the connection"):
         list(results)
+
+
+def test_a_worker_whose_chemsearch_has_other_modules_is_a_clear_error(tmp_path):
+    (tmp_path / "chemsearch").mkdir()
+    (tmp_path / "chemsearch" / "__init__.py").write_text(f"__version__ = {__version__!r}")
+    task = pytest.importorskip("cloudpickle").dumps(cluster._runner())
+    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer)(b'', ('', 0))[0])"
+    said = subprocess.check_output([sys.executable, "-c", script], input=task, cwd=tmp_path)
+    assert b"has another chemsearch" in said and b"Install the same version" in said

@@ -10,7 +10,7 @@ from chemsearch import Library
 from chemsearch.chem.encoding import encode
 from chemsearch.chem.parsing import parse_smiles
 from chemsearch.chem.switches import new_stereo
-from chemsearch.duplicates import candidates, compounds, grouping, lookup
+from chemsearch.duplicates import candidates, compounds, lookup, partitioning
 from chemsearch.identity import equivalence
 from chemsearch.identity.standardising.forms import standardise
 from chemsearch.identity.standardising.level import level_of
@@ -42,7 +42,7 @@ def library_of(folder, smiles, name="library.smi"):
 def use_small_steps(monkeypatch):
     """Make a few dozen molecules fill several spills, tasks and steps."""
     monkeypatch.setattr(candidates, "KEYS_IN_MEMORY", 32)
-    monkeypatch.setattr(grouping, "AT_ONCE", 11)
+    monkeypatch.setattr(partitioning, "AT_ONCE", 11)
     for module in shard, lookup, compounds:
         monkeypatch.setattr(module, "ROWS_PER_STEP", 17)
 
