@@ -115,8 +115,8 @@ def _is_named(name: object, asked: object) -> bool:
 
 
 def _listed(names: pd.Index) -> str:
-    shown = [*map(repr, names[:_MOST_NAMED].tolist()), *["..."] * (len(names) > _MOST_NAMED)]
-    return ", ".join(shown) or "none"
+    shown = ", ".join(map(repr, names[:_MOST_NAMED].tolist())) or "none"
+    return f"{shown}, ..." if len(names) > _MOST_NAMED else shown
 
 
 def _label(name: object) -> str:

@@ -100,12 +100,14 @@ def compiled(
         for warning in pattern.warnings:
             warned.setdefault(warning, []).append(label)
     if failures and not (skip_bad and patterns):
-        others = f" (and {counted(len(failures) - 1, 'more bad pattern')})" * (len(failures) > 1)
-        raise ChemsearchError(failures[0] + others + (f"; {advice}" if advice and patterns else ""))
+        message, *more = failures
+        if more:
+            message += f" (and {counted(len(more), 'more bad pattern')})"
+        raise ChemsearchError(f"{message}; {advice}" if advice and patterns else message)
     if not patterns:
         raise ChemsearchError("no pattern was given")
     warnings = [
-        f"{first}{f' and {len(others):,} more' * bool(others)}: {warning}"
+        f"{first} and {len(others):,} more: {warning}" if others else f"{first}: {warning}"
         for warning, (first, *others) in warned.items()
     ]
     return patterns, [f"skipped {failure}" for failure in failures] + warnings

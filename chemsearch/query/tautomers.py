@@ -82,10 +82,9 @@ def tautomers_of(mol: Chem.Mol, query: Query, *, neutral: bool) -> Tautomers | N
             index
         )
     touched = set(mobile_atoms).union(*mobile_bonds)
-    settled = [
-        freed(predicate, _BY_BONDS * (at in touched) + _BY_HYDROGENS * (at in mobile_atoms))
-        for at, predicate in enumerate(query.atoms)
-    ]
+    changed: dict[int, tuple[str, ...]] = dict.fromkeys(touched, _BY_BONDS)
+    changed.update(dict.fromkeys(mobile_atoms, _BY_BONDS + _BY_HYDROGENS))
+    settled = [freed(predicate, changed.get(at, ())) for at, predicate in enumerate(query.atoms)]
     stereo = tuple(
         row
         for row in query.stereo

@@ -55,7 +55,7 @@ def query_lines(query: Query, numbers: Sequence[int]) -> list[str]:
     """Describe a query whose atoms have these numbers. Atoms or bonds alike share a line."""
     atoms: dict[str, list[str]] = {}
     for atom, predicate in enumerate(query.atoms):
-        implicit = " (an implicit hydrogen counts)" * (atom in query.hydrogen_sites)
+        implicit = " (an implicit hydrogen counts)" if atom in query.hydrogen_sites else ""
         atoms.setdefault(atom_words(predicate) + implicit, []).append(str(numbers[atom]))
     bonds: dict[str, list[str]] = {}
     for begin, end, kinds in query.bonds:
@@ -69,7 +69,7 @@ def query_lines(query: Query, numbers: Sequence[int]) -> list[str]:
 
 def listed(noun: str, items: Sequence[object]) -> str:
     """Return "atom 1" or "atoms 1, 2"."""
-    return f"{noun}{'s' * (len(items) != 1)} {', '.join(map(str, items))}"
+    return f"{noun}{'' if len(items) == 1 else 's'} {', '.join(map(str, items))}"
 
 
 def atom_words(predicate: Predicate) -> str:
@@ -158,7 +158,8 @@ def _recursion_words(query: Query) -> str:
         if atom not in reached:
             reached.add(atom)
             parts.append(group(atom))
-    return " with, elsewhere, ".join(parts) + " of the stereo drawn" * bool(query.stereo)
+    text = " with, elsewhere, ".join(parts)
+    return f"{text} of the stereo drawn" if query.stereo else text
 
 
 def bond_words(kinds: int) -> str:
