@@ -96,10 +96,11 @@ def _parity_of_mapping(
 ) -> int:
     """Return 1 if an odd number of swaps takes the query's order of ligands to the molecule's."""
     swaps = ranks_seen = 0
-    for place in range(4 if other < 0 else 2):
+    degree = graphs.edge_start[first + centre + 1] - graphs.edge_start[first + centre]
+    for place in range(max(4, degree) if other < 0 else 2):  # a dative bond may be a fifth
         end, far = (other, centre) if other >= 0 and place else (centre, other)
-        if checks[index, LIGANDS + place] < 0:
-            rank = lowest_bit(~ranks_seen)  # the ligand that the query leaves out
+        if place >= 4 or checks[index, LIGANDS + place] < 0:
+            rank = lowest_bit(~ranks_seen)  # what the query leaves out counts as last
         else:
             ligand, rank = image[checks[index, LIGANDS + place]], 0
             for edge in range(graphs.edge_start[first + end], graphs.edge_start[first + end + 1]):

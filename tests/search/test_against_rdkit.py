@@ -1,13 +1,14 @@
 """Random queries must have RDKit's hits, whether or not the screen is used."""
 
 import random
+from itertools import permutations
 
 import numpy as np
 import pytest
 from rdkit import Chem
 from support import query_oracle
 from support.random_smarts import random_smarts
-from support.searching import rdkit_hits, varied
+from support.searching import library_of, mols_of, rdkit_hits, varied
 
 from chemsearch.chem.switches import new_stereo, quiet
 from chemsearch.query.compiling import compile_query
@@ -68,6 +69,19 @@ def test_random_smarts_with_stereo():
         assert varied()[2].search(smarts=smarts).positions.tolist() == expected, smarts
         with_stereo += "@" in smarts or "/" in smarts
     assert with_stereo > 20
+
+
+@pytest.mark.parametrize("smarts", ["I[*@](F)(Cl)Br", "F[*@](Cl)(Br)I", "F[*@](Cl)Br"])
+def test_a_centre_with_a_dative_bond_as_its_fifth_in_every_spelling(smarts):
+    smiles = [
+        f"{first.replace('->[Fe]', '[Fe]<-')}[Si{tag}]({')('.join(others)})"
+        for first, *others in permutations(["F", "Cl", "Br", "I", "->[Fe]"])
+        for tag in ("@", "@@")
+    ]
+    query = Chem.MolFromSmarts(smarts)
+    expected = [mol.HasSubstructMatch(query, useChirality=True) for mol in mols_of(smiles)]
+    assert sum(expected) == len(smiles) // 2
+    assert library_of(*smiles).search(smarts=smarts).mask.tolist() == expected
 
 
 def test_random_smiles_as_text_and_as_mol():
