@@ -1,4 +1,4 @@
-"""The one way in which records leave: to a file of any format, or to standard output."""
+"""The one loop by which records leave: to a file of any format, or to standard output."""
 
 import os
 from collections.abc import Iterable

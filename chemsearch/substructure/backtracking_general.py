@@ -28,7 +28,7 @@ from chemsearch.substructure.stereo_checks import stereo_holds
 
 TASK, DEPTH = 0, 1  # in Backtracking.place
 NONE = -1  # as a depth, a cursor or a holder
-_OPTIONS_SHIFT = 3  # passing over eight options takes about as long as one step
+_OPTIONS_SHIFT = 3  # passing over eight options takes about as long as one move
 
 # The hottest indices are cast to unsigned, which spares Numba's test for negative ones.
 
@@ -80,11 +80,11 @@ def match_general(
     budget: int,
     embeddings: np.ndarray,
 ) -> tuple[int, int]:
-    """Recursive_Search, as a loop, for ``budget`` steps. Return the embeddings and steps made.
+    """Recursive_Search, as a loop. Return how many embeddings it wrote, and the budget spent.
 
-    The steps above ``depth`` hold a partial embedding. With no room in ``embeddings``, a task ends
-    at its first. Otherwise each is written as the task and the image of each query atom, until the
-    room is full.
+    The steps above ``depth`` hold a partial embedding, and each move down or up costs one of the
+    ``budget``. With no room in ``embeddings``, a task ends at its first. Otherwise each is written
+    as the task and the image of each query atom, until the room is full.
     """
     task, depth, last = state.place[TASK], state.place[DEPTH], len(order.steps) - 1
     written = spent = 0

@@ -226,6 +226,7 @@ def _include_and_outline(
     """
     has_label = np.empty((len(allowed), _FAR_LABELS), np.bool_)
     fits = np.empty((len(graph.neighbour), len(tables.bond_kind)), np.bool_)
+    # Once to learn what fits, which inclusion needs; and again for the outline of what it left.
     _outline_atoms(tables, allowed, has_label, outline)
     _outline_bonds(graph, tables, has_label, fits, outline)
     is_exact = include_neighbourhoods(tables.more_than, graph.edge_start, fits, allowed)
@@ -272,10 +273,10 @@ def _outline_bonds(
     for atom in range(len(has_label)):
         for edge in range(graph.edge_start[atom], graph.edge_start[atom + 1]):
             kinds, far, orders = graph.kinds[edge], graph.neighbour[edge], 0
-            for label in range(len(tables.bond_kind)):
-                kind = tables.bond_kind[label]
-                fit = (kinds >> kind) & has_label[far, tables.far_label[label]]
-                fits[edge, label] = fit
+            for neighbour in range(len(tables.bond_kind)):
+                kind = tables.bond_kind[neighbour]
+                fit = (kinds >> kind) & has_label[far, tables.far_label[neighbour]]
+                fits[edge, neighbour] = fit
                 orders |= fit << (kind >> labels.ORDER_SHIFT)
             # Keep the orders that both ends can have; the lower end comes by first.
             outline.kind[edge] = orders

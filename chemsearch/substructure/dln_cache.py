@@ -1,7 +1,7 @@
 """A shard's DLN cache, ready for queries: each atom property as a bitmap over the classes.
 
-A *class* is one distinct labelled neighbourhood. The paper's position array is the class that each
-atom has in ``packed``.
+A *class* is one distinct labelled neighbourhood together with the atom's own label and traits, so
+that one bit answers for both. The paper's position array is each atom's class in ``packed``.
 """
 
 from functools import cached_property, lru_cache

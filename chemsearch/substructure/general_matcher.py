@@ -6,7 +6,7 @@ import numpy as np
 
 from chemsearch.query.predicates import AllOf, Not, Predicate, Range, Recursive
 from chemsearch.runtime.bits import bitmap_of, flags_of
-from chemsearch.runtime.deadline import Deadline
+from chemsearch.runtime.deadline import WORK_PER_CALL, Deadline
 from chemsearch.substructure import backtracking_general
 from chemsearch.substructure.backtracking_general import (
     DEPTH,
@@ -24,7 +24,6 @@ from chemsearch.substructure.stereo_checks import stereo_checks
 from chemsearch.substructure.symmetry import break_symmetry
 
 ROWS_PER_BATCH = 4096
-_STEPS_PER_CALL = 2_000_000  # some tens of milliseconds
 _STEPS_WORTH_SYMMETRY = 50_000  # about what finding the symmetries costs
 _USUAL_STEPS = 50  # for one task that is not hard
 _EMBEDDINGS_PER_CALL = 4096
@@ -67,7 +66,7 @@ class GeneralMatcher:
         while self._has_work(state, self._tasks):
             room = np.empty((_EMBEDDINGS_PER_CALL, 1 + len(allowed)), np.int64)
             written, _ = match_general(
-                targets, self._tasks, allowed, order, checks, state, _STEPS_PER_CALL, room
+                targets, self._tasks, allowed, order, checks, state, WORK_PER_CALL, room
             )
             owners, matches = room[:written, 0], room[:written, 1:]
             if matrix.sites:
@@ -100,12 +99,12 @@ class GeneralMatcher:
             _, spent = match_general(targets, tasks, allowed, order, checks, state, budget, no_room)
             self.steps += spent
 
-        run(min(_STEPS_WORTH_SYMMETRY + _USUAL_STEPS * len(tasks.found), _STEPS_PER_CALL))
+        run(min(_STEPS_WORTH_SYMMETRY + _USUAL_STEPS * len(tasks.found), WORK_PER_CALL))
         if self._has_work(state, tasks):
             order = break_symmetry(matrix.query, matrix.graph, order, is_anchored=first == 0)
             state.place[DEPTH] = NONE
             while self._has_work(state, tasks):
-                run(_STEPS_PER_CALL)
+                run(WORK_PER_CALL)
 
     def _resolve(self, matrix: BitMatrix) -> tuple[Targets, np.ndarray]:
         """Return targets and a bit matrix that are exact. With recursion, each atom is a class."""

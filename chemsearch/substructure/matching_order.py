@@ -1,6 +1,7 @@
 """Fast-ON's first optimisation: the order in which a query's atoms are matched.
 
-Each step also lists the bonds to earlier steps, which the paper's Matchable tests.
+A step's candidates are the neighbours of its *parent* step. Its other bonds to earlier steps are
+the *closures*, which are all that is left for the paper's Matchable to test.
 """
 
 from typing import NamedTuple
@@ -29,7 +30,7 @@ class MatchingOrder(NamedTuple):
 
 
 def matching_order_of(graph: QueryGraph, cost: np.ndarray, first: int = -1) -> MatchingOrder:
-    """Order the atoms as Fast-ON does, with ties going to the lowest cost."""
+    """Order the atoms as Fast-ON does, but start and break ties by lowest cost, not by degree."""
     order = MatchingOrder(
         np.empty((len(cost), _STEP_COLUMNS), np.int64),
         np.empty((len(graph.kinds) // 2, 2), np.int64),

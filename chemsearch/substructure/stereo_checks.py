@@ -11,7 +11,7 @@ from chemsearch.substructure.matching_order import ATOM, MatchingOrder
 
 # The columns of a table of checks. Atoms are named by their depth in the order; -1 is none.
 DEPTH = 0  # the step that places the element's last atom
-GEOMETRY, PARITY, GROUP = 1, 2, 3
+GEOMETRY, PARITY, GROUP = 1, 2, 3  # as in ``labels.STEREO``: AND groups are positive, OR negative
 CENTRE, OTHER = 4, 5
 LIGANDS = 6  # a centre's four neighbours, or the first neighbour of each end of a bond
 COLUMNS = 10

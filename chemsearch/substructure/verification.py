@@ -21,7 +21,7 @@ from chemsearch.substructure.packed import PackedGraphs
 _ROWS_PER_CHUNK = 16_384  # at worst a fifth of a second between two looks at the clock
 _FEWEST_ROWS = 512  # fewer are not worth a thread or a wave of their own
 _SAMPLED_ROWS = 16
-_PARTS_WORTH_COUNTING = 3
+_COMPONENTS_WORTH_COUNTING = 3
 
 
 class Verification:
@@ -45,7 +45,7 @@ class Verification:
         order = matching_order_of(matrix.core, self._cost)
         # Hydrogen sites cost most, so they come last, and the ordinary matcher skips them.
         self._order = order._replace(steps=order.steps[: len(self._cost) - len(matrix.sites)])
-        self._parts = np.count_nonzero(self._order.steps[:, PARENT] < 0)
+        self._components = np.count_nonzero(self._order.steps[:, PARENT] < 0)
 
     def hits(self, limit: int | None) -> tuple[np.ndarray, bool]:
         """Return the hits, or at least the first ``limit``, and whether there was time for that."""
@@ -96,11 +96,11 @@ class Verification:
     def _try_ordinary(self, chunk: slice) -> None:
         packed, matrix, rows = self._packed, self._matrix, self._rows[chunk]
         chosen: slice | np.ndarray = slice(None)
-        if self._parts >= _PARTS_WORTH_COUNTING:
+        if self._components >= _COMPONENTS_WORTH_COUNTING:
             chosen = self._has_enough_atoms(rows)
             rows = rows[chosen]
         verdicts = np.full(len(rows), UNDECIDED, np.int8)
-        if self._parts:
+        if self._components:
             words = packed.atom_start, packed.atoms
             self.steps.append(match_ordinary(*words, rows, matrix.allowed, *self._order, verdicts))
         if not matrix.is_plain:
@@ -132,6 +132,7 @@ class Verification:
         allowed = np.delete(self._matrix.allowed, self._matrix.sites, axis=0)
         groups = [elements == element for element in set(elements.tolist())]
         classes = np.array([np.bitwise_or.reduce(allowed[group]) for group in groups])
+        # A wide molecule has no packed atoms to count, so it passes.
         is_wide = self._packed.atom_start[rows] == self._packed.atom_start[rows + 1]
         return (self._count(rows, classes) >= np.sum(groups, axis=1)).all(axis=1) | is_wide
 

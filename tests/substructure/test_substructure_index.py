@@ -98,7 +98,7 @@ def test_pausing_at_every_step_and_breaking_symmetry_change_nothing(
 ):
     some = list(queries(molecules, 3, 30, 4, 0.3, parts=2))
     expected = [library.search(query).rows.tolist() for query in some]
-    monkeypatch.setattr(general_matcher, "_STEPS_PER_CALL", 3)
+    monkeypatch.setattr(general_matcher, "WORK_PER_CALL", 3)
     monkeypatch.setattr(verification, "ROWS_PER_BATCH", 17)
     assert [library.search(query).rows.tolist() for query in some] == expected
 
