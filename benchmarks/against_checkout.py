@@ -5,7 +5,6 @@ Both search one index, which the other builds. Their hits must be the same.
 
 import multiprocessing
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -85,9 +84,9 @@ def run(checkout: Path, arguments: list[object], **environment: str) -> float:
 
 
 def time_command(checkouts: list[Path], arguments: list[object], runs: int) -> list[float]:
-    """Return each checkout's median seconds, after a run that compiles."""
+    """Return each checkout's least seconds, after a run that compiles."""
     times = [[run(checkout, arguments) for checkout in checkouts] for _ in range(runs + 1)]
-    return [statistics.median(side) for side in zip(*times[1:], strict=True)]
+    return [min(side) for side in zip(*times[1:], strict=True)]
 
 
 def time_first_search(checkout: Path) -> float:
