@@ -9,7 +9,7 @@ from measuring import print_table, require, timed
 from rdkit import Chem
 
 from chemsearch.chem import labels
-from chemsearch.chem.encoding import encode
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.graph import edge_index, fast_match
 from chemsearch.graph.labelled import Graphs
 from chemsearch.query.compiling import compile_query

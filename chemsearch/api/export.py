@@ -1,8 +1,7 @@
 """The one loop by which records leave: to a file of any format, or to standard output."""
 
 import os
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Iterable, Iterator
 from itertools import repeat
 
 import numpy as np
@@ -16,7 +15,6 @@ from chemsearch.formats.record import Record
 from chemsearch.formats.suffixes import SDF_SUFFIXES, is_picture, split_suffixes
 from chemsearch.formats.writing import Convert, ExtraFields, is_standard_output
 from chemsearch.index.shard import Shard
-from chemsearch.index.snapshot import Read
 from chemsearch.runtime import progress
 
 Output = AnyPath | None  # None and "-" are standard output
@@ -36,19 +34,21 @@ def check_output(
 
 
 def write_records(
-    library: LibraryState,
+    inputs: Iterable[str],
     records: Iterable[Exported],
-    total: int,
+    total: int | None,
     path: Output,
     *,
     to_smiles: Convert = smiles_of,
     to_molfile: Convert = molfile_of,
 ) -> None:
-    """Write records of a library in the format that the suffix names, never over its inputs."""
-    shows_bar = not is_standard_output(path)  # it would run into the lines on a terminal
-    writer = writing.open_writer(
-        path, to_smiles=to_smiles, to_molfile=to_molfile, inputs=library._inputs
-    )
+    """Write records in the format that the suffix names, never over the inputs.
+
+    Records of no known ``total`` come from work that has its own bar.
+    """
+    # A bar would run into the lines on a terminal.
+    shows_bar = total is not None and not is_standard_output(path)
+    writer = writing.open_writer(path, to_smiles=to_smiles, to_molfile=to_molfile, inputs=inputs)
     with writer as opened, progress.Bar("Writing", total) as bar:
         for record, extra_fields in records:
             opened.write(record, extra_fields)
@@ -57,12 +57,18 @@ def write_records(
 
 
 def write_positions(library: LibraryState, positions: np.ndarray, path: Output) -> None:
-    """Write records as they are, reading no more of each than the format needs."""
-    read: Read = partial(Shard.brief_records, with_fields=not is_standard_output(path))
-    if _is_sdf(path):
-        read = Shard.records  # a warning about a drawing names the record's source
-    records = library._snapshot.stream(positions, read)
-    write_records(library, zip(records, repeat(())), len(positions), path)
+    write_records(library._inputs, as_they_are(library, positions, path), len(positions), path)
+
+
+def as_they_are(library: LibraryState, positions: np.ndarray, path: Output) -> Iterator[Exported]:
+    """Yield records for writing, reading no more of each than the format needs."""
+
+    def read(shard: Shard, rows: np.ndarray) -> list[Record]:
+        if _is_sdf(path):  # a warning about a drawing names the record's source
+            return shard.records(rows)
+        return shard.brief_records(rows, with_fields=not is_standard_output(path))
+
+    return zip(library._snapshot.stream(positions, read), repeat(()))
 
 
 def write_unreadable(library: LibraryState, path: Output) -> None:
@@ -76,7 +82,7 @@ def write_unreadable(library: LibraryState, path: Output) -> None:
         for record, _ in snapshot.problems()
     )
     write_records(
-        library,
+        library._inputs,
         records,
         snapshot.problem_count,
         path,

@@ -140,6 +140,6 @@ def write_kept(groups: Groups[AnyLibrary], path: export.Output, merge: Collectio
     kept = groups.kept
     if merge:
         grouped = merging.with_their_groups(groups._grouping, kept.positions)
-        export.write_records(kept.library, map(merged, grouped), len(kept), path)
+        export.write_records(kept.library._inputs, map(merged, grouped), len(kept), path)
     else:
         kept.write(path)

@@ -58,7 +58,7 @@ class BatchLookup(Lookup[AnyLibrary]):
         cuts = [*np.searchsorted(self._positions[order], self.hits.positions).tolist(), len(ids)]
         fields = ([(QUERY_FIELD, SEPARATOR.join(ids[start:end]))] for start, end in pairwise(cuts))
         records = zip(self.hits, fields, strict=True)
-        export.write_records(self._library, records, len(self.hits), path)
+        export.write_records(self._library._inputs, records, len(self.hits), path)
 
 
 def exact(

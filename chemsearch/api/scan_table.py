@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING, Generic
@@ -102,13 +102,19 @@ class ScanTable(Generic[AnyLibrary]):
             shown = self._shown(display.files.most_drawn(path))
             display.files.write_scan(shown, path, self.library._sources)
             return
-        decided = self._decided(only_flagged)
-        fields = ([("matched", "; ".join(self.matched(at)))] for at in decided.positions.tolist())
-        export.write_records(self.library, zip(decided, fields, strict=True), len(decided), path)
+        total = len(self._decided(only_flagged))
+        export.write_records(self.library._inputs, self._annotated(only_flagged), total, path)
 
     def write_table(self, path: Output, *, only_flagged: bool = False) -> None:
         """Write a row for each molecule, with 0 or 1 for each pattern."""
+        write_rows(path, self.names, self._rows(only_flagged), self.library._inputs)
 
+    def _annotated(self, only_flagged: bool) -> Iterator[export.Exported]:
+        decided = self._decided(only_flagged)
+        fields = ([("matched", "; ".join(self.matched(at)))] for at in decided.positions.tolist())
+        return zip(decided, fields, strict=True)
+
+    def _rows(self, only_flagged: bool) -> Iterator[list[object]]:
         def row(position: int, record: Record) -> list[object]:
             # Where a timeout left a pattern unfinished, a missing hit is not yet a miss.
             cells = list(misses if self._is_checked[position] else doubts)
@@ -118,11 +124,8 @@ class ScanTable(Generic[AnyLibrary]):
 
         misses: list[int | None] = [0] * len(self)
         doubts = [0 if hits.complete else None for hits in self._columns.values()]
-        header = ["smiles", "id", *self.names]
         decided = self._decided(only_flagged)
-        rows = map(row, decided.positions.tolist(), decided)
-        shown = [header] if is_standard_output(path) else []
-        write_table(path, header, chain(shown, rows), inputs=self.library._inputs)
+        return map(row, decided.positions.tolist(), decided)
 
     def __repr__(self) -> str:
         return (
@@ -192,3 +195,12 @@ class ScanTable(Generic[AnyLibrary]):
     def _decided(self, only_flagged: bool) -> Hits[AnyLibrary]:
         """Return the molecules about which something is known."""
         return self._hits(self._is_flagged if only_flagged else self._is_flagged | self._is_checked)
+
+
+def write_rows(
+    path: Output, names: list[str], rows: Iterable[list[object]], inputs: Iterable[str]
+) -> None:
+    """Write the rows of a molecule-by-pattern table under its header."""
+    header = ["smiles", "id", *names]
+    shown = [header] if is_standard_output(path) else []
+    write_table(path, header, chain(shown, rows), inputs=inputs)

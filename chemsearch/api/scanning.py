@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import closing
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
+from chemsearch.api import export
 from chemsearch.api.hits import Hits
-from chemsearch.api.scan_table import ScanTable
-from chemsearch.api.state import AnyLibrary
+from chemsearch.api.scan_table import ScanTable, write_rows
+from chemsearch.api.state import AnyLibrary, LibraryState
+from chemsearch.api.streaming import Stream
 from chemsearch.errors import warn
+from chemsearch.formats.suffixes import is_picture
 from chemsearch.formats.table_writers import unique_names
+from chemsearch.formats.writing import write_table
+from chemsearch.ingest.reading import Reading
+from chemsearch.ingest.sources import Resolved
 from chemsearch.query import pattern_lists
 from chemsearch.query.pattern_lists import Written
 from chemsearch.query.patterns import Pattern, ignored
@@ -58,6 +67,63 @@ def scan(
         for name, (positions, complete) in zip(patterns, found.findings, strict=True)
     }
     return ScanTable(columns, found.is_checked)
+
+
+class StreamedScan:
+    """A command's scan, which writes the molecules of each part of its sources as they are done."""
+
+    def __init__(
+        self,
+        given: Resolved,
+        patterns: dict[str, Pattern],
+        reading: Reading,
+        output: export.Output,
+        timeout: float | None,
+    ) -> None:
+        self.stream = Stream(given, reading, output, searches=len(patterns), timeout=timeout)
+        self.flagged = self.clean = 0
+        self.complete = True
+        self._patterns, self._path = patterns, output
+
+    def write_counts(self) -> None:
+        counts = Counter(dict.fromkeys(self._patterns, 0))
+        for table in self._tables():
+            counts.update(table.counts)
+        write_table(self._path, ["pattern", "hits"], counts.items())
+
+    def write_table(self, *, only_flagged: bool) -> None:
+        with closing(self._tables()) as tables:
+            rows = (row for table in tables for row in table._rows(only_flagged))
+            # Asking for the first one reads the start of the sources before a header is printed.
+            first = list(islice(rows, 1))
+            write_rows(self._path, list(self._patterns), chain(first, rows), self.stream.inputs)
+
+    def write(self, *, only_flagged: bool, only_clean: bool) -> None:
+        """Write the clean molecules as they are, or others with the names of their patterns."""
+        if is_picture(self._path):
+            (whole,) = self._tables()
+            (whole.clean if only_clean else whole).write(self._path)
+            return
+        with closing(self._tables()) as tables:
+            parts = (
+                export.as_they_are(table.library, table.clean.positions, self._path)
+                if only_clean
+                else table._annotated(only_flagged)
+                for table in tables
+            )
+            export.write_records(self.stream.inputs, chain.from_iterable(parts), None, self._path)
+
+    def _tables(self) -> Generator[ScanTable[LibraryState], None, None]:
+        jobs, client = self.stream.reading.jobs, self.stream.reading.client
+        for part in self.stream:
+            with self.stream.searching() as deadline:
+                table = scan(part, self._patterns, deadline, jobs=jobs, client=client)
+            self.flagged += len(table.flagged)
+            self.clean += len(table.clean)
+            self.complete = table.complete
+            yield table
+            if not self.complete:
+                return
 
 
 def _compiled(

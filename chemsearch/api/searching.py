@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from chemsearch.api import export
 from chemsearch.api.hits import Hits
-from chemsearch.api.state import AnyLibrary
+from chemsearch.api.state import AnyLibrary, LibraryState
+from chemsearch.api.streaming import Stream
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.suffixes import is_picture
 from chemsearch.index.shard import steps
+from chemsearch.ingest.reading import Reading
+from chemsearch.ingest.sources import Resolved
 from chemsearch.runtime.checks import checked_limit
 from chemsearch.runtime.deadline import Deadline
 from chemsearch.search.conditions import Condition
@@ -19,6 +25,8 @@ from chemsearch.search.question import Question
 
 if TYPE_CHECKING:
     from distributed import Client
+
+_MANY = 256  # searches
 
 
 def search(
@@ -55,25 +63,69 @@ def search(
     return Hits(library, positions, complete=complete, question=question, is_limited=is_limited)
 
 
-def write_with_matches(hits: Hits[AnyLibrary], path: export.Output, deadline: Deadline) -> bool:
-    """Write each hit with two fields for each pattern. Return whether all matches were listed."""
-    patterns, snapshot, complete = hits._needed_question().patterns, hits._snapshot, True
-    suffixes = [f"_{n}" for n in range(1, len(patterns) + 1)] if len(patterns) > 1 else [""]
+class StreamedSearch:
+    """A command's search, which writes the hits of each part of its sources as they are found."""
 
-    def records() -> Iterator[export.Exported]:
-        nonlocal complete
+    def __init__(
+        self,
+        given: Resolved,
+        question: Question,
+        reading: Reading,
+        output: export.Output,
+        *,
+        limit: int | None,
+        timeout: float | None,
+    ) -> None:
+        # A superstructure search makes a query of each molecule that a screen lets through.
+        searches = _MANY if question.containers else len([*question.patterns, *question.excluded])
+        self.stream = Stream(given, reading, output, searches=searches, timeout=timeout)
+        self.found, self.complete = 0, True
+        self._question, self._limit = question, limit
+
+    def count(self) -> int:
+        return sum(map(len, self._hits()))
+
+    def write(self, *, with_matches: bool) -> None:
+        """Write the hits. ``with_matches`` gives each two more fields for each pattern."""
+        path = self.stream.output
+        if is_picture(path):
+            (whole,) = self._hits()
+            whole.write(path)
+            return
+        with closing(self._hits()) as found:
+            parts = (
+                self._with_matches(hits)
+                if with_matches
+                else export.as_they_are(hits.library, hits.positions, path)
+                for hits in found
+            )
+            export.write_records(self.stream.inputs, chain.from_iterable(parts), None, path)
+
+    def _hits(self) -> Generator[Hits[LibraryState], None, None]:
+        jobs, client = self.stream.reading.jobs, self.stream.reading.client
+        for part in self.stream:
+            left = None if self._limit is None else self._limit - self.found
+            with self.stream.searching() as deadline:
+                hits = search(part, self._question, deadline, limit=left, jobs=jobs, client=client)
+            self.found += len(hits)
+            self.complete &= hits.complete
+            yield hits
+            if self.found == self._limit or not self.complete:
+                return
+
+    def _with_matches(self, hits: Hits[LibraryState]) -> Iterator[export.Exported]:
+        patterns, snapshot = self._question.patterns, hits._snapshot
+        suffixes = [f"_{n}" for n in range(1, len(patterns) + 1)] if len(patterns) > 1 else [""]
         for positions in steps(hits.positions):
             fields: list[list[tuple[str, str]]] = [[] for _ in positions]
             for pattern, suffix in zip(patterns, suffixes, strict=True):
-                found, is_all = mappings_at(pattern, snapshot, positions, deadline=deadline)
-                complete &= is_all
+                with self.stream.searching() as deadline:
+                    found, is_all = mappings_at(pattern, snapshot, positions, deadline=deadline)
+                self.complete &= is_all
                 for own, mappings in zip(fields, found, strict=True):
                     own.append((f"match_count{suffix}", f"{len(mappings)}{'' if is_all else '+'}"))
                     own.append((f"matches{suffix}", "; ".join(map(_spelled, mappings))))
             yield from zip(snapshot.records(positions), fields, strict=True)
-
-    export.write_records(hits.library, records(), len(hits), path)
-    return complete
 
 
 def _spelled(mapping: AtomMapping) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from chemsearch.chem import labels
 from chemsearch.chem.molecules import Molecules
 from chemsearch.graph.labelled import Graphs
-from chemsearch.runtime.compiling import step
+from chemsearch.runtime.compiling import bare_step, step
 
 MOST_BONDS = 8  # at one atom
 NO_PARITY = -1
@@ -109,14 +109,43 @@ def add_ring_bond(atoms: np.ndarray, bonds: np.ndarray, a: int, b: int, size: in
         return False
     if not 0 < bonds[a, there].ring < size:
         bonds[a, there].ring = bonds[b, back].ring = size
-    traits = atoms[a].ring_traits
+    atoms[a].ring_traits = with_ring(atoms[a].ring_traits, size)
+    return True
+
+
+@bare_step
+def with_ring(traits: int, size: int) -> int:
+    """Return an atom's traits with one more ring through it."""
     if (traits & _RING_COUNT) != _RING_COUNT:
         traits += 1 << _RING_COUNT_AT
     if not 0 < (traits & _SMALLEST) < (size << _SMALLEST_AT):
         traits = (traits & ~_SMALLEST) | (size << _SMALLEST_AT)
     listed = size if size <= labels.LARGEST_LISTED_RING else labels.LARGEST_LISTED_RING + 1
-    atoms[a].ring_traits = traits | (1 << (_RING_SIZES_AT + listed - 3))
-    return True
+    return traits | (1 << (_RING_SIZES_AT + listed - 3))
+
+
+@bare_step
+def label_of(atom: np.record) -> int:
+    return (
+        atom.element
+        | (atom.aromatic << _AROMATIC_AT)
+        | ((atom.charge + _CHARGE_BIAS) << _CHARGE_AT)
+        | (atom.hydrogens << _HYDROGENS_AT)
+        | (atom.radicals << _RADICALS_AT)
+        | (atom.isotope << _ISOTOPE_AT)
+    )
+
+
+@bare_step
+def set_centre(element: np.record, atom: int, group: int, parity: int) -> None:
+    element.atom, element.other, element.group = atom, -1, group
+    element.geometry, element.parity = labels.TETRAHEDRAL, parity
+
+
+@bare_step
+def set_double_bond(element: np.record, atom: int, other: int, parity: int) -> None:
+    element.atom, element.other, element.group = atom, other, 0
+    element.geometry, element.parity = labels.DOUBLE_BOND, parity
 
 
 @step
@@ -127,14 +156,7 @@ def append(atoms: np.ndarray, bonds: np.ndarray, count: int, batch: Molecules, r
     first, elements = vertex_start[row], stereo_start[row]
     for a in range(count):
         atom = atoms[a]
-        label[first + a] = (
-            atom.element
-            | (atom.aromatic << _AROMATIC_AT)
-            | ((atom.charge + _CHARGE_BIAS) << _CHARGE_AT)
-            | (atom.hydrogens << _HYDROGENS_AT)
-            | (atom.radicals << _RADICALS_AT)
-            | (atom.isotope << _ISOTOPE_AT)
-        )
+        label[first + a] = label_of(atom)
         traits[first + a] = atom.hybridisation | (atom.valence << _VALENCE_AT) | atom.ring_traits
         edges, swaps = edge_start[first + a], 0
         edge_start[first + a + 1] = edges + atom.degree
@@ -147,13 +169,9 @@ def append(atoms: np.ndarray, bonds: np.ndarray, count: int, batch: Molecules, r
             neighbour[edges + rank] = bond.neighbour
             kind[edges + rank] = (bond.order << labels.ORDER_SHIFT) | (bond.ring > 0)
             if bond.parity != NO_PARITY:
-                element = stereo[elements]
-                element.atom, element.other, element.group = a, bond.neighbour, 0
-                element.geometry, element.parity = labels.DOUBLE_BOND, bond.parity
+                set_double_bond(stereo[elements], a, bond.neighbour, bond.parity)
                 elements += 1
         if atom.parity != NO_PARITY:
-            element = stereo[elements]
-            element.atom, element.other, element.group = a, -1, atom.group
-            element.geometry, element.parity = labels.TETRAHEDRAL, (atom.parity + swaps) & 1
+            set_centre(stereo[elements], a, atom.group, (atom.parity + swaps) & 1)
             elements += 1
     vertex_start[row + 1], stereo_start[row + 1] = first + count, elements

@@ -1,83 +1,50 @@
-"""Molecules and records to labelled graphs, a batch at a time.
+"""Records to labelled graphs: by the compiled reader, and by RDKit for what that declines."""
 
-There are two ways to the same arrays. ``binary`` decodes an ordinary RDKit molecule in compiled
-code, and leaves what it is not sure of to ``walking``, which asks RDKit about each atom and bond.
-"""
-
+import threading
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from rdkit import Chem
 
 from chemsearch.chem import molecules
-from chemsearch.chem.binary import binary_of, decode
 from chemsearch.chem.molecules import Molecules
-from chemsearch.chem.parsing import parse, parse_all
-from chemsearch.chem.switches import new_stereo, quiet
-from chemsearch.chem.walking import has_notes, walk
-from chemsearch.errors import ChemsearchError
+from chemsearch.chem.rdkit_encoding import encode_by_rdkit
+from chemsearch.chem.reader import choosing
+from chemsearch.formats import runs, spans
 from chemsearch.formats.record import Problem, Record
+from chemsearch.formats.runs import ListedRun, Run
 
-_RUN = 8  # RDKit is fastest at one step for a few molecules, which all stay in the cache
-
-
-def encode(mols: Sequence[Chem.Mol]) -> Molecules:
-    """Return the graphs of prepared molecules."""
-    decoded = decode([b"" if has_notes(mol) else binary_of(mol) for mol in mols])
-    rows = _declined(decoded)
-    return _filled(decoded, rows, [walk(mols[row]) for row in rows])
+_RDKIT = threading.Lock()  # it holds the GIL anyway, and the log that words its errors is shared
 
 
-def encode_records(records: Sequence[Record]) -> tuple[Molecules, list[int], list[Problem]]:
-    """Return the graphs of the readable records, those records' indices, and the rest."""
-    binaries: list[bytes] = []
-    reasons: dict[int, str] = {}
-    with new_stereo(), quiet():  # once for the batch, so that each run finds them set
-        for start in range(0, len(records), _RUN):
-            run = records[start : start + _RUN]
-            for record, parsed in zip(run, parse_all(run), strict=True):
-                if isinstance(parsed, str):
-                    reasons[len(binaries)] = parsed
-                binaries.append(_binary(parsed, record))
-    graphs = _with_declined_walked(decode(binaries), records, reasons)
-    readable = [row for row in range(len(records)) if row not in reasons]
+class Encoded(NamedTuple):
+    molecules: Molecules  # of the readable records
+    readable: Sequence[Run]
+    problems: list[Problem]
+    problem_rows: np.ndarray  # for each problem, how many readable records came before it
+    by_rdkit: int  # how many records RDKit had to read
+
+
+def encode_runs(batch: Sequence[Run]) -> Encoded:
+    count = sum(map(len, batch))
+    graphs, left = None, np.arange(count)
+    if choosing.uses_reader(count):
+        texts, is_molfile = zip(*(run.structures() for run in batch), strict=True)
+        graphs, causes = choosing.reading.read(*spans.concatenated(texts), np.hstack(is_molfile))
+        left = np.flatnonzero(causes)
+        if not len(left):
+            return Encoded(graphs, batch, [], left, 0)
+    records = runs.records_at(batch, left)
+    with _RDKIT:
+        others, reasons = encode_by_rdkit(records)
+    graphs = others if graphs is None else molecules.filled(graphs, left, others)
+    unreadable = left[sorted(reasons)]
     if reasons:
-        graphs = molecules.take(graphs, np.array(readable, np.int64))
-    return graphs, readable, [Problem(records[row], reasons[row]) for row in sorted(reasons)]
+        graphs = molecules.without_empty(graphs)
+        batch = runs.take(batch, np.delete(np.arange(count), unreadable))
+    problems = [Problem(records[index], reasons[index]) for index in sorted(reasons)]
+    return Encoded(graphs, batch, problems, unreadable - np.arange(len(reasons)), len(left))
 
 
-def _binary(parsed: Chem.Mol | str, record: Record) -> bytes:
-    """Return what to decode. No bytes leave the molecule to the walk."""
-    if isinstance(parsed, str):
-        return b""
-    is_bare_smiles = record.notation == "smiles" and "|" not in record.structure
-    return binary_of(parsed) if is_bare_smiles or not has_notes(parsed) else b""
-
-
-def _with_declined_walked(
-    decoded: Molecules, records: Sequence[Record], reasons: dict[int, str]
-) -> Molecules:
-    """Fill in what the decoder declined. A molecule that the walk refuses joins ``reasons``."""
-    rows, walked = [], []
-    for row in _declined(decoded):
-        if row not in reasons:
-            try:  # parsing the rare one again is cheaper than keeping every Mol alive
-                walked.append(walk(parse(records[row])))
-                rows.append(row)
-            except ChemsearchError as error:
-                reasons[row] = str(error)
-    return _filled(decoded, rows, walked)
-
-
-def _declined(batch: Molecules) -> list[int]:
-    starts = batch.graphs.vertex_start
-    return (starts[1:] == starts[:-1]).nonzero()[0].tolist()
-
-
-def _filled(batch: Molecules, rows: list[int], parts: list[Molecules]) -> Molecules:
-    """Return the batch with these rows replaced by the molecules of ``parts``, in order."""
-    if not rows:
-        return batch
-    order = np.arange(len(batch.annotated))
-    order[rows] = len(order) + np.arange(len(rows))
-    return molecules.take(molecules.concatenate([batch, *parts]), order)
+def encode_records(records: Sequence[Record]) -> Encoded:
+    return encode_runs([ListedRun(records)])

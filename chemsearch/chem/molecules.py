@@ -1,5 +1,7 @@
 """A batch of molecules as labelled graphs in flat arrays."""
 
+from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +32,51 @@ def take(molecules: Molecules, chosen: np.ndarray) -> Molecules:
         stereo_start,
         molecules.stereo[elements],
         molecules.annotated[chosen],
+    )
+
+
+def filled(batch: Molecules, rows: Sequence[int] | np.ndarray, filling: Molecules) -> Molecules:
+    """Return a batch with other molecules in some of its rows, which ascend and have no atoms."""
+    places = np.array(rows, np.int64)
+    own, new = batch.graphs, filling.graphs
+
+    def starts(old: np.ndarray, added: np.ndarray) -> np.ndarray:
+        lengths = np.diff(old)
+        lengths[places] = np.diff(added)
+        return labelled.offsets_of(lengths)
+
+    def spliced(old: np.ndarray, added: np.ndarray, cuts: list[np.ndarray]) -> np.ndarray:
+        around, between = np.split(old, cuts[0][places]), np.split(added, cuts[1][1:])
+        return np.concatenate([*chain.from_iterable(zip(around, between, strict=True))])
+
+    atoms = [own.vertex_start, new.vertex_start]
+    edges = [own.edge_start[own.vertex_start], new.edge_start[new.vertex_start]]
+    degrees = spliced(np.diff(own.edge_start), np.diff(new.edge_start), atoms)
+    annotated = batch.annotated.copy()
+    annotated[places] = filling.annotated
+    return Molecules(
+        Graphs(
+            starts(*atoms),
+            spliced(own.vertex_label, new.vertex_label, atoms),
+            labelled.offsets_of(degrees),
+            spliced(own.neighbour, new.neighbour, edges),
+            spliced(own.edge_label, new.edge_label, edges),
+        ),
+        spliced(batch.traits, filling.traits, atoms),
+        starts(batch.stereo_start, filling.stereo_start),
+        spliced(batch.stereo, filling.stereo, [batch.stereo_start, filling.stereo_start]),
+        annotated,
+    )
+
+
+def without_empty(batch: Molecules) -> Molecules:
+    """Return the molecules that have atoms."""
+    has_atoms = np.diff(batch.graphs.vertex_start) > 0
+    is_kept = np.concatenate([[True], has_atoms])
+    return batch._replace(
+        graphs=batch.graphs._replace(vertex_start=batch.graphs.vertex_start[is_kept]),
+        stereo_start=batch.stereo_start[is_kept],
+        annotated=batch.annotated[has_atoms],
     )
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from rdkit import Chem
 
-_FEWEST = 5
+FEWEST_CENTRES = 5
 _BRANCHED_IN_RING = Chem.MolFromSmarts("[X4;!D2;R]")
 
 
@@ -19,10 +19,10 @@ def with_ring_centres(mol: Chem.Mol, drawn: Callable[[], Chem.Mol]) -> Chem.Mol:
     ``drawn`` makes the molecule as it was before RDKit perceived its stereo. It is seldom called.
     """
     branched = {at for (at,) in mol.GetSubstructMatches(_BRANCHED_IN_RING, maxMatches=0)}
-    if len(branched) < _FEWEST:
+    if len(branched) < FEWEST_CENTRES:
         return mol
     rings = [branched.intersection(ring) for ring in mol.GetRingInfo().AtomRings()]
-    rings = [r for r in rings if len(r) >= _FEWEST and len(r) % 2 and _unmarked(mol, r)]
+    rings = [r for r in rings if len(r) >= FEWEST_CENTRES and len(r) % 2 and _unmarked(mol, r)]
     if not rings:
         return mol
 

@@ -6,8 +6,6 @@ import click
 
 from chemsearch import api
 from chemsearch.cli import identity_options, messages, options, query_options
-from chemsearch.formats.writing import write_table
-from chemsearch.runtime.deadline import Deadline
 from chemsearch.runtime.progress import counted
 
 
@@ -58,21 +56,19 @@ def command(
     given = api.sources.resolve(sources)
     api.export.check_output(output, [*given.inputs, *query_files], table=table or count)
     patterns = api.scanning.typed_patterns(smiles, smarts, query_files, ignore, skip_bad=skip_bad)
-    library = api.library.load(given, reading)
-    found = api.scanning.scan(
-        library, patterns, Deadline(timeout), jobs=reading.jobs, client=reading.client
-    )
+    found = api.scanning.StreamedScan(given, patterns, reading, output, timeout)
     if count:
-        write_table(output, ["pattern", "hits"], found.counts.items())
-    elif clean:
-        found.clean.write(output)
+        found.write_counts()
+    elif table:
+        found.write_table(only_flagged=flagged)
     else:
-        (found.write_table if table else found.write)(output, only_flagged=flagged)
+        found.write(only_flagged=flagged, only_clean=clean)
 
-    unreadable = api.state.unreadable_count(library)
+    unreadable = found.stream.unreadable
+    records = counted(found.stream.molecules + unreadable, "record")
     messages.say(
-        f"{counted(len(library) + unreadable, 'record')} and {counted(len(found), 'pattern')}: "
-        f"{len(found.flagged):,} flagged, {len(found.clean):,} clean, {unreadable:,} unreadable."
+        f"{records} and {counted(len(patterns), 'pattern')}: "
+        f"{found.flagged:,} flagged, {found.clean:,} clean, {unreadable:,} unreadable."
     )
     if not found.complete:
         messages.say(f"Incomplete: the time ran out after {timeout:g} s.")

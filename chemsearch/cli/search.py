@@ -7,7 +7,6 @@ import click
 from chemsearch import api
 from chemsearch.cli import identity_options, messages, options, query_options
 from chemsearch.formats.suffixes import is_picture
-from chemsearch.runtime.deadline import Deadline
 from chemsearch.runtime.progress import counted
 
 _NUMBER = click.IntRange(min=0)
@@ -98,29 +97,23 @@ def command(
     )
     given = api.sources.resolve(sources)
     api.export.check_output(output, [*given.inputs, *query_files])
-    library = api.library.load(given, reading)
-    deadline = Deadline(timeout)
-    hits = api.searching.search(
-        library, question, deadline, limit=limit, jobs=reading.jobs, client=reading.client
+    search = api.searching.StreamedSearch(
+        given, question, reading, output, limit=limit, timeout=timeout
     )
-
-    complete = hits.complete
     if count:
-        click.echo(len(hits))
-    elif matches:
-        complete &= api.searching.write_with_matches(hits, output, deadline)
+        click.echo(search.count())
     else:
-        hits.write(output)
+        search.write(with_matches=matches)
 
-    summary = f"{counted(len(hits), 'hit')} in {counted(len(library), 'molecule')}"
-    if unreadable := api.state.unreadable_count(library):
+    summary = f"{counted(search.found, 'hit')} in {counted(search.stream.molecules, 'molecule')}"
+    if unreadable := search.stream.unreadable:
         summary += f"; {counted(unreadable, 'record')} could not be read"
-    if not complete:
+    if not search.complete:
         messages.say(f"{summary}. Incomplete: the time ran out after {timeout:g} s.")
         click.get_current_context().exit(messages.INCOMPLETE)
-    elif len(hits) == limit:
+    elif search.found == limit:
         messages.say(f"{summary}. Stopped at --limit; there may be more.")
-    elif len(hits) or invert or not question.patterns:
+    elif search.found or invert or not question.patterns:
         messages.say(f"{summary}.")
     elif len(question.patterns) > 1 and not any_query:
         advice = (

@@ -10,9 +10,9 @@ import numpy as np
 from rdkit import Chem
 
 from chemsearch.chem import molecules
-from chemsearch.chem.encoding import encode
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import mol_of, parse, prepare
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.formats.record import Record
 from chemsearch.identity import equivalence
 from chemsearch.identity.allenes import may_have_allene, with_and_without_chirality

@@ -7,8 +7,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from rdkit import Chem
 
-from chemsearch.chem.encoding import encode, encode_records
+from chemsearch.chem.encoding import encode_records
 from chemsearch.chem.molecules import Molecules
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.duplicates import beyond_graph
 from chemsearch.duplicates.beyond_graph import Original
 from chemsearch.duplicates.comparison import Comparison
@@ -70,9 +71,9 @@ def prepared_compound(query: Compound) -> Chem.Mol:
 def _encoded(is_numbered: bool, task: tuple[int, Sequence[Compound]]) -> Molecules:
     start, queries = task
     if all(isinstance(query, str) for query in queries):
-        batch, _, problems = encode_records(list(map(original_of, queries)))
-        if not problems:
-            return batch
+        encoded = encode_records(list(map(original_of, queries)))
+        if not encoded.problems:
+            return encoded.molecules
     mols = []
     for number, query in enumerate(queries, start + 1):
         try:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from rdkit import Chem
 from rdkit.Chem.rdMolDescriptors import CalcMolFormula
 
-from chemsearch.chem.encoding import encode
 from chemsearch.chem.labels import ATROPISOMER, DOUBLE_BOND
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import RDKIT_ERRORS, own_numbering
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.switches import new_stereo, quiet
 from chemsearch.duplicates.beyond_graph import as_drawn
 from chemsearch.duplicates.compounds import Compound, original_of, prepared_compound

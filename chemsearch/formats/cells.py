@@ -5,7 +5,6 @@ Splitting stops after `MAX_COLUMNS` cells: one more holds the rest of the line.
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from chemsearch.formats import limits
@@ -20,23 +19,35 @@ _LINE_END = re.compile(r"\n|\Z")
 _QUOTES = re.compile('"+')
 
 
-def split_delimited(
-    blocks: Iterable[str], separator: str, *, multiline: bool = True
-) -> Iterator[list[Row]]:
-    """The rows in blocks of whole lines. A quoted cell may span lines if `multiline` is set."""
-    pending: list[str] = []
-    size = retry_at = 0
-    for block in blocks:
-        pending.append(block)
-        size += len(block)
-        if size >= retry_at:
-            may_wait = multiline and size < limits.MAX_RECORD_BYTES
-            rows, rest = _split_block("".join(pending), separator, multiline, may_wait)
-            yield rows
-            pending, size = [rest], len(rest)
-            retry_at = min(2 * size, limits.MAX_RECORD_BYTES)
-    if size:
-        yield _split_block("".join(pending), separator, multiline, may_wait=False)[0]
+class DelimitedSplitter:
+    """Splits blocks of whole lines. A quoted cell may span lines if `multiline` is set."""
+
+    def __init__(self, separator: str, *, multiline: bool = True) -> None:
+        self._separator, self._multiline = separator, multiline
+        self._pending: list[str] = []
+        self._size = self._retry_at = 0
+
+    @property
+    def is_in_quotes(self) -> bool:
+        """Whether text is held back, because a quote in it may yet close."""
+        return self._size > 0
+
+    def rows(self, block: str) -> list[Row]:
+        self._pending.append(block)
+        self._size += len(block)
+        if self._size < self._retry_at:
+            return []
+        return self._split(may_wait=self._multiline and self._size < limits.MAX_RECORD_BYTES)
+
+    def last_rows(self) -> list[Row]:
+        return self._split(may_wait=False)
+
+    def _split(self, *, may_wait: bool) -> list[Row]:
+        text = "".join(self._pending)
+        rows, rest = _split_block(text, self._separator, self._multiline, may_wait)
+        self._pending, self._size = [rest], len(rest)
+        self._retry_at = min(2 * self._size, limits.MAX_RECORD_BYTES)
+        return rows
 
 
 def _split_block(

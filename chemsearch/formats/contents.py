@@ -8,11 +8,12 @@ from itertools import chain
 from typing import NoReturn
 
 from chemsearch.errors import ChemsearchWarning
-from chemsearch.formats.decoding import BOM, decode, whole_lines
+from chemsearch.formats.decoding import BOM, whole_lines
 from chemsearch.formats.layout import Wanted
 from chemsearch.formats.parquet import read_parquet
 from chemsearch.formats.pdb import read_pdb, starts_like_pdb
 from chemsearch.formats.record import NoMoleculesError, Record
+from chemsearch.formats.runs import Run
 from chemsearch.formats.sdf_records import first_counts_line, read_sdf
 from chemsearch.formats.streams import Stream, open_streams
 from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suffixes
@@ -37,12 +38,12 @@ _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _QUOTED_MOLFILE = re.compile(rb'M  END\s*(?:\$\$\$\$\s*)?"')
 _OPEN_QUOTE = re.compile(rb'(?:\A|[,;\t|\n])"[^"]*\Z')
 
-Opener = Callable[[], Iterable[Record]]
+Opener = Callable[[], Iterable[Record | Run]]
 
 
 def read_parts(
     path: str, wanted: Wanted, advance: Callable[[int], None] = lambda done: None
-) -> Iterator[tuple[Iterator[Record], str]]:
+) -> Iterator[tuple[Iterator[Record | Run], str]]:
     """The records of each member or sheet of a file, and the name of their structure column.
 
     Members and sheets without molecules are passed over with a warning, if another one has some.
@@ -74,7 +75,7 @@ def warn_skipped(reason: object) -> None:
     warnings.warn(f"skipped: {printable(str(reason))}", ChemsearchWarning, stacklevel=2)
 
 
-def _started(opener: Opener, name: str) -> tuple[Iterator[Record], str]:
+def _started(opener: Opener, name: str) -> tuple[Iterator[Record | Run], str]:
     part = opener()
     records = iter(part)
     first = next(records, None)
@@ -98,12 +99,12 @@ def _openers(stream: Stream, wanted: Wanted) -> Iterator[Opener]:
             yield partial(read_cells, rows, wanted, name)
 
 
-def _read_text(stream: Stream, wanted: Wanted) -> Iterable[Record]:
+def _read_text(stream: Stream, wanted: Wanted) -> Iterable[Record | Run]:
     name, head = stream.name, stream.head.removeprefix(BOM)
     suffix = split_suffixes(name)[0]
     blocks = whole_lines(stream.chunks, name)
     if _is_sdf(head, suffix):
-        return read_sdf(blocks, name, wanted.id_column)
+        return read_sdf(blocks, name, wanted.id_column, in_runs=wanted.in_runs)
     if starts_like_pdb(head):
         return read_pdb(blocks, name)
     for start, what in _NOT_READ:
@@ -111,7 +112,7 @@ def _read_text(stream: Stream, wanted: Wanted) -> Iterable[Record]:
             _refuse(name, what)
     if _is_binary(head):
         _refuse(name, "binary data, not a molecule file")
-    return read_text_table(map(decode, blocks), wanted, name, suffix in SMILES_SUFFIXES)
+    return read_text_table(blocks, wanted, name, suffix in SMILES_SUFFIXES)
 
 
 def _refuse(name: str, what: str) -> NoReturn:

@@ -31,6 +31,7 @@ class Wanted(NamedTuple):
     language: Language = SMILES
     structure_column: str | None = None
     id_column: str | None = None
+    in_runs: bool = False  # whether plain records may come as a ``Run``, and not one by one
 
 
 class Layout(NamedTuple):
@@ -40,6 +41,10 @@ class Layout(NamedTuple):
     structure: int
     id: int | None
     margins: tuple[int, ...] = ()  # columns with no name, and no value in the first rows
+
+    def field_columns(self) -> list[int]:
+        others = {self.structure, self.id, *self.margins}
+        return [column for column in range(self.width) if column not in others]
 
     def name(self, column: int) -> str:
         return unguard_formula("".join(self.header[column : column + 1])) or f"column {column + 1}"

@@ -18,6 +18,8 @@ from itertools import accumulate, chain, count, groupby, repeat
 from operator import add, sub
 from typing import Any, get_args
 
+import numpy as np
+
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import sdf
 from chemsearch.formats.record import Notation, Record, records_from_columns
@@ -39,8 +41,40 @@ def pack_records(records: Sequence[Record]) -> bytes:
         "damage": _runs(damages),
         "offset": _runs(map(sub, numbers, count())),
     }
+    return _block(_json(parts), raws)
+
+
+def pack_alike(
+    notation: Notation,
+    source: str,
+    numbers: np.ndarray,
+    *,
+    fields: bytes | None = None,
+    raw_lengths: np.ndarray | None = None,
+    raws: bytes = b"",
+) -> bytes:
+    """A block of sound records of one source, with no ids or structures. `fields` is JSON."""
+    size = len(numbers)
+    offsets = numbers - np.arange(size)
+    starts = np.flatnonzero(np.diff(offsets, prepend=offsets[0] - 1))
+    parts = {
+        "raw": [0] * size if raw_lengths is None else raw_lengths.tolist(),
+        "notation": [(notation, size)],
+        "source": [(source, size)],
+        "damage": [("", size)],
+        "offset": np.column_stack([offsets[starts], np.diff(starts, append=size)]).tolist(),
+    }
+    blanks, fields = (b'"",' * size)[:-1], fields or (b"[]," * size)[:-1]
+    start = b'{"id":[%b],"structure":[%b],"fields":[%b],' % (blanks, blanks, fields)
+    return _block(start + _json(parts)[1:], [raws])
+
+
+def _json(parts: object) -> bytes:
     text = json.dumps(parts, ensure_ascii=False, check_circular=False, separators=(",", ":"))
-    head = text.encode(errors="surrogatepass")
+    return text.encode(errors="surrogatepass")
+
+
+def _block(head: bytes, raws: Iterable[bytes]) -> bytes:
     return b"".join([len(head).to_bytes(4, "little"), head, *raws])
 
 

@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
+from typing import cast
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.atomic import AnyPath
@@ -11,6 +12,7 @@ from chemsearch.formats.contents import read_parts, warn_skipped
 from chemsearch.formats.languages import PATTERNS, SMILES
 from chemsearch.formats.layout import Wanted
 from chemsearch.formats.record import NoMoleculesError, Record
+from chemsearch.formats.runs import Run
 from chemsearch.formats.streams import is_hidden, reading
 from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suffixes
 
@@ -28,7 +30,20 @@ def read_records(
 
     `on_progress` gets the bytes read and the bytes in all, which a pipe leaves unknown.
     """
-    wanted = Wanted(SMILES, _as_text(structure_column), _as_text(id_column))
+    entries = read_entries(sources, structure_column, id_column, on_progress, in_runs=False)
+    return cast(Iterator[Record], entries)
+
+
+def read_entries(
+    sources: Sequence[AnyPath],
+    structure_column: str | None,
+    id_column: str | None,
+    on_progress: OnProgress | None,
+    *,
+    in_runs: bool,
+) -> Iterator[Record | Run]:
+    """The same records. With `in_runs`, the plain ones of a large file come many at a time."""
+    wanted = Wanted(SMILES, _as_text(structure_column), _as_text(id_column), in_runs)
     return chain.from_iterable(_parts(sources, wanted, on_progress or (lambda done, total: None)))
 
 
@@ -38,7 +53,7 @@ def _as_text(column: object) -> str | None:
 
 def _parts(
     sources: Sequence[AnyPath], wanted: Wanted, on_progress: OnProgress
-) -> Iterator[Iterator[Record]]:
+) -> Iterator[Iterator[Record | Run]]:
     paths = expand_sources(sources)
     sizes = [os.path.getsize(p) if p != "-" and os.path.isfile(p) else None for p in paths]
     total = None if None in sizes else sum(filter(None, sizes))
@@ -62,7 +77,7 @@ def read_patterns(path: AnyPath) -> tuple[list[Record], str]:
     column = ""
     for file in expand_sources([path]):
         for records, name in read_parts(file, Wanted(PATTERNS)):
-            patterns += records
+            patterns += cast(Iterator[Record], records)
             column = column or name
     return patterns, column
 

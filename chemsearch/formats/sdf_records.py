@@ -7,13 +7,19 @@ belongs to another one, which is how joined molfiles and records that lost an en
 import re
 from collections.abc import Iterable, Iterator
 from enum import Enum, auto
-from itertools import tee, zip_longest
+from itertools import groupby, tee, zip_longest
+from typing import cast
+
+import numpy as np
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import sdf
 from chemsearch.formats.decoding import BOM, LINE_END, check_size, decode
-from chemsearch.formats.names import id_from_fields, words
+from chemsearch.formats.names import words
 from chemsearch.formats.record import Record
+from chemsearch.formats.runs import Run
+from chemsearch.formats.sdf_runs import SdfRun, sdf_record
+from chemsearch.formats.sdf_scanning import PlainRecords, plain_stretches
 from chemsearch.formats.text import quoted
 
 _COUNTS = rb"[ \d]{2}\d[ \d]{2}\d[ \d]{0,40}"
@@ -46,23 +52,36 @@ def first_counts_line(data: bytes) -> int:
     return match.start() if match else -1
 
 
-def read_sdf(blocks: Iterable[bytes], source: str, id_field: str | None) -> Iterator[Record]:
+def read_sdf(
+    blocks: Iterable[bytes], source: str, id_field: str | None, *, in_runs: bool = False
+) -> Iterator[Record | Run]:
     """The records in blocks of whole lines. `id_field` takes the place of the titles."""
     is_known = id_field is None
     fields: sdf.Fields = ()
-    for number, (raw, damage) in enumerate(_split(blocks, source), 1):
-        molfile, fields = sdf.parse(raw)
-        name = ""
-        if id_field is not None:
-            values = [value for key, value in fields if key == id_field]
-            values += [value for key, value in fields if words(key) == words(id_field)]
-            is_known = is_known or bool(values)
-            name = values[0] if values else ""
-        name = name or molfile[: molfile.find("\n")].strip() or id_from_fields(fields)
-        yield Record(name or str(number), molfile, "molfile", fields, raw, source, number, damage)
+    for entry in _entries(plain_stretches(blocks) if in_runs else blocks, source, id_field):
+        for record in () if is_known else [entry] if isinstance(entry, Record) else entry:
+            fields = record.fields
+            if is_known := any(words(key) == words(id_field or "") for key, _ in fields):
+                break
+        yield entry
     if not is_known:
         known = ", ".join(quoted(key) for key, _ in fields[:40]) or "none"
         raise ChemsearchError(f"{source} has no field {quoted(id_field or '')}; it has {known}")
+
+
+def _entries(
+    stretches: Iterable[bytes | PlainRecords], source: str, id_field: str | None
+) -> Iterator[Record | Run]:
+    count = 0
+    for kind, some in groupby(stretches, type):
+        if kind is PlainRecords:
+            for text, spans in cast(Iterable[PlainRecords], some):
+                first, count = count + 1, count + len(spans)
+                yield SdfRun(text, spans, np.arange(first, count + 1), source, id_field)
+        else:
+            for raw, damage in _split(cast(Iterable[bytes], some), source):
+                count += 1
+                yield sdf_record(raw, source, count, id_field, damage)
 
 
 def _split(blocks: Iterable[bytes], source: str) -> Iterator[tuple[bytes, str]]:

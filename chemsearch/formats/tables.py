@@ -5,12 +5,16 @@ import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain, count, repeat
 
+import numpy as np
+
 from chemsearch.errors import ChemsearchWarning
 from chemsearch.formats.cells import Row, split_spaced
 from chemsearch.formats.languages import EXTENSION, Language, is_molfile
 from chemsearch.formats.layout import LINE_SEPARATORS, Layout, Wanted, find_layout
 from chemsearch.formats.limits import MAX_COLUMNS
 from chemsearch.formats.record import NoMoleculesError, Notation, Record, records_from_columns
+from chemsearch.formats.runs import Run
+from chemsearch.formats.table_runs import Cells, TableRun
 from chemsearch.formats.text import quoted, unguard_formula
 
 SAMPLE_ROWS = 300
@@ -49,7 +53,7 @@ class Table:
 
     def __init__(
         self,
-        blocks: Iterable[list[Row]],
+        blocks: Iterable[list[Row] | Cells],
         layout: Layout,
         language: Language,
         source: str,
@@ -63,17 +67,21 @@ class Table:
         self._source = source
         self._separator = separator
         self._is_line_file = separator in LINE_SEPARATORS
-        others = {layout.structure, layout.id, *layout.margins}
-        self._field_columns = [column for column in range(layout.width) if column not in others]
+        self._field_columns = layout.field_columns()
         self._is_tidy = is_tidy
         self._count = 0
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[Record | Run]:
         return chain.from_iterable(self._batches())
 
-    def _batches(self) -> Iterator[Iterable[Record]]:
+    def _batches(self) -> Iterator[Iterable[Record | Run]]:
         skip = self.layout.skip
         for rows in self._blocks:
+            if isinstance(rows, Cells):
+                first, self._count = self._count + 1, self._count + len(rows.spans)
+                numbers = np.arange(first, self._count + 1)
+                yield [TableRun(rows.text, rows.spans, numbers, self._source, self.layout)]
+                continue
             if skip:
                 rows, skip = rows[skip:], max(skip - len(rows), 0)
             for start in range(0, len(rows), _BATCH_ROWS):

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, dropwhile
+from itertools import dropwhile
 
-from chemsearch.formats.cells import Row, split_delimited, split_spaced
+from chemsearch.formats.cells import DelimitedSplitter, Row, split_spaced
+from chemsearch.formats.decoding import decode
 from chemsearch.formats.languages import QUALIFIED, Language
 from chemsearch.formats.layout import Layout, Wanted, find_layout, structure_weights, usual_width
 from chemsearch.formats.names import words
 from chemsearch.formats.record import NoMoleculesError
+from chemsearch.formats.table_runs import Cells, Lines, tidy_stretches
 from chemsearch.formats.tables import SAMPLE_ROWS, Table, stripped
 
 _SEPARATORS = "\t,;|"  # in order of preference; spaces come after them
@@ -22,12 +24,12 @@ _TWO_WORD_NAME = re.compile(
 
 
 def read_text_table(
-    blocks: Iterable[str], wanted: Wanted, source: str, is_smiles_file: bool
+    blocks: Iterable[bytes], wanted: Wanted, source: str, is_smiles_file: bool
 ) -> Table:
     """The table in blocks of whole lines. A SMILES file is read even if it starts badly."""
-    remaining = dropwhile(str.isspace, blocks)
+    remaining = iter(blocks)
     top = ""
-    for block in remaining:
+    for block in dropwhile(str.isspace, map(decode, remaining)):
         top = (top + block).lstrip("\n")
         if len(top) >= _SAMPLE_CHARACTERS:
             break
@@ -44,14 +46,28 @@ def read_text_table(
         if not is_smiles_file or wanted.structure_column or wanted.id_column:
             raise
         separator, layout = " ", Layout(skip=0, header=[], width=2, structure=0, id=1)
-    text = chain([top], remaining)
+    wide = 0
     if separator == " ":
         layout, wide = _fit_to_words(layout)
-        split: Iterable[list[Row]] = _split_at_spaces(text, layout.width, wide)
-    else:
-        # A SMILES file has no quoting, so a quote in a name must not reach into the next line.
-        split = split_delimited(text, separator, multiline=separator != "\t" or bool(layout.header))
+    split = _split(top, remaining, layout, separator, wide, wanted.in_runs)
     return Table(split, layout, wanted.language, source, separator)
+
+
+def _split(
+    top: str, blocks: Iterable[bytes], layout: Layout, separator: str, wide: int, in_runs: bool
+) -> Iterator[list[Row] | Cells]:
+    # A SMILES file has no quoting, so a quote in a name must not reach into the next line.
+    splitter = DelimitedSplitter(separator, multiline=separator != "\t" or bool(layout.header))
+
+    def rows(text: str) -> list[Row]:
+        return _spaced_rows(text, layout.width, wide) if separator == " " else splitter.rows(text)
+
+    yield rows(top)
+    for block in blocks:
+        stretches = tidy_stretches(block, layout, separator, wide) if in_runs else [Lines(block)]
+        for text, cells in stretches:
+            yield rows(decode(text)) if cells is None or splitter.is_in_quotes else cells
+    yield splitter.last_rows()
 
 
 def _choose_separator(sample: str, hint: str, wanted: Wanted) -> tuple[str, list[Row]]:
@@ -67,8 +83,8 @@ def _choose_separator(sample: str, hint: str, wanted: Wanted) -> tuple[str, list
 
 
 def _delimited_sample(sample: str, separator: str) -> list[Row]:
-    rows = chain.from_iterable(split_delimited([sample], separator))
-    return [stripped(row) for row, _ in zip(rows, range(SAMPLE_ROWS), strict=False)]
+    splitter = DelimitedSplitter(separator)
+    return list(map(stripped, (splitter.rows(sample) + splitter.last_rows())[:SAMPLE_ROWS]))
 
 
 def _spaced_sample(sample: str, language: Language) -> list[Row]:
@@ -127,14 +143,11 @@ def _lines(text: str) -> list[str]:
     return list(filter(None, map(str.strip, text.split("\n"))))
 
 
-def _split_at_spaces(blocks: Iterable[str], width: int, wide: int) -> Iterator[list[Row]]:
-    for block in blocks:
-        lines = _lines(block)
-        if width == 2 and not any(mark in block for mark in '\t"|'):
-            split = str.split if wide else str.rsplit
-            yield [split(line, None, 1) for line in lines]
-        else:
-            yield [_split_line(line, width, wide) for line in lines]
+def _spaced_rows(block: str, width: int, wide: int) -> list[Row]:
+    if width == 2 and not any(mark in block for mark in '\t"|'):
+        split = str.split if wide else str.rsplit
+        return [split(line, None, 1) for line in _lines(block)]
+    return [_split_line(line, width, wide) for line in _lines(block)]
 
 
 def _split_line(line: str, width: int, wide: int) -> Row:

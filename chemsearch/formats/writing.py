@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import select
 import sys
 import tempfile
 from collections import Counter
@@ -58,6 +59,20 @@ def check_output(
 
 def is_standard_output(path: AnyPath | None) -> bool:
     return path is None or path == "-"
+
+
+def is_terminal() -> bool:
+    return sys.stdout is not None and sys.stdout.isatty()
+
+
+def flush_standard_output() -> None:
+    """Send on what has been printed. Raise if nobody reads it any more, even if there is none."""
+    sys.stdout.flush()
+    if hasattr(select, "poll") and (own := sys.__stdout__) and own is sys.stdout:
+        watcher = select.poll()
+        watcher.register(own, 0)
+        if any(event & select.POLLERR for _, event in watcher.poll(0)):
+            raise BrokenPipeError
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from rdkit import Chem
 
-from chemsearch.chem.encoding import encode
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.graph import two_level
 from chemsearch.identity.graphs import drawn_structures, extended, stereo_graphs

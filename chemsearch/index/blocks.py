@@ -1,6 +1,6 @@
 """Records in small compressed blocks, so that reading one checks and unpacks little."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,8 +8,9 @@ import numpy as np
 import zstandard
 from xxhash import xxh3_64_intdigest as checksum
 
-from chemsearch.formats.packing import pack_records, unpack_records
+from chemsearch.formats.packing import unpack_records
 from chemsearch.formats.record import Record
+from chemsearch.formats.runs import Run
 from chemsearch.graph.labelled import join_offsets, offsets_of
 
 RECORDS_PER_BLOCK, TEXT_PER_BLOCK = 256, 128 << 10
@@ -29,27 +30,22 @@ class BlockError(ValueError):
     """A block fails its checksum."""
 
 
-def text_size(record: Record) -> int:
-    """Return about how many bytes a record takes."""
-    if record.raw:
-        return len(record.raw)
-    size = len(record.id) + len(record.structure)
-    return size + sum(len(value) for _, value in record.fields) if record.fields else size
-
-
-def of_records(records: Sequence[Record]) -> Blocks:
-    """Return the blocks that hold these records."""
-    ends = offsets_of(np.array([text_size(record) for record in records], np.int64))
-    cuts = [0]
-    while cuts[-1] < len(records):
-        full = int(np.searchsorted(ends, ends[cuts[-1]] + TEXT_PER_BLOCK))
-        cuts.append(min(full, cuts[-1] + RECORDS_PER_BLOCK, len(records)))
+def of_runs(runs: Sequence[Run], pack: Callable[[Run], bytes]) -> Blocks:
+    """Return the blocks that hold these records, each packed by the function."""
     compress = zstandard.ZstdCompressor().compress
-    frames = [compress(pack_records(records[first:end])) for first, end in pairwise(cuts)]
+    frames, sizes = [], []
+    for run in runs:
+        ends, first = offsets_of(run.sizes()), 0
+        while first < len(run):
+            full = int(np.searchsorted(ends, ends[first] + TEXT_PER_BLOCK))
+            end = min(full, first + RECORDS_PER_BLOCK, len(run))
+            frames.append(compress(pack(run.take(slice(first, end)))))
+            sizes.append(end - first)
+            first = end
     return Blocks(
         np.frombuffer(b"".join(frames), np.uint8),
         offsets_of(np.array([len(frame) for frame in frames], np.int64)),
-        np.array(cuts, np.int64),
+        offsets_of(np.array(sizes, np.int64)),
         np.array([checksum(frame) for frame in frames], np.uint64),
     )
 

@@ -4,7 +4,7 @@ The same functions run in this process, in a pool and on a cluster.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import repeat
+from operator import methodcaller
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +12,10 @@ import numpy as np
 from rdkit import rdBase
 
 from chemsearch.chem.molecules import Molecules
-from chemsearch.formats.record import Problem, Record, records_from_columns
+from chemsearch.formats import spans
+from chemsearch.formats.packing import pack_records
+from chemsearch.formats.record import Problem
+from chemsearch.formats.runs import ListedRun, Run
 from chemsearch.index import blocks, format_1, stored_names, strings
 from chemsearch.index.array_file import ArrayFile, MemoryArrays
 from chemsearch.index.manifest import SHARD, Contents
@@ -33,7 +36,7 @@ class Precomputed(NamedTuple):
 
 def assemble(
     molecules: Molecules,
-    records: Sequence[Record],
+    records: Sequence[Run],
     problems: Sequence[Problem],
     problem_rows: Sequence[int] | np.ndarray,
     *,
@@ -42,19 +45,20 @@ def assemble(
     rdkit: tuple[str, ...] = (rdBase.rdkitVersion,),
 ) -> Shard:
     """Make a piece. ``problem_rows`` tells how many records came before each problem."""
-    graphs, ids = packed.pack(molecules), [record.id for record in records]
-    smiles = [record.structure if record.notation == "smiles" else "" for record in records]
-    is_bare = [record.notation == "smiles" and not record.fields for record in records]
-    unreadable = [problem.record._replace(damage=problem.reason) for problem in problems]
+    graphs = packed.pack(molecules)
+    ids = spans.concatenated([run.ids() for run in records])
+    smiles = spans.concatenated([run.smiles() for run in records])
+    is_bare = np.concatenate([np.empty(0, bool), *(run.is_bare() for run in records)])
+    unreadable = ListedRun([problem.record._replace(damage=problem.reason) for problem in problems])
     arrays = MemoryArrays(
         {
             **format_1.arrays_of_graphs(graphs),
-            **to_stored(STRINGS["ids"], strings.of_texts(ids)),
-            **to_stored(STRINGS["smiles"], strings.of_texts(smiles)),
-            **to_stored(BLOCKS["records"], blocks.of_records(_without_id_and_smiles(records))),
-            **to_stored(BLOCKS["problems"], blocks.of_records(unreadable)),
+            **to_stored(STRINGS["ids"], strings.of_spans(ids)),
+            **to_stored(STRINGS["smiles"], strings.of_spans(smiles)),
+            **to_stored(BLOCKS["records"], blocks.of_runs(records, methodcaller("packed_rest"))),
+            **to_stored(BLOCKS["problems"], blocks.of_runs([unreadable], _packed_whole)),
             stored_names.ID_HASHES: strings.hashes(ids),
-            stored_names.IS_BARE: np.array(is_bare, np.uint8),
+            stored_names.IS_BARE: is_bare.astype(np.uint8),
             stored_names.PROBLEM_ROWS: np.array(problem_rows, np.int64),
         }
     )
@@ -74,7 +78,7 @@ def live_pieces(shard: Shard, precomputed: Precomputed) -> Iterator[Shard]:
         end = int(np.searchsorted(places, first + len(rows), side="right"))
         yield assemble(
             shard.molecules(rows),
-            shard.records(rows),
+            [ListedRun(shard.records(rows))],
             problems[done:end],
             places[done:end] - first,
             keys=shard.keys[rows] if precomputed.keys else None,
@@ -143,12 +147,8 @@ def join(
     return Shard(ArrayFile.write(folder, SHARD, arrays), contents)
 
 
-def _without_id_and_smiles(records: Sequence[Record]) -> list[Record]:
-    if not records:
-        return []
-    _, _, *others = zip(*records, strict=True)
-    structures = ["" if record.notation == "smiles" else record.structure for record in records]
-    return list(records_from_columns(repeat(""), structures, *others))
+def _packed_whole(run: Run) -> bytes:
+    return pack_records(list(run))
 
 
 def _contents(graphs: packed.PackedGraphs, arrays: MemoryArrays, rdkit: Iterable[str]) -> Contents:

@@ -11,6 +11,7 @@ import numpy as np
 from chemsearch.chem import molecules
 from chemsearch.chem.molecules import Molecules
 from chemsearch.formats.record import Problem, Record
+from chemsearch.formats.spans import joined
 from chemsearch.graph.labelled import offsets_of
 from chemsearch.index import strings
 from chemsearch.index.shard import Shard, steps
@@ -19,6 +20,10 @@ if TYPE_CHECKING:
     from rdkit import Chem
 
 Read = Callable[[Shard, np.ndarray], list]  # gives something for each of these rows
+
+
+def _records(shard: Shard, rows: np.ndarray) -> list[Record]:
+    return shard.records(rows)
 
 
 class Share(NamedTuple):
@@ -61,11 +66,6 @@ class Snapshot:
             )
         )
 
-    def locate(self, position: int) -> tuple[Shard, int]:
-        """Return the shard and the row of a position."""
-        (share,) = self.split(np.array([position]))
-        return share.shard, int(share.rows[0])
-
     def split(self, positions: np.ndarray) -> list[Share]:
         """Share positions out among their shards. Within a shard they keep their order."""
         positions = np.asarray(positions, np.int64)
@@ -92,14 +92,14 @@ class Snapshot:
         return np.asarray(rows, np.int64) + self.starts[number]
 
     def records(self, positions: np.ndarray) -> list[Record]:
-        return self.gather(positions, Shard.records)
+        return self.gather(positions, _records)
 
-    def stream(self, positions: np.ndarray, read: Read = Shard.records) -> Iterator[Record]:
+    def stream(self, positions: np.ndarray, read: Read = _records) -> Iterator[Record]:
         """Yield the records at these positions, holding only a few at a time."""
         return chain.from_iterable(self.gather(some, read) for some in steps(positions))
 
     def ids(self, positions: np.ndarray) -> list[str]:
-        return self.gather(positions, Shard.ids)
+        return self.gather(positions, lambda shard, rows: shard.ids(rows))
 
     def originals(self, positions: np.ndarray) -> list[Chem.Mol]:
         return self.gather(positions, Shard.originals)
@@ -109,12 +109,12 @@ class Snapshot:
         shares = self.split(positions)
         if len(shares) == 1:
             return shares[0].shard.molecules(shares[0].rows)
-        joined = molecules.concatenate([share.shard.molecules(share.rows) for share in shares])
-        return molecules.take(joined, np.argsort(np.concatenate([s.where for s in shares])))
+        whole = molecules.concatenate([share.shard.molecules(share.rows) for share in shares])
+        return molecules.take(whole, np.argsort(np.concatenate([s.where for s in shares])))
 
     def with_ids(self, ids: set[str]) -> np.ndarray:
         """Return the positions of all records that have one of these ids."""
-        hashes = strings.hashes(list(ids))
+        hashes = strings.hashes(joined(list(ids)))
         found = [
             self.positions(n, shard.rows_with_ids(ids, hashes)) for n, shard in enumerate(self)
         ]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from xxhash import xxh32_intdigest
 
-from chemsearch.graph.labelled import join_offsets, offsets_of
+from chemsearch.formats.spans import Spanned
+from chemsearch.graph.labelled import join_offsets
 
 _ERRORS = "surrogatepass"  # an id from Python may be any string
 
@@ -16,10 +17,9 @@ class Strings(NamedTuple):
     start: np.ndarray  # int32[rows + 1]
 
 
-def of_texts(texts: Sequence[str]) -> Strings:
-    encoded = [text.encode("utf-8", _ERRORS) for text in texts]
-    start = offsets_of(np.fromiter(map(len, encoded), np.int64, len(encoded)))
-    return Strings(np.frombuffer(b"".join(encoded), np.uint8), start.astype(np.int32))
+def of_spans(texts: Spanned) -> Strings:
+    """Return texts that have nothing between them."""
+    return Strings(np.frombuffer(texts[0], np.uint8), np.append(0, texts[1][:, 1]).astype(np.int32))
 
 
 def concatenate(parts: Sequence[Strings]) -> Strings:
@@ -34,6 +34,8 @@ def texts_at(strings: Strings, rows: np.ndarray) -> list[str]:
     return [str(data[start:end], "utf-8", _ERRORS) for start, end in bounds]
 
 
-def hashes(texts: Sequence[str]) -> np.ndarray:
-    """Return a short hash of each string, for finding candidates among many rows at once."""
-    return np.array([xxh32_intdigest(text.encode("utf-8", _ERRORS)) for text in texts], np.uint32)
+def hashes(texts: Spanned) -> np.ndarray:
+    """Return a short hash of each text, for finding candidates among many rows at once."""
+    text, spans = texts
+    each = map(text.__getitem__, map(slice, *spans.T.tolist()))
+    return np.fromiter(map(xxh32_intdigest, each), np.uint32, len(spans))

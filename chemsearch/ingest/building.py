@@ -1,17 +1,17 @@
 """Streams of records to shards, on one core, on all of them, or on a cluster."""
 
 import os
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from itertools import accumulate, chain, islice
+from itertools import accumulate, chain
 from pathlib import Path
 
+from chemsearch.chem.reader import choosing
 from chemsearch.errors import MissingFileError
-from chemsearch.formats.packing import pack_records, unpack_records
-from chemsearch.formats.reading import read_records
+from chemsearch.formats.reading import OnProgress, read_entries
 from chemsearch.formats.record import Record
+from chemsearch.formats.runs import Run, TextRun
 from chemsearch.index import pieces
 from chemsearch.index.array_file import delete
 from chemsearch.index.pieces import Precomputed
@@ -20,15 +20,14 @@ from chemsearch.ingest import batches
 from chemsearch.ingest.reading import Reading
 from chemsearch.runtime import cluster, progress, workers
 
-POOL_FROM = 8  # batches; fewer are read in less time than a pool takes to start
-BATCHES_PER_TASK = 4  # on a cluster, where each task ends in a file
+BATCHES_PER_TASK = 2  # on a cluster, where each task ends in a file
 BYTES_PER_TASK = 256 << 10  # small files share a task, up to this size
 
 progress.announce_compilation()
 
 
-def new_bar(total: int | None = None) -> progress.Bar:
-    return progress.Bar("Reading", total, unit="records")
+def new_bar(total: int | None = None, *, is_shown: bool = True) -> progress.Bar:
+    return progress.Bar("Reading", total, unit="records", is_shown=is_shown)
 
 
 def pieces_of_files(
@@ -40,7 +39,7 @@ def pieces_of_files(
 ) -> Iterator[Shard]:
     """Yield the pieces of molecule files in order. A cluster leaves them in the folder."""
     if reading.client is None:
-        made = _pieces_here(_read(files, reading, bar), reading.jobs, precomputed)
+        made = _pieces_here(entries_of(files, reading, bar), reading.jobs, precomputed)
     else:
         assert folder is not None
         made = _pieces_on_cluster(files, reading, precomputed, folder, bar)
@@ -97,7 +96,7 @@ def finish(
         return [shard.result() for shard in joined]
 
 
-def _read(files: Sequence[str], reading: Reading, bar: progress.Bar) -> Iterator[Record]:
+def entries_of(files: Sequence[str], reading: Reading, bar: progress.Bar) -> Iterator[Record | Run]:
     """Yield the records of files, and keep the bar's total an estimate of their number."""
     before, count, spent = bar.done, 0, 0
 
@@ -108,32 +107,22 @@ def _read(files: Sequence[str], reading: Reading, bar: progress.Bar) -> Iterator
             bar.total = before + count * total // spent if total and spent and count else None
             spent = taken
 
-    for record in read_records(
-        files,
-        structure_column=reading.structure_column,
-        id_column=reading.id_column,
-        on_progress=estimate,
-    ):
-        count += 1
-        yield record
+    for entry in _entries(files, reading, estimate):
+        count += len(entry) if isinstance(entry, Run) else 1
+        yield entry
 
 
-def _pieces_here(records: Iterable[Record], jobs: int, precomputed: Precomputed) -> Iterator[Shard]:
-    rest = batches.cut(records)
-    first = deque(islice(rest, POOL_FROM if jobs > 1 else 0))
-    waiting = chain((first.popleft() for _ in range(len(first))), rest)
-    if len(first) < POOL_FROM:
-        return (batches.encode(batch, precomputed) for batch in waiting)
-    workers.start_pool(jobs, _encode_packed)
-    batches.encode(
-        first[0][:64], precomputed
-    )  # compiles the kernels once, or else every worker would
-    encode = partial(_encode_packed, precomputed=precomputed)
-    return workers.ordered_map(encode, map(pack_records, waiting), jobs=jobs)
+def _entries(
+    files: Sequence[str], reading: Reading, on_progress: OnProgress | None
+) -> Iterator[Record | Run]:
+    columns = reading.structure_column, reading.id_column
+    return read_entries(files, *columns, on_progress, in_runs=not choosing.is_off())
 
 
-def _encode_packed(batch: bytes, precomputed: Precomputed) -> Shard:
-    return batches.encode(unpack_records(batch), precomputed)
+def _pieces_here(
+    entries: Iterable[Record | Run], jobs: int, precomputed: Precomputed
+) -> Iterator[Shard]:
+    return batches.pieces_of(entries, partial(batches.stored_piece, precomputed=precomputed), jobs)
 
 
 def _pieces_on_cluster(
@@ -144,7 +133,7 @@ def _pieces_on_cluster(
     bar: progress.Bar,
 ) -> Iterator[Shard]:
     assert reading.client is not None
-    tasks: Iterable[Callable[[], Iterable[Record]]]
+    tasks: Iterable[Callable[[], Iterable[Record | Run]]]
     bytes_done: list[int] = []
     # With too few files to keep half the cluster busy, it pays to split them here.
     has_enough = len(files) > max(len(cluster.threads_of(reading.client)) // 2, 1)
@@ -154,8 +143,8 @@ def _pieces_on_cluster(
         tasks = (partial(_read_in_place, some, os.getcwd(), columns) for some in shares)
         bytes_done = list(accumulate(sum(map(os.path.getsize, some)) for some in shares))
     else:
-        waiting = batches.cut(_read(files, reading, bar), BATCHES_PER_TASK)
-        tasks = (partial(unpack_records, pack_records(batch)) for batch in waiting)
+        waiting = batches.cut(entries_of(files, reading, bar), BATCHES_PER_TASK)
+        tasks = (partial(iter, batch) for batch in waiting)
     save, before = partial(_save_pieces, precomputed=precomputed, folder=folder), bar.done
     for number, saved in enumerate(workers.ordered_map(save, tasks, jobs=1, client=reading.client)):
         yield from saved
@@ -175,24 +164,26 @@ def _shared(files: Sequence[str]) -> Iterator[list[str]]:
         yield some
 
 
-def _read_in_place(files: list[str], base: str, reading: Reading) -> Iterator[Record]:
+def _read_in_place(files: list[str], base: str, reading: Reading) -> Iterator[Record | Run]:
     """On a worker, yield the records of files under the names that the user gave them."""
     for file in files:
         path = os.path.join(base, file)
         if not os.path.exists(path):
             raise MissingFileError(path)
-        for record in read_records(
-            [path], structure_column=reading.structure_column, id_column=reading.id_column
-        ):
-            yield record._replace(source=record.source.replace(path, file, 1))
+        for entry in _entries([path], reading, None):
+            if isinstance(entry, TextRun):
+                entry.source = entry.source.replace(path, file, 1)
+            elif isinstance(entry, Record):
+                entry = entry._replace(source=entry.source.replace(path, file, 1))
+            yield entry
 
 
 def _save_pieces(
-    read: Callable[[], Iterable[Record]], precomputed: Precomputed, folder: Path
+    read: Callable[[], Iterable[Record | Run]], precomputed: Precomputed, folder: Path
 ) -> list[Shard]:
     if not folder.is_dir():
         raise MissingFileError(folder)
-    made = (batches.encode(batch, precomputed) for batch in batches.cut(read()))
+    made = _pieces_here(read(), 1, precomputed)
     unscreened = precomputed._replace(screen=False)
     return [pieces.join(group, unscreened, folder) for group in pieces.gather(made)]
 

@@ -6,12 +6,13 @@ from typing import TypeAlias
 
 from rdkit import Chem
 
-from chemsearch.chem.encoding import encode
 from chemsearch.chem.parsing import RDKIT_ERRORS, mol_of, prepare
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.switches import new_stereo, quiet
 from chemsearch.chem.writing import record_of
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Problem, Record
+from chemsearch.formats.runs import ListedRun
 from chemsearch.index import pieces
 from chemsearch.index.shard import Shard
 from chemsearch.ingest import batches, building
@@ -78,4 +79,6 @@ def _piece(batch: list[tuple[int, tuple[Given, str | None]]]) -> Shard:
             prepared.append(ready)
             records.append(record)
             kept.append(binary)
-    return pieces.assemble(encode(prepared), records, problems, problem_rows, kept_mols=kept)
+    return pieces.assemble(
+        encode(prepared), [ListedRun(records)], problems, problem_rows, kept_mols=kept
+    )

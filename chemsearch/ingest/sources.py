@@ -4,7 +4,9 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,9 +17,10 @@ from chemsearch.ingest.reading import Reading
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
-    from chemsearch.ingest import building
+    from chemsearch.ingest import building, streaming
 else:  # a search of an index reads no molecule file
     building = LazyModule("chemsearch.ingest.building")
+    streaming = LazyModule("chemsearch.ingest.streaming")
 
 
 class Resolved(NamedTuple):
@@ -47,6 +50,20 @@ def load_snapshot(
             made = building.pieces_of_files(run, reading, precomputed, shared, bar)
             shards += building.finish(made, reading, precomputed, scratch.next_folder)
     return opening.held(Snapshot(shards, keeping=scratch))
+
+
+def stream_snapshots(
+    sources: Iterable[str | Snapshot], reading: Reading, searches: int, shows_bar: bool
+) -> Generator[Snapshot, None, None]:
+    """Yield sources in parts, for so many searches of each. Indexes side by side are one part."""
+    for are_files, some in groupby(sources, lambda source: isinstance(source, str)):
+        alike: list = list(some)
+        if not are_files:
+            yield load_snapshot(alike, reading)
+            continue
+        with building.new_bar(is_shown=shows_bar) as bar:
+            with closing(streaming.passing_shards(alike, reading, searches, bar)) as shards:
+                yield from (Snapshot([shard]) for shard in shards)
 
 
 def build_shards(

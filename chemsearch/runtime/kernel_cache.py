@@ -81,6 +81,25 @@ class KernelCache(caching.NullCache):
         return f"{self._prefix}-{code}-{variant}.nbc"
 
 
+def remembered(kernel: Any, circumstance: str, test: Callable[[], bool]) -> bool:
+    """Return the result of a kernel's test, which is run once for its code and a circumstance."""
+    stem = f"{kernel.py_func.__module__}.{kernel.__name__}-{_digest(circumstance)}"
+    name = f"{stem}-{kernel._cache._code_digest}.tested"
+    for folder in _folders():
+        with suppress(OSError):
+            if (text := (folder / name).read_bytes()) in (b"True", b"False"):
+                return text == b"True"
+    result = test()
+    for folder in _folders():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            for outdated in folder.glob(f"{stem}-*.tested"):
+                outdated.unlink(missing_ok=True)
+            (folder / name).write_bytes(str(result).encode())
+            break
+    return result
+
+
 def _folders() -> Iterator[Path]:
     """Yield the places for kernels, best first. Only someone trusted can write to any of them."""
     install = f"chemsearch-{_digest(str(_PACKAGE))}"

@@ -60,10 +60,17 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 class Bar:
     """A progress bar with rate and time left, used as a context manager."""
 
-    def __init__(self, description: str, total: int | None = None, unit: str = "molecules"):
+    def __init__(
+        self,
+        description: str,
+        total: int | None = None,
+        unit: str = "molecules",
+        *,
+        is_shown: bool = True,
+    ):
         self.description, self.total, self.unit = description, total, unit
         self.done = 0
-        self._due = time.monotonic() + DELAY
+        self._due = time.monotonic() + (DELAY if is_shown else float("inf"))
         self._tqdm: auto.tqdm | None = None
 
     def __enter__(self) -> Bar:

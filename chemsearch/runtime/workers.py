@@ -9,7 +9,7 @@ import signal
 import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
@@ -80,15 +80,22 @@ def ordered_map(
         yield from _pooled_map(function, chain(first, items), count)
 
 
-def start_pool(jobs: int, function: Callable[..., object]) -> None:
-    """Have the pool start and import a function's module while the caller gets its items ready."""
-    with suppress(BrokenExecutor):
-        for _ in range(jobs):
-            _pool(jobs).submit(_receive, function)
-
-
-def _receive(function: Callable[..., object]) -> None:
-    """Do nothing more: unpickling the function has imported its module."""
+def threaded_map(
+    function: Callable[[Item], Result], items: Iterable[Item], jobs: int
+) -> Generator[Result, None, None]:
+    """Be ``ordered_map`` in threads, for a function that spends its time in kernels."""
+    pending: deque[Future[Result]] = deque()
+    with ThreadPoolExecutor(jobs) as pool:
+        try:
+            for item in items:
+                pending.append(pool.submit(function, item))
+                while pending and (len(pending) > jobs + 1 or pending[0].done()):
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            for future in pending:
+                future.cancel()
 
 
 def _pooled_map(

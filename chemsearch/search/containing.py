@@ -7,9 +7,9 @@ import numpy as np
 from rdkit import Chem
 
 from chemsearch.chem import labels, molecules
-from chemsearch.chem.encoding import encode
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import RDKIT_ERRORS, prepare
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.switches import new_stereo, quiet
 from chemsearch.errors import ChemsearchError
 from chemsearch.index.shard import Shard, steps

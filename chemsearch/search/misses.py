@@ -6,8 +6,8 @@ from typing import NamedTuple, get_args
 import numpy as np
 from rdkit import Chem
 
-from chemsearch.chem.encoding import encode
 from chemsearch.chem.labels import ORDER_SHIFT, Order
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.query.logic import constant, only_value, rewritten, without_atoms
 from chemsearch.query.patterns import Form
 from chemsearch.query.predicates import (

@@ -23,6 +23,19 @@ _MOST_ALTERNATIVES = 12
 _WHOLE_ORDERS = {bonds_of_order(labels.Order(order)) for order in range(fragments.ORDERS)}
 
 
+class Unscreened:
+    """Stands in for a ``CandidateFilter`` where there is no screen, and passes every molecule."""
+
+    def __init__(self, size: int) -> None:
+        self.everything = self.unlisted = bitmap_of(np.ones(size, bool))
+
+    def candidates(self, matrix: BitMatrix) -> tuple[np.ndarray, bool]:
+        return self.everything, False
+
+    def fitting_inside(self, target: Molecules) -> np.ndarray:
+        return self.everything
+
+
 class CandidateFilter:
     """Answers with bitmaps over a shard's molecules."""
 

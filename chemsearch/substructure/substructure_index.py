@@ -12,7 +12,7 @@ from chemsearch.runtime.bits import bitmap_of
 from chemsearch.runtime.deadline import NEVER, Deadline, OutOfTime
 from chemsearch.substructure.bit_matrix import BitMatrix
 from chemsearch.substructure.dln_cache import DlnCache
-from chemsearch.substructure.filtering import CandidateFilter, ColumnCheck, rows_of
+from chemsearch.substructure.filtering import CandidateFilter, ColumnCheck, Unscreened, rows_of
 from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, GeneralMatcher
 from chemsearch.substructure.packed import PackedGraphs, merge, pack
 from chemsearch.substructure.screen import Screen, build_screen
@@ -27,14 +27,22 @@ class ShardHits(NamedTuple):
 
 
 class SubstructureIndex:
-    """Searches the molecules of one shard, which it names by their rows."""
+    """Searches the molecules of one shard, which it names by their rows.
+
+    With no screen, every molecule is a candidate.
+    """
 
     def __init__(
-        self, packed: PackedGraphs, screen: Screen, check_columns: ColumnCheck | None = None
+        self, packed: PackedGraphs, screen: Screen | None, check_columns: ColumnCheck | None = None
     ) -> None:
         self._packed, self._size = packed, len(packed.annotated)
-        self._cache = DlnCache(packed, screen.type_column)
-        self._filter = CandidateFilter(screen, self._size, check_columns)
+        one_column = np.zeros(len(packed.class_label) if screen is None else 0, np.int64)
+        self._cache = DlnCache(packed, one_column if screen is None else screen.type_column)
+        self._filter = (
+            Unscreened(self._size)
+            if screen is None
+            else CandidateFilter(screen, self._size, check_columns)
+        )
 
     @classmethod
     def of(cls, molecules: Molecules) -> "SubstructureIndex":

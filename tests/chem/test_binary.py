@@ -15,8 +15,8 @@ from support.encoding import DRUGS, UNUSUAL, are_equal, row_of
 
 from chemsearch.chem import labels
 from chemsearch.chem.binary import KNOWN_VERSIONS, binary_of, decode
-from chemsearch.chem.encoding import encode
 from chemsearch.chem.parsing import parse_smiles, prepare
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.walking import has_notes, walk
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "300"))

@@ -7,8 +7,8 @@ from rdkit import Chem
 from support.libraries import SAMPLE
 
 from chemsearch import Library
-from chemsearch.chem.encoding import encode
 from chemsearch.chem.parsing import parse_smiles
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.switches import new_stereo
 from chemsearch.duplicates import candidates, compounds, lookup, partitioning
 from chemsearch.identity import equivalence

@@ -3,8 +3,8 @@
 import numpy as np
 from rdkit import Chem
 
-from chemsearch.chem.encoding import encode
 from chemsearch.chem.parsing import parse, parse_smiles, prepare
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.switches import new_stereo
 from chemsearch.formats.record import Record
 from chemsearch.identity import equivalence

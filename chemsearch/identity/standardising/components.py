@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.chem import molecules
-from chemsearch.chem.encoding import encode
 from chemsearch.chem.labels import ELEMENT
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import parse_smiles
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.graph.labelled import offsets_of
 from chemsearch.identity import equivalence
 from chemsearch.identity.standardising import editing, hydrogens

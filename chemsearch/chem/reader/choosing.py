@@ -1,0 +1,55 @@
+"""When the compiled reader is used, and when RDKit reads every record."""
+
+import os
+import threading
+from functools import cache
+from typing import TYPE_CHECKING
+
+from rdkit import rdBase
+
+from chemsearch.errors import ChemsearchError
+from chemsearch.runtime import kernel_cache, progress
+from chemsearch.runtime.lazy import LazyModule
+
+if TYPE_CHECKING:
+    from chemsearch.chem.reader import agreement, reading
+else:  # a few records need no reader
+    agreement = LazyModule("chemsearch.chem.reader.agreement")
+    reading = LazyModule("chemsearch.chem.reader.reading")
+
+VARIABLE = "CHEMSEARCH_READER"
+FEWEST = 256  # records; RDKit reads fewer before the reader is loaded, let alone compiled
+
+_DECIDING = threading.Lock()
+
+
+def setting() -> str:
+    value = os.environ.get(VARIABLE, "").strip().lower()
+    if value not in ("", "rdkit", "compiled"):
+        raise ChemsearchError(f"{VARIABLE} must be rdkit, compiled or empty, not {value!r}")
+    return value
+
+
+def is_off() -> bool:
+    return setting() == "rdkit"
+
+
+def uses_reader(records: int) -> bool:
+    is_worth_it = records >= FEWEST or setting() == "compiled" or _is_trusted.cache_info().currsize
+    if is_off() or not (records and is_worth_it):
+        return False
+    with _DECIDING:
+        return _is_trusted()
+
+
+@cache
+def _is_trusted() -> bool:
+    """Another RDKit may perceive otherwise, so the two are compared once for each release of it."""
+    version = rdBase.rdkitVersion
+    agrees = kernel_cache.remembered(reading.read_texts, version, lambda: agreement.passes_probes())
+    if not agrees:
+        progress.note(
+            f"RDKit {version} reads some molecules otherwise than chemsearch's own reader does, "
+            "so it reads them all. That is slower, and changes no answer."
+        )
+    return agrees

@@ -1,0 +1,64 @@
+"""Shards of a file that is passing through a search. They store nothing, and are soon let go."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from chemsearch.formats import runs
+from chemsearch.formats.record import Problem, Record
+from chemsearch.formats.runs import Run
+from chemsearch.index import format_1
+from chemsearch.index.array_file import MemoryArrays
+from chemsearch.index.manifest import Contents
+from chemsearch.index.shard import Shard
+from chemsearch.substructure.packed import PackedGraphs, merge
+from chemsearch.substructure.screen import Screen, build_screen
+from chemsearch.substructure.substructure_index import SubstructureIndex
+
+
+class PassingShard(Shard):
+    """Graphs, and their records in the bytes that they came in. It has no keys and no id column."""
+
+    def __init__(
+        self,
+        graphs: PackedGraphs,
+        records: Sequence[Run],
+        problems: list[Problem],
+        screen: Screen | None = None,
+    ) -> None:
+        contents = Contents(
+            rows=len(graphs.annotated),
+            removed=0,
+            problems=len(problems),
+            atoms=len(graphs.atoms) + len(graphs.wide_class),
+            classes=len(graphs.class_label),
+            text_bytes=sum(int(run.sizes().sum()) for run in records),
+            rdkit=(),
+        )
+        super().__init__(MemoryArrays(format_1.arrays_of_graphs(graphs)), contents)
+        self._records, self._problems, self._screen = records, problems, screen
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return PassingShard, (self.graphs, self._records, self._problems, self._screen)
+
+    @staticmethod
+    def screened(group: Sequence["PassingShard"], jobs: int) -> "PassingShard":
+        """Join some under one screen, which pays once they are to be searched many times."""
+        graphs = merge([shard.graphs for shard in group])
+        records = [run for shard in group for run in shard._records]
+        problems = [problem for shard in group for problem in shard._problems]
+        return PassingShard(graphs, records, problems, build_screen(graphs, jobs))
+
+    @cached_property
+    def substructure_index(self) -> SubstructureIndex:
+        return SubstructureIndex(self.graphs, self._screen)
+
+    def records(self, rows: np.ndarray) -> list[Record]:
+        return runs.records_at(self._records, rows)
+
+    def brief_records(self, rows: np.ndarray, *, with_fields: bool) -> list[Record]:
+        return self.records(rows)
+
+    def problems(self) -> list[Problem]:
+        return self._problems
