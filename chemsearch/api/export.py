@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from itertools import repeat
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from chemsearch.formats.atomic import AnyPath
 from chemsearch.formats.record import Record
 from chemsearch.formats.suffixes import SDF_SUFFIXES, is_picture, split_suffixes
 from chemsearch.formats.writing import Convert, ExtraFields, is_standard_output
-from chemsearch.index.shard import Shard
+from chemsearch.index.shard import Shard, steps
 from chemsearch.runtime import progress
 
 Output = AnyPath | None  # None and "-" are standard output
@@ -35,7 +34,7 @@ def check_output(
 
 def write_records(
     inputs: Iterable[str],
-    records: Iterable[Exported],
+    records: Iterable[Exported | list[Record]],
     total: int | None,
     path: Output,
     *,
@@ -50,17 +49,22 @@ def write_records(
     shows_bar = total is not None and not is_standard_output(path)
     writer = writing.open_writer(path, to_smiles=to_smiles, to_molfile=to_molfile, inputs=inputs)
     with writer as opened, progress.Bar("Writing", total) as bar:
-        for record, extra_fields in records:
-            opened.write(record, extra_fields)
+        for some in records:
+            if isinstance(some, list):
+                opened.write_all(some)
+            else:
+                opened.write(*some)
             if shows_bar:
-                bar.update()
+                bar.update(len(some) if isinstance(some, list) else 1)
 
 
 def write_positions(library: LibraryState, positions: np.ndarray, path: Output) -> None:
     write_records(library._inputs, as_they_are(library, positions, path), len(positions), path)
 
 
-def as_they_are(library: LibraryState, positions: np.ndarray, path: Output) -> Iterator[Exported]:
+def as_they_are(
+    library: LibraryState, positions: np.ndarray, path: Output
+) -> Iterator[list[Record]]:
     """Yield records for writing, reading no more of each than the format needs."""
 
     def read(shard: Shard, rows: np.ndarray) -> list[Record]:
@@ -68,7 +72,7 @@ def as_they_are(library: LibraryState, positions: np.ndarray, path: Output) -> I
             return shard.records(rows)
         return shard.brief_records(rows, with_fields=not is_standard_output(path))
 
-    return zip(library._snapshot.stream(positions, read), repeat(()))
+    return (library._snapshot.gather(some, read) for some in steps(positions))
 
 
 def write_unreadable(library: LibraryState, path: Output) -> None:

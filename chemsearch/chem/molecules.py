@@ -52,6 +52,9 @@ def filled(batch: Molecules, rows: Sequence[int] | np.ndarray, filling: Molecule
     atoms = [own.vertex_start, new.vertex_start]
     edges = [own.edge_start[own.vertex_start], new.edge_start[new.vertex_start]]
     degrees = spliced(np.diff(own.edge_start), np.diff(new.edge_start), atoms)
+    as_bytes = f"V{batch.stereo.itemsize}"  # joining fields by name is many times slower
+    elements = [batch.stereo_start, filling.stereo_start]
+    stereo = spliced(batch.stereo.view(as_bytes), filling.stereo.view(as_bytes), elements)
     annotated = batch.annotated.copy()
     annotated[places] = filling.annotated
     return Molecules(
@@ -64,7 +67,7 @@ def filled(batch: Molecules, rows: Sequence[int] | np.ndarray, filling: Molecule
         ),
         spliced(batch.traits, filling.traits, atoms),
         starts(batch.stereo_start, filling.stereo_start),
-        spliced(batch.stereo, filling.stereo, [batch.stereo_start, filling.stereo_start]),
+        stereo.view(batch.stereo.dtype),
         annotated,
     )
 

@@ -8,7 +8,8 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from operator import itemgetter
+from itertools import chain
+from operator import attrgetter, itemgetter
 from typing import IO
 
 from chemsearch.errors import ChemsearchError
@@ -22,20 +23,36 @@ from chemsearch.formats.text import printable
 
 _LINE_SUFFIXES = (*SMILES_SUFFIXES, ".txt")
 _SPOOL_ROWS = 1024
+_SMILES_AND_ID = attrgetter("structure", "id")
 
 Convert = Callable[[Record], str]
 ExtraFields = Sequence[tuple[str, str]]
+Cells = Sequence[Sequence[str]]  # of some rows
 
 
 class Writer:
-    """Takes records, one at a time."""
+    """Takes records, one at a time or a list at a time."""
 
-    def __init__(self, write: Callable[[Record, ExtraFields], object]) -> None:
-        self._write = write
+    def __init__(
+        self,
+        write: Callable[[Record, ExtraFields], object],
+        write_all: Callable[[Sequence[Record]], object] | None = None,
+    ) -> None:
+        self._write, self._write_all = write, write_all
 
     def write(self, record: Record, extra_fields: ExtraFields = ()) -> None:
         """Write a record with its own fields, followed by the extra ones."""
         self._write(record, extra_fields)
+
+    def write_all(self, records: Sequence[Record]) -> None:
+        """Write records as they are. Bare SMILES go out a column at a time, which is quicker."""
+        if self._write_all and all(
+            each.notation == "smiles" and not each.fields for each in records
+        ):
+            self._write_all(records)
+        else:
+            for record in records:
+                self._write(record, ())
 
 
 def check_output(
@@ -103,7 +120,8 @@ def open_writer(
     if path is None or path == "-":
         with _printing() as show:
             yield Writer(
-                lambda record, extra: show([smiles(record), record.id, *[v for _, v in extra]])
+                lambda record, extra: show([[smiles(record), record.id, *[v for _, v in extra]]]),
+                lambda records: show(list(map(_SMILES_AND_ID, records))),
             )
         return
     suffix = split_suffixes(os.fspath(path))[0]
@@ -115,15 +133,16 @@ def open_writer(
         with tempfile.TemporaryFile() as spool:
             table = _GrowingTable(spool)
             yield Writer(
-                lambda record, extra: table.add(smiles(record), record.id, record.fields, extra)
+                lambda record, extra: table.add(smiles(record), record.id, record.fields, extra),
+                lambda records: table.add_rows(list(map(_SMILES_AND_ID, records))),
             )
-            header, rows = table.finish()
+            header, batches = table.finish()
             if suffix in _LINE_SUFFIXES:
                 with buffered(file) as write:
-                    for row in rows:
-                        write(_line(row).encode())
+                    for rows in batches:
+                        write(_lines(rows).encode())
             else:
-                table_writer(suffix)(file, header, rows)
+                table_writer(suffix)(file, header, chain.from_iterable(batches))
 
 
 def write_table(
@@ -138,7 +157,7 @@ def write_table(
     if path is None or path == "-":
         with _printing() as show:
             for row in rows:
-                show(["" if cell is None else str(cell) for cell in row])
+                show([["" if cell is None else str(cell) for cell in row]])
         return
     with _creating(path) as file:
         table_writer(split_suffixes(os.fspath(path))[0])(file, header, rows)
@@ -150,18 +169,20 @@ def _creating(path: AnyPath) -> Iterator[IO[bytes]]:
         yield compressed
 
 
-def _line(cells: Sequence[str]) -> str:
-    return "\t".join(map(printable, cells)) + "\n"
+def _lines(rows: Cells) -> str:
+    if not "".join(chain.from_iterable(rows)).isprintable():
+        rows = [list(map(printable, row)) for row in rows]
+    return "\n".join([*map("\t".join, rows), ""])
 
 
 @contextmanager
-def _printing() -> Iterator[Callable[[Sequence[str]], None]]:
-    def show(cells: Sequence[str]) -> None:
-        line = _line(cells)
+def _printing() -> Iterator[Callable[[Cells], None]]:
+    def show(rows: Cells) -> None:
+        text = _lines(rows)
         try:
-            sys.stdout.write(line)
+            sys.stdout.write(text)
         except UnicodeEncodeError as error:
-            sys.stdout.write(line.encode(error.encoding, "backslashreplace").decode(error.encoding))
+            sys.stdout.write(text.encode(error.encoding, "backslashreplace").decode(error.encoding))
 
     yield show
     sys.stdout.flush()
@@ -172,7 +193,7 @@ class _GrowingTable:
 
     def __init__(self, spool: IO[bytes]) -> None:
         self._spool = spool
-        self._rows: list[list[str]] = []
+        self._rows: list[Sequence[str]] = []
         self._batch_sizes: list[int] = []
         # A column is a name, and how often that name came before in the same record.
         self._columns = {("smiles", 0): 0, ("id", 0): 1}
@@ -194,7 +215,11 @@ class _GrowingTable:
                 ):
                     del self._copies[column]
         self._rows.append(row)
-        if len(self._rows) == _SPOOL_ROWS:
+        self.add_rows([row])
+
+    def add_rows(self, rows: Cells) -> None:
+        self._rows += rows
+        if len(self._rows) >= _SPOOL_ROWS:
             self._flush()
 
     def _place(self, names: tuple[str, ...]) -> list[int]:
@@ -212,14 +237,14 @@ class _GrowingTable:
         self._batch_sizes.append(self._spool.write(pickle.dumps(self._rows)))
         self._rows = []
 
-    def finish(self) -> tuple[list[str], Iterator[Sequence[str]]]:
+    def finish(self) -> tuple[list[str], Iterator[Cells]]:
         kept = {key: place for key, place in self._columns.items() if key not in self._copies}
         return unique_names([name for name, _ in kept]), self._read_back(list(kept.values()))
 
-    def _read_back(self, places: list[int]) -> Iterator[Sequence[str]]:
+    def _read_back(self, places: list[int]) -> Iterator[Cells]:
         self._flush()
         self._spool.seek(0)
         pick, padding = itemgetter(*places), [""] * len(self._columns)
         for size in self._batch_sizes:
-            for row in pickle.loads(self._spool.read(size)):
-                yield pick(row + padding)
+            rows = pickle.loads(self._spool.read(size))
+            yield rows if len(padding) == 2 else [pick([*row, *padding]) for row in rows]

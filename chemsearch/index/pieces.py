@@ -22,6 +22,7 @@ from chemsearch.index.manifest import SHARD, Contents
 from chemsearch.index.shard import Shard, steps
 from chemsearch.index.stored_names import BLOCKS, STRINGS, to_stored
 from chemsearch.substructure import packed
+from chemsearch.substructure.packing import pack
 from chemsearch.substructure.screen import build_screen
 
 MOST_ROWS, MOST_ATOMS, MOST_TEXT = 250_000, 8_000_000, 128 << 20
@@ -45,7 +46,7 @@ def assemble(
     rdkit: tuple[str, ...] = (rdBase.rdkitVersion,),
 ) -> Shard:
     """Make a piece. ``problem_rows`` tells how many records came before each problem."""
-    graphs = packed.pack(molecules)
+    graphs = pack(molecules)
     ids = spans.concatenated([run.ids() for run in records])
     smiles = spans.concatenated([run.smiles() for run in records])
     is_bare = np.concatenate([np.empty(0, bool), *(run.is_bare() for run in records)])

@@ -22,10 +22,6 @@ if TYPE_CHECKING:
 Read = Callable[[Shard, np.ndarray], list]  # gives something for each of these rows
 
 
-def _records(shard: Shard, rows: np.ndarray) -> list[Record]:
-    return shard.records(rows)
-
-
 class Share(NamedTuple):
     """The part of some positions that falls in one shard."""
 
@@ -92,11 +88,11 @@ class Snapshot:
         return np.asarray(rows, np.int64) + self.starts[number]
 
     def records(self, positions: np.ndarray) -> list[Record]:
-        return self.gather(positions, _records)
+        return self.gather(positions, lambda shard, rows: shard.records(rows))
 
-    def stream(self, positions: np.ndarray, read: Read = _records) -> Iterator[Record]:
+    def stream(self, positions: np.ndarray) -> Iterator[Record]:
         """Yield the records at these positions, holding only a few at a time."""
-        return chain.from_iterable(self.gather(some, read) for some in steps(positions))
+        return chain.from_iterable(self.records(some) for some in steps(positions))
 
     def ids(self, positions: np.ndarray) -> list[str]:
         return self.gather(positions, lambda shard, rows: shard.ids(rows))

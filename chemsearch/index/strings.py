@@ -10,6 +10,7 @@ from chemsearch.formats.spans import Spanned
 from chemsearch.graph.labelled import join_offsets
 
 _ERRORS = "surrogatepass"  # an id from Python may be any string
+_DENSE = 16  # wanted bytes are one in so many of their stretch, or more
 
 
 class Strings(NamedTuple):
@@ -30,7 +31,13 @@ def concatenate(parts: Sequence[Strings]) -> Strings:
 def texts_at(strings: Strings, rows: np.ndarray) -> list[str]:
     """Return the strings of these rows, in the order given."""
     rows, data = np.asarray(rows, np.int64), strings.data.data
-    bounds = zip(strings.start[rows].tolist(), strings.start[rows + 1].tolist(), strict=True)
+    starts, ends = strings.start[rows], strings.start[rows + 1]
+    if len(rows) and (ends.max() - (first := starts.min())) < _DENSE * (ends - starts).sum():
+        stretch = bytes(data[first : ends.max()])
+        if stretch.isascii():  # then slices of one text are several times sooner made
+            places = map(slice, (starts - first).tolist(), (ends - first).tolist())
+            return list(map(stretch.decode().__getitem__, places))
+    bounds = zip(starts.tolist(), ends.tolist(), strict=True)
     return [str(data[start:end], "utf-8", _ERRORS) for start, end in bounds]
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from typing import TYPE_CHECKING
 
 from chemsearch.chem.encoding import Encoded, encode_runs
+from chemsearch.chem.reader import choosing
 from chemsearch.formats.record import Record
 from chemsearch.formats.runs import ListedRun, Run, text_size
 from chemsearch.index import pieces
@@ -87,8 +88,14 @@ def pieces_of(
                 return
             yield batch
 
-    # The first batch loads or compiles the kernels, or else every worker would.
-    yield from counted(map(encode, islice(waiting, 1) if jobs > 1 else waiting))
+    first = list(islice(waiting, 2 if jobs > 1 else 0))
+    waiting = chain(iter(first), waiting)
+    if len(first) < 2:
+        yield from counted(map(encode, waiting))
+        return
+    # Any compiling of the reader happens here, where Ctrl-C can end it.
+    choosing.uses_reader(sum(map(len, first[0])))
+    del first
     with closing(workers.threaded_map(encode, for_threads(), jobs)) as results:
         yield from counted(results)
     with closing(workers.ordered_map(encode, waiting, jobs=jobs)) as results:

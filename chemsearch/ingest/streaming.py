@@ -10,7 +10,7 @@ from chemsearch.index.passing import PassingShard
 from chemsearch.ingest import batches, building
 from chemsearch.ingest.reading import Reading
 from chemsearch.runtime import progress
-from chemsearch.substructure.packed import pack
+from chemsearch.substructure.packing import pack
 
 SCREEN_FROM = 32  # searches of each molecule; fewer take less time than its screen does
 _ROWS_FOR_EACH_SEARCH = 64  # so that what a search spends on each shard stays small beside them

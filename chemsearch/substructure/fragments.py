@@ -84,14 +84,14 @@ def list_fragments(
                 for level in range(1, depth):
                     is_first_visit &= path[level] > start
                 if is_first_visit:
-                    keys[count] = _ring_key(ahead, behind, order, depth + 1)
+                    keys[count] = ring_key(ahead, behind, order, depth + 1)
                     count += 1
         count = _list_branch_points(edge_start, neighbour, kind, element, first, start, keys, count)
     return count
 
 
 @hot_step
-def _ring_key(ahead: int, behind: int, closing_order: int, atoms: int) -> int:
+def ring_key(ahead: int, behind: int, closing_order: int, atoms: int) -> int:
     """Return the least spelling of a ring, from any atom in either direction."""
     top = ATOM_BITS * (atoms - 1)
     closing = closing_order << (top + ELEMENT_BITS)
@@ -117,7 +117,6 @@ def _list_branch_points(
 ) -> int:
     """Add the key of an atom with each three of its neighbours, sorted. Return the new count."""
     begin, end = edge_start[centre], edge_start[centre + 1]
-    shape = ((STAR + 4) << SHAPE_SHIFT) | (element[centre] << (3 * ATOM_BITS))
     for one in range(begin, end - 2):
         a = _spelled(kind[one], element[first + neighbour[one]])
         for two in range(one + 1, end - 1):
@@ -126,11 +125,17 @@ def _list_branch_points(
                 if count == len(keys):
                     return count
                 c = _spelled(kind[three], element[first + neighbour[three]])
-                low, high = min(a, min(b, c)), max(a, max(b, c))
-                middle = a + b + c - low - high
-                keys[count] = shape | (low << (2 * ATOM_BITS)) | (middle << ATOM_BITS) | high
-                count += low >= 0 and high <= ATOM_MASK  # no unknown element, and no rare bond
+                keys[count] = branch_point_key(element[centre], a, b, c)
+                # No unknown element, and no rare bond.
+                count += min(a, min(b, c)) >= 0 and max(a, max(b, c)) <= ATOM_MASK
     return count
+
+
+@hot_step
+def branch_point_key(centre: int, a: int, b: int, c: int) -> int:
+    low, high = min(a, min(b, c)), max(a, max(b, c))
+    branches = (low << (2 * ATOM_BITS)) | ((a + b + c - low - high) << ATOM_BITS) | high
+    return ((STAR + 4) << SHAPE_SHIFT) | (centre << (3 * ATOM_BITS)) | branches
 
 
 @hot_step

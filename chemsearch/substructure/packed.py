@@ -27,7 +27,6 @@ SLOTS, KIND_BITS, NEIGHBOUR_BITS = 4, 3, 8
 ORDINARY_KINDS = 1 << KIND_BITS
 KIND_MASK = ORDINARY_KINDS - 1
 ORDINARY_ATOMS = NEIGHBOUR_MASK = (1 << NEIGHBOUR_BITS) - 1
-_IN_EVERY_SLOT = sum(1 << (NEIGHBOUR_BITS * slot) for slot in range(SLOTS))
 
 # A class's label is its atoms' label, and one bit for each geometry of stereo they take part in.
 GEOMETRIES = labels.Field(49, 6)
@@ -86,41 +85,6 @@ def wide_graphs(packed: PackedGraphs) -> Graphs:
     )
 
 
-def pack(molecules: Molecules) -> PackedGraphs:
-    """Classify the atoms of a batch and pack its graphs."""
-    graphs = molecules.graphs
-    class_of, classes = neighbourhoods.distinct(_neighbourhoods(molecules))
-    _check_room(classes)
-    sizes, degrees = np.diff(graphs.vertex_start), np.diff(graphs.edge_start)
-    owner = np.repeat(np.arange(len(sizes)), sizes)
-    near_end = np.repeat(np.arange(len(degrees)), degrees)
-    is_wide = sizes > ORDINARY_ATOMS
-    is_wide[owner[degrees > SLOTS]] = True
-    is_wide[owner[near_end[graphs.edge_label >= ORDINARY_KINDS]]] = True
-
-    own_number = np.arange(len(degrees)) - graphs.vertex_start[owner]
-    slot = (np.arange(len(near_end)) - graphs.edge_start[near_end]) % SLOTS
-    # Every slot starts out naming the atom itself; each half-edge then flips its own bits.
-    flips = (graphs.neighbour ^ own_number[near_end]) << (NEIGHBOUR_SHIFT + NEIGHBOUR_BITS * slot)
-    flips |= graphs.edge_label << (KIND_SHIFT + KIND_BITS * slot)
-    flipped = np.concatenate([[0], np.bitwise_xor.accumulate(flips)])[graphs.edge_start]
-    atoms = (
-        (((own_number * _IN_EVERY_SLOT) << NEIGHBOUR_SHIFT) | class_of) ^ flipped[:-1] ^ flipped[1:]
-    )
-
-    wide_rows = np.flatnonzero(is_wide)
-    return _assemble(
-        classes,
-        offsets_of(np.where(is_wide, 0, sizes)),
-        atoms[~is_wide[owner]],
-        wide_rows,
-        labelled.take(graphs._replace(vertex_label=class_of), wide_rows),
-        molecules.stereo_start,
-        molecules.stereo,
-        molecules.annotated,
-    )
-
-
 def merge(parts: list[PackedGraphs]) -> PackedGraphs:
     """Join batches under one DLN cache, in which classes of like atoms stand together."""
     tables = [classes_of(part) for part in parts]
@@ -131,7 +95,6 @@ def merge(parts: list[PackedGraphs]) -> PackedGraphs:
             np.concatenate([table.neighbour_labels for table in tables]),
         )
     )
-    _check_room(classes)
     order = np.argsort(atom_types(classes), kind="stable")
     rank = np.argsort(order)[class_of]
     renumberings = np.split(rank, offsets_of(np.array([len(t.labels) for t in tables]))[1:-1])
@@ -145,7 +108,7 @@ def merge(parts: list[PackedGraphs]) -> PackedGraphs:
         wide.append(wide_graphs(part)._replace(vertex_label=new_class[part.wide_class]))
         wide_rows.append(part.wide_rows + row)
         row += len(part.annotated)
-    return _assemble(
+    return assembled(
         neighbourhoods.take(classes, order),
         atom_start,
         atoms,
@@ -221,31 +184,7 @@ def unpack(packed: PackedGraphs, rows: np.ndarray) -> Molecules:
     )
 
 
-def _neighbourhoods(molecules: Molecules) -> Neighbourhoods:
-    graphs, stereo = molecules.graphs, molecules.stereo
-    label = graphs.vertex_label.copy()
-    first_atom = np.repeat(graphs.vertex_start[:-1], np.diff(molecules.stereo_start))
-    geometry = 1 << (GEOMETRIES.shift + stereo["geometry"].astype(np.int64))
-    on_bond = np.isin(stereo["geometry"], (labels.DOUBLE_BOND, labels.ATROPISOMER))
-    np.bitwise_or.at(label, first_atom + stereo["atom"], geometry)
-    np.bitwise_or.at(label, (first_atom + stereo["other"])[on_bond], geometry[on_bond])
-
-    is_heavy_hydrogen = (labels.ELEMENT.read(label) == 1) & (labels.ISOTOPE.read(label) > 1)
-    far_label = (label & FAR_LABEL.mask) | (is_heavy_hydrogen * FAR_IS_HEAVY_HYDROGEN.mask)
-    neighbour_labels = far_label[neighbourhoods.far_ends(graphs)] | (
-        graphs.edge_label << NEIGHBOUR_KIND.shift
-    )
-    return Neighbourhoods(
-        np.column_stack([label, molecules.traits]), graphs.edge_start, neighbour_labels
-    )
-
-
-def _check_room(classes: Neighbourhoods) -> None:
-    if len(classes.labels) > MAX_CLASSES:
-        raise ChemsearchError(f"one shard cannot hold more than {MAX_CLASSES:,} kinds of atom")
-
-
-def _assemble(
+def assembled(
     classes: Neighbourhoods,
     atom_start: np.ndarray,
     atoms: np.ndarray,
@@ -255,6 +194,8 @@ def _assemble(
     stereo: np.ndarray,
     annotated: np.ndarray,
 ) -> PackedGraphs:
+    if len(classes.labels) > MAX_CLASSES:
+        raise ChemsearchError(f"one shard cannot hold more than {MAX_CLASSES:,} kinds of atom")
     arrays = (
         classes.labels[:, 0].copy(),
         classes.labels[:, 1].copy(),

@@ -7,7 +7,7 @@ A molecule with too many fragments to list is in every column, and only such are
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
@@ -15,10 +15,17 @@ from numpy import uint64
 from chemsearch.chem import labels
 from chemsearch.graph.labelled import Graphs, offsets_of, read_only
 from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, count_bits, words_for
-from chemsearch.runtime.compiling import kernel, step
+from chemsearch.runtime.compiling import bare_step, hot_step, kernel
 from chemsearch.substructure import fragments
 from chemsearch.substructure.fragments import list_fragments
-from chemsearch.substructure.packed import PackedGraphs, atom_types, class_graphs, classes_of
+from chemsearch.substructure.ordinary_fragments import MOST_PATHS, list_ordinary_fragments, new_room
+from chemsearch.substructure.packed import (
+    CLASS_MASK,
+    PackedGraphs,
+    atom_types,
+    class_graphs,
+    classes_of,
+)
 
 TYPE_COLUMNS, NAMED_COLUMNS, HASHED_COLUMNS = 128, 896, 768
 MOST_FRAGMENTS = 1 << 17  # a molecule with more passes every screen
@@ -73,11 +80,18 @@ def build_screen(packed: PackedGraphs, jobs: int = 1) -> Screen:
     directory = directory_of(named_keys, named_start, len(columns))
 
     def fill(first: int) -> np.ndarray:
-        graphs = class_graphs(packed, np.arange(first, min(first + MOLECULES_PER_TASK, size)))
-        block = np.zeros((words_for(len(graphs.vertex_start) - 1), len(columns)), np.int64)
+        atom_start = packed.atom_start[first : first + MOLECULES_PER_TASK + 1]
+        block = np.zeros((words_for(len(atom_start) - 1), len(columns)), np.int64)
+        is_done = np.empty(len(atom_start) - 1, bool)
+        _fill_ordinary(
+            atom_start, packed.atoms, element, type_column, directory, *new_room(), block, is_done
+        )
+        if len(rows := np.flatnonzero(~is_done)):
+            graphs = class_graphs(packed, first + rows)
+            classes = graphs.vertex_label
+            _fill(graphs, rows, element[classes], type_column[classes], directory, block)
         population = np.zeros(len(columns), np.int64)
-        classes = graphs.vertex_label
-        _fill(graphs, element[classes], type_column[classes], directory, block, population)
+        _count_molecules(block, population)
         columns[:, first >> WORD_SHIFT :][:, : len(block)] = block.T
         return population
 
@@ -131,42 +145,76 @@ _MOST_COPIES = np.array([0, 24, 12, 4, 1, 1, 1, 1] + [4] * 8 + [3] * 8)
 _WEIGHT = np.array([0, 16, 16, 8, 3, 1.5, 1, 1] + [24] * 8 + [8] * 8)
 
 
-@step
-def _digest(key: np.ndarray) -> np.ndarray:
+@bare_step
+def _digest(key: Any) -> Any:
     return (((key ^ (key >> 29)) * 0x2545F4914F6CDD1D) >> 32) & 0xFFFFFFFF
+
+
+@hot_step
+def _place_of(key: int, directory: Directory) -> tuple[uint64, int]:
+    """Return a fragment's slot, which is an empty one if it has no name, and its first column."""
+    slots, digest = directory.slots, _digest(key)
+    slot = uint64(digest & _SLOT_MASK)
+    while (slots[slot, _KEY] != key) & (slots[slot, _KEY] != 0):
+        slot = (slot + uint64(1)) & uint64(_SLOT_MASK)
+    # Named and hashed fragments come in no order, so choosing without a branch is faster.
+    hashed = directory.first_hashed + ((digest * directory.hashed) >> 32)
+    return slot, slots[slot, _FIRST_COLUMN] + hashed * (slots[slot, _KEY] == 0)
 
 
 @kernel
 def set_column_bits(keys: np.ndarray, directory: Directory, bits: np.ndarray, bit: int) -> None:
     """Set ``bit`` in the word of each column that a graph with these fragments belongs to."""
-    slots = directory.slots
     for key in keys:
-        digest = _digest(key)
-        slot = uint64(digest & _SLOT_MASK)
-        while (slots[slot, _KEY] != key) & (slots[slot, _KEY] != 0):
-            slot = (slot + uint64(1)) & uint64(_SLOT_MASK)
-        # Named and hashed fragments come in no order, so choosing without a branch is faster.
-        hashed = directory.first_hashed + ((digest * directory.hashed) >> 32)
-        column = slots[slot, _FIRST_COLUMN] + hashed * (slots[slot, _KEY] == 0)
-        last = column + slots[slot, _COLUMNS] - 1
+        slot, column = _place_of(key, directory)
+        last = column + directory.slots[slot, _COLUMNS] - 1
         while (column < last) & ((bits[uint64(column)] & bit) != 0):
             column += 1
         bits[uint64(column)] |= bit
 
 
 @kernel
+def _fill_ordinary(
+    atom_start: np.ndarray,
+    atoms: np.ndarray,
+    element: np.ndarray,
+    type_column: np.ndarray,
+    directory: Directory,
+    paths: np.ndarray,
+    onward: np.ndarray,
+    block: np.ndarray,
+    is_done: np.ndarray,
+) -> None:
+    """Set the bits of all but the wide molecules, and those that have very many paths."""
+    keys = np.empty(2 * fragments.MAX_ATOMS * MOST_PATHS, np.int64)
+    copies = np.zeros(len(directory.slots), np.int64)  # so far, counted from the row's own base
+    for row in range(len(is_done)):
+        words = atoms[atom_start[row] : atom_start[row + 1]]
+        found = list_ordinary_fragments(words, element, keys, paths, onward)
+        is_done[row] = found > 0
+        bits, bit, base = block[row >> WORD_SHIFT], 1 << (row & BIT_MASK), row * len(keys)
+        for word in words:
+            bits[uint64(type_column[uint64(word & CLASS_MASK)])] |= bit
+        for index in range(found):
+            slot, column = _place_of(keys[index], directory)
+            copy = max(copies[slot] - base, 0)
+            copies[slot] = base + copy + 1
+            bits[uint64(column + max(min(copy, directory.slots[slot, _COLUMNS] - 1), 0))] |= bit
+
+
+@kernel
 def _fill(
     graphs: Graphs,
+    rows: np.ndarray,
     element: np.ndarray,
     type_column: np.ndarray,
     directory: Directory,
     block: np.ndarray,
-    population: np.ndarray,
 ) -> None:
     keys = np.empty(MOST_FRAGMENTS, np.int64)
-    for row in range(len(graphs.vertex_start) - 1):
+    for index, row in enumerate(rows):
         bits, bit = block[row >> WORD_SHIFT], 1 << (row & BIT_MASK)
-        first, end = graphs.vertex_start[row], graphs.vertex_start[row + 1]
+        first, end = graphs.vertex_start[index], graphs.vertex_start[index + 1]
         for atom in range(first, end):
             bits[type_column[atom]] |= bit
         found = list_fragments(
@@ -183,6 +231,10 @@ def _fill(
         else:
             for column in range(len(bits)):
                 bits[column] |= bit
+
+
+@kernel
+def _count_molecules(block: np.ndarray, population: np.ndarray) -> None:
     for word in range(len(block)):
         for column in range(len(population)):
             population[column] += count_bits(block[word, column])

@@ -14,7 +14,8 @@ from chemsearch.substructure.bit_matrix import BitMatrix
 from chemsearch.substructure.dln_cache import DlnCache
 from chemsearch.substructure.filtering import CandidateFilter, ColumnCheck, Unscreened, rows_of
 from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, GeneralMatcher
-from chemsearch.substructure.packed import PackedGraphs, merge, pack
+from chemsearch.substructure.packed import PackedGraphs, merge
+from chemsearch.substructure.packing import pack
 from chemsearch.substructure.screen import Screen, build_screen
 from chemsearch.substructure.verification import Verification
 
