@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from itertools import repeat
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from chemsearch.runtime import progress
 Output = AnyPath | None  # None and "-" are standard output
 Exported = tuple[Record, ExtraFields]  # a record, and the fields to write after its own
 
+_FEWEST_LINES = 256  # fewer records are written before the kernel that joins lines is loaded
 _NO_ATOMS = "\n\n\n  0  0  0  0  0  0  0  0  0  0999 V2000\nM  END\n"
 
 
@@ -34,7 +36,7 @@ def check_output(
 
 def write_records(
     inputs: Iterable[str],
-    records: Iterable[Exported | list[Record]],
+    records: Iterable[Exported | str],
     total: int | None,
     path: Output,
     *,
@@ -43,6 +45,7 @@ def write_records(
 ) -> None:
     """Write records in the format that the suffix names, never over the inputs.
 
+    A text stands for many records; see ``Shard.bare_lines``.
     Records of no known ``total`` come from work that has its own bar.
     """
     # A bar would run into the lines on a terminal.
@@ -50,12 +53,12 @@ def write_records(
     writer = writing.open_writer(path, to_smiles=to_smiles, to_molfile=to_molfile, inputs=inputs)
     with writer as opened, progress.Bar("Writing", total) as bar:
         for some in records:
-            if isinstance(some, list):
-                opened.write_all(some)
+            if isinstance(some, str):
+                opened.write_lines(some)
             else:
                 opened.write(*some)
             if shows_bar:
-                bar.update(len(some) if isinstance(some, list) else 1)
+                bar.update(some.count("\n") if isinstance(some, str) else 1)
 
 
 def write_positions(library: LibraryState, positions: np.ndarray, path: Output) -> None:
@@ -64,15 +67,21 @@ def write_positions(library: LibraryState, positions: np.ndarray, path: Output) 
 
 def as_they_are(
     library: LibraryState, positions: np.ndarray, path: Output
-) -> Iterator[list[Record]]:
+) -> Iterator[Exported | str]:
     """Yield records for writing, reading no more of each than the format needs."""
+    is_sdf, with_fields = _is_sdf(path), not is_standard_output(path)
 
     def read(shard: Shard, rows: np.ndarray) -> list[Record]:
-        if _is_sdf(path):  # a warning about a drawing names the record's source
+        if is_sdf:  # a warning about a drawing names the record's source
             return shard.records(rows)
-        return shard.brief_records(rows, with_fields=not is_standard_output(path))
+        return shard.brief_records(rows, with_fields=with_fields)
 
-    return (library._snapshot.gather(some, read) for some in steps(positions))
+    for some in steps(positions):
+        shares = [] if is_sdf or len(some) < _FEWEST_LINES else library._snapshot.split(some)
+        if len(shares) == 1 and (lines := shares[0].shard.bare_lines(shares[0].rows, with_fields)):
+            yield lines
+        else:
+            yield from zip(library._snapshot.gather(some, read), repeat(()))
 
 
 def write_unreadable(library: LibraryState, path: Output) -> None:

@@ -337,6 +337,7 @@ def build(sources: Sources, path: Path | None, reading: Reading) -> Library:
     return Library(snapshot, path=path and path.absolute(), inputs=given.inputs)
 
 
-def load(given: Resolved, reading: Reading, *, keys: bool = False) -> Library:
-    """Return sources as one library for a single command, with ``keys`` for telling identity."""
-    return Library(load_snapshot(given.sources, reading, keys=keys), inputs=given.inputs)
+def load(given: Resolved, reading: Reading, *, keys: bool = False, screen: bool = False) -> Library:
+    """Return sources as one library for a single command. See ``load_snapshot``."""
+    snapshot = load_snapshot(given.sources, reading, keys=keys, screen=screen)
+    return Library(snapshot, inputs=given.inputs)

@@ -35,7 +35,7 @@ class Stream:
 
     def __iter__(self) -> Iterator[LibraryState]:
         if is_picture(self.output) or self.reading.client is not None:
-            parts = (load_snapshot(sources, self.reading) for sources in [self._sources])
+            parts = (load_snapshot(each, self.reading, screen=True) for each in [self._sources])
         else:
             # A bar would run into the lines on a terminal.
             shows_bar = not (is_standard_output(self.output) and is_terminal())

@@ -83,8 +83,8 @@ def command(
     if report is not None:
         api.groups.check_report(report, inputs)
 
-    library = api.library.load(given, reading, keys=True)
-    stock = api.library.load(known, reading, keys=True) if against else None
+    library = api.library.load(given, reading, keys=comparison.uses_stored_keys)
+    stock = api.library.load(known, reading, keys=comparison.uses_stored_keys) if against else None
     groups = api.groups.Groups(library, comparison, rule, stock)
 
     # The main output goes last: a closed pipe ends the command, and must not cost the other files.

@@ -66,7 +66,7 @@ def command(
         api.export.check_output(path, inputs)
 
     queries = api.lookups.load_queries(smiles, files, reading)
-    library = api.library.load(given, reading, keys=True)
+    library = api.library.load(given, reading, keys=comparison.uses_stored_keys)
     found = api.lookups.BatchLookup(library, queries, comparison)
 
     is_batch = bool(query_files) or len(smiles) > 1

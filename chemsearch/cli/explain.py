@@ -60,7 +60,11 @@ def command(
     patterns = api.queries.patterns_of(smiles, smarts, query_files, ignore)[0] if has_query else []
     given = api.sources.resolve(sources, may_be_empty=True)
     api.export.check_output(output, [*given.inputs, *query_files])
-    library = api.library.load(given, reading) if sources else None
+    library = (
+        api.library.load(given, reading, screen=has_query and not (ids or typed))
+        if sources
+        else None
+    )
     molecules: list[str | Record] = []
     if library is not None:
         molecules += [library[id] for id in ids] or (list(library) if len(library) <= 2 else [])

@@ -33,6 +33,11 @@ class Comparison(NamedTuple):
     jobs: int = 1
     client: Client | None = None
 
+    @property
+    def uses_stored_keys(self) -> bool:
+        """A looser level has keys of its own, which are made when it is asked for."""
+        return not self.level.words
+
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item], size: int
     ) -> Iterator[Result]:
@@ -55,7 +60,7 @@ def _unwrapped(pieces: list[Molecules | tuple[Shard, np.ndarray]], order: np.nda
 
 def key_batches(snapshot: Snapshot, comparison: Comparison) -> Iterator[np.ndarray]:
     """Yield the two-level keys of all positions at the level, in order, some at a time."""
-    if not comparison.level.words:
+    if comparison.uses_stored_keys:
         for shard in snapshot:
             yield shard.keys if shard.live_rows is None else shard.keys[shard.live_rows]
         return

@@ -4,15 +4,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chemsearch.formats.spans import Spanned, end_to_end, lengths_of
+from chemsearch.formats.spans import Spanned, concatenated, end_to_end, lengths_of
 from chemsearch.runtime.compiling import bare_kernel
 from chemsearch.runtime.scanning import array_of
+
+_PRINTABLE = bytes(range(ord(" "), ord("~") + 1))
 
 
 def compacted(texts: Spanned) -> Spanned:
     """Return the same texts with nothing between them."""
     text, spans = texts
     return spliced(text, spans[:, None], [b"", b""]), end_to_end(lengths_of(spans))
+
+
+def printable_lines(first: Spanned, second: Spanned) -> str:
+    """Return two columns as lines with a tab, or nothing unless all cells are printable ASCII."""
+    text, spans = concatenated([first, second])
+    lines = spliced(text, np.stack(np.split(spans, 2), axis=1), [b"", b"\t", b"\n"])
+    others = len(lines.translate(None, _PRINTABLE))
+    return lines.decode() if others == len(spans) and lengths_of(spans).all() else ""
 
 
 def spliced(text: bytes, spans: np.ndarray, glue: Sequence[bytes]) -> bytes:

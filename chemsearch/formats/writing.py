@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import IO
 
 from chemsearch.errors import ChemsearchError
@@ -23,7 +23,6 @@ from chemsearch.formats.text import printable
 
 _LINE_SUFFIXES = (*SMILES_SUFFIXES, ".txt")
 _SPOOL_ROWS = 1024
-_SMILES_AND_ID = attrgetter("structure", "id")
 
 Convert = Callable[[Record], str]
 ExtraFields = Sequence[tuple[str, str]]
@@ -31,28 +30,23 @@ Cells = Sequence[Sequence[str]]  # of some rows
 
 
 class Writer:
-    """Takes records, one at a time or a list at a time."""
+    """Takes records, one at a time."""
 
     def __init__(
         self,
         write: Callable[[Record, ExtraFields], object],
-        write_all: Callable[[Sequence[Record]], object] | None = None,
+        write_lines: Callable[[str], object] | None = None,
     ) -> None:
-        self._write, self._write_all = write, write_all
+        self._write, self._write_lines = write, write_lines
 
     def write(self, record: Record, extra_fields: ExtraFields = ()) -> None:
         """Write a record with its own fields, followed by the extra ones."""
         self._write(record, extra_fields)
 
-    def write_all(self, records: Sequence[Record]) -> None:
-        """Write records as they are. Bare SMILES go out a column at a time, which is quicker."""
-        if self._write_all and all(
-            each.notation == "smiles" and not each.fields for each in records
-        ):
-            self._write_all(records)
-        else:
-            for record in records:
-                self._write(record, ())
+    def write_lines(self, lines: str) -> None:
+        """Write many bare records, given as printable lines of `SMILES<TAB>id`, to all but SDF."""
+        assert self._write_lines is not None
+        self._write_lines(lines)
 
 
 def check_output(
@@ -120,8 +114,10 @@ def open_writer(
     if path is None or path == "-":
         with _printing() as show:
             yield Writer(
-                lambda record, extra: show([[smiles(record), record.id, *[v for _, v in extra]]]),
-                lambda records: show(list(map(_SMILES_AND_ID, records))),
+                lambda record, extra: show(
+                    _lines([[smiles(record), record.id, *[value for _, value in extra]]])
+                ),
+                show,
             )
         return
     suffix = split_suffixes(os.fspath(path))[0]
@@ -134,15 +130,15 @@ def open_writer(
             table = _GrowingTable(spool)
             yield Writer(
                 lambda record, extra: table.add(smiles(record), record.id, record.fields, extra),
-                lambda records: table.add_rows(list(map(_SMILES_AND_ID, records))),
+                table.add_lines,
             )
             header, batches = table.finish()
             if suffix in _LINE_SUFFIXES:
                 with buffered(file) as write:
                     for rows in batches:
-                        write(_lines(rows).encode())
+                        write((rows if isinstance(rows, str) else _lines(rows)).encode())
             else:
-                table_writer(suffix)(file, header, chain.from_iterable(batches))
+                table_writer(suffix)(file, header, chain.from_iterable(map(_cells, batches)))
 
 
 def write_table(
@@ -157,7 +153,7 @@ def write_table(
     if path is None or path == "-":
         with _printing() as show:
             for row in rows:
-                show([["" if cell is None else str(cell) for cell in row]])
+                show(_lines([["" if cell is None else str(cell) for cell in row]]))
         return
     with _creating(path) as file:
         table_writer(split_suffixes(os.fspath(path))[0])(file, header, rows)
@@ -175,10 +171,13 @@ def _lines(rows: Cells) -> str:
     return "\n".join([*map("\t".join, rows), ""])
 
 
+def _cells(rows: Cells | str) -> Cells:
+    return [line.split("\t") for line in rows.splitlines()] if isinstance(rows, str) else rows
+
+
 @contextmanager
-def _printing() -> Iterator[Callable[[Cells], None]]:
-    def show(rows: Cells) -> None:
-        text = _lines(rows)
+def _printing() -> Iterator[Callable[[str], None]]:
+    def show(text: str) -> None:
         try:
             sys.stdout.write(text)
         except UnicodeEncodeError as error:
@@ -215,12 +214,13 @@ class _GrowingTable:
                 ):
                     del self._copies[column]
         self._rows.append(row)
-        self.add_rows([row])
-
-    def add_rows(self, rows: Cells) -> None:
-        self._rows += rows
-        if len(self._rows) >= _SPOOL_ROWS:
+        self._rows.append(row)
+        if len(self._rows) == _SPOOL_ROWS:
             self._flush()
+
+    def add_lines(self, lines: str) -> None:
+        self._flush()
+        self._batch_sizes.append(self._spool.write(pickle.dumps(lines)))
 
     def _place(self, names: tuple[str, ...]) -> list[int]:
         seen = Counter(["smiles", "id"])
@@ -237,14 +237,15 @@ class _GrowingTable:
         self._batch_sizes.append(self._spool.write(pickle.dumps(self._rows)))
         self._rows = []
 
-    def finish(self) -> tuple[list[str], Iterator[Cells]]:
+    def finish(self) -> tuple[list[str], Iterator[Cells | str]]:
+        """Return the header, and the rows some at a time. Lines that fit stay lines."""
         kept = {key: place for key, place in self._columns.items() if key not in self._copies}
         return unique_names([name for name, _ in kept]), self._read_back(list(kept.values()))
 
-    def _read_back(self, places: list[int]) -> Iterator[Cells]:
+    def _read_back(self, places: list[int]) -> Iterator[Cells | str]:
         self._flush()
         self._spool.seek(0)
         pick, padding = itemgetter(*places), [""] * len(self._columns)
         for size in self._batch_sizes:
             rows = pickle.loads(self._spool.read(size))
-            yield rows if len(padding) == 2 else [pick([*row, *padding]) for row in rows]
+            yield rows if len(padding) == 2 else [pick([*row, *padding]) for row in _cells(rows)]

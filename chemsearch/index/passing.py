@@ -8,6 +8,8 @@ import numpy as np
 from chemsearch.formats import runs
 from chemsearch.formats.record import Problem, Record
 from chemsearch.formats.runs import Run
+from chemsearch.formats.spans import concatenated
+from chemsearch.formats.splicing import printable_lines
 from chemsearch.index import format_1
 from chemsearch.index.array_file import MemoryArrays
 from chemsearch.index.manifest import Contents
@@ -59,6 +61,15 @@ class PassingShard(Shard):
 
     def brief_records(self, rows: np.ndarray, *, with_fields: bool) -> list[Record]:
         return self.records(rows)
+
+    def bare_lines(self, rows: np.ndarray, with_fields: bool) -> str:
+        chosen = runs.take(self._records, rows)
+        if (np.diff(rows) <= 0).any() or (
+            with_fields and not all(r.is_bare().all() for r in chosen)
+        ):
+            return ""
+        smiles = concatenated([run.smiles() for run in chosen])
+        return printable_lines(smiles, concatenated([r.ids() for r in chosen])) if smiles[0] else ""
 
     def problems(self) -> list[Problem]:
         return self._problems

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from rdkit import Chem
 
     from chemsearch.chem import parsing
+    from chemsearch.formats import splicing
     from chemsearch.graph import two_level
     from chemsearch.identity import equivalence
     from chemsearch.index import format_1
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 else:  # opening an index and reading its records need neither Numba nor RDKit's chemistry
     Chem = LazyModule("rdkit.Chem")
     parsing = LazyModule("chemsearch.chem.parsing")
+    splicing = LazyModule("chemsearch.formats.splicing")
     two_level = LazyModule("chemsearch.graph.two_level")
     equivalence = LazyModule("chemsearch.identity.equivalence")
     format_1 = LazyModule("chemsearch.index.format_1")
@@ -174,6 +176,17 @@ class Shard:
         for place, record in zip(lacking.tolist(), self.records(rows[lacking]), strict=True):
             found[place] = record
         return found
+
+    def bare_lines(self, rows: np.ndarray, with_fields: bool) -> str:
+        """Return a line of SMILES and id for each row, or nothing if that would not do for all."""
+        if (
+            with_fields
+            and not self._array(stored_names.IS_BARE, np.uint8, (self.size,))[rows].all()
+        ):
+            return ""
+        with self.arrays.blamed("column of ids or SMILES"):
+            smiles, ids = (strings.spans_at(self.strings_of(k), rows) for k in ("smiles", "ids"))
+        return splicing.printable_lines(smiles, ids)
 
     def ids(self, rows: np.ndarray) -> list[str]:
         return self._texts("ids", rows)

@@ -10,7 +10,6 @@ from chemsearch.formats.spans import Spanned
 from chemsearch.graph.labelled import join_offsets
 
 _ERRORS = "surrogatepass"  # an id from Python may be any string
-_DENSE = 16  # wanted bytes are one in so many of their stretch, or more
 
 
 class Strings(NamedTuple):
@@ -31,14 +30,17 @@ def concatenate(parts: Sequence[Strings]) -> Strings:
 def texts_at(strings: Strings, rows: np.ndarray) -> list[str]:
     """Return the strings of these rows, in the order given."""
     rows, data = np.asarray(rows, np.int64), strings.data.data
-    starts, ends = strings.start[rows], strings.start[rows + 1]
-    if len(rows) and (ends.max() - (first := starts.min())) < _DENSE * (ends - starts).sum():
-        stretch = bytes(data[first : ends.max()])
-        if stretch.isascii():  # then slices of one text are several times sooner made
-            places = map(slice, (starts - first).tolist(), (ends - first).tolist())
-            return list(map(stretch.decode().__getitem__, places))
-    bounds = zip(starts.tolist(), ends.tolist(), strict=True)
+    bounds = zip(strings.start[rows].tolist(), strings.start[rows + 1].tolist(), strict=True)
     return [str(data[start:end], "utf-8", _ERRORS) for start, end in bounds]
+
+
+def spans_at(strings: Strings, rows: np.ndarray) -> Spanned:
+    """Return the same for one or more rows, as spans."""
+    spans = np.column_stack([strings.start[rows], strings.start[rows + 1]]).astype(np.int64)
+    first, end = spans.min(), spans.max()
+    if first < 0 or end > len(strings.data) or (spans[:, 0] > spans[:, 1]).any():
+        raise ValueError("a string lies outside its column")
+    return strings.data[first:end].tobytes(), spans - first
 
 
 def hashes(texts: Spanned) -> np.ndarray:

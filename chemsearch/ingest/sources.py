@@ -31,12 +31,12 @@ class Resolved(NamedTuple):
 
 
 def load_snapshot(
-    sources: Iterable[str | Snapshot], reading: Reading, *, keys: bool = False
+    sources: Iterable[str | Snapshot], reading: Reading, *, keys: bool = False, screen: bool = False
 ) -> Snapshot:
     """Return sources as one snapshot for a single command. Indexes are used where they are.
 
-    With ``keys`` it is made for telling identity. What does not fit in one shard goes to a
-    scratch folder, so memory does not grow with the files.
+    ``keys`` and ``screen`` have those made while reading, and not on first use. What does not fit
+    in one shard goes to a scratch folder, so memory does not grow with the files.
     """
     scratch = Scratch(is_shared=reading.client is not None)
     shards: list[Shard] = []
@@ -44,7 +44,7 @@ def load_snapshot(
         if isinstance(run, Snapshot):
             shards += run.all
             continue
-        precomputed = building.Precomputed(keys=keys, screen=not keys)
+        precomputed = building.Precomputed(keys=keys, screen=screen)
         shared = scratch.next_folder() if scratch.is_shared else None
         with building.new_bar() as bar:
             made = building.pieces_of_files(run, reading, precomputed, shared, bar)

@@ -18,6 +18,7 @@ from chemsearch.runtime.bits import count_bits, lowest_bit
 from chemsearch.runtime.compiling import bare_step
 
 _NO_PARTNER = -1
+_NO, _YES, _UNSURE = range(3)
 _MIX = 0x2545F4914F6CDD1D
 
 
@@ -65,25 +66,12 @@ def _clear_impossible(atoms: np.ndarray, bonds: np.ndarray, sizes: np.ndarray) -
             return STEREO, 0  # perhaps an atropisomer
         if atom.parity == NO_PARITY:
             continue
-        element, neighbours = atom.element, atom.degree + atom.hydrogens
-        is_pyramid = neighbours == 3 and element != elements.CARBON
-        if atom.hybridisation != SP3 and element > elements.NEON:
+        verdict = _may_be_centre(atom, bonds, sizes)
+        if verdict == _UNSURE:
             return STEREO, 0
-        if atom.degree < 3 and element > elements.NEON:
-            return STEREO, 0
-        if is_pyramid and element == elements.NITROGEN:
-            if count_bits(atom.rings) > 1 or smallest_ring(atom.rings, sizes) == 3:
-                return STEREO, 0
-        elif is_pyramid and element > elements.NEON:
-            is_sulfoxide = element == elements.SULFUR and atom.valence + atom.charge == 4
-            if not (is_sulfoxide or element == elements.PHOSPHORUS):
-                return STEREO, 0
-            marks += 1
-            continue
-        if neighbours == 4 and atom.degree >= 3:
-            marks += 1
-        else:
+        if verdict == _NO:
             atom.parity = NO_PARITY
+        marks += verdict
     for bond in bonds:
         if bond.parity == NO_PARITY:
             continue
@@ -99,6 +87,38 @@ def _clear_impossible(atoms: np.ndarray, bonds: np.ndarray, sizes: np.ndarray) -
             bond.parity = NO_PARITY
         marks += bond.parity > NO_PARITY
     return ACCEPTED, marks
+
+
+@bare_step
+def _may_be_centre(atom: Atom, bonds: np.ndarray, sizes: np.ndarray) -> int:
+    element, neighbours = atom.element, atom.degree + atom.hydrogens
+    if element > elements.NEON:
+        is_sulfoxide = element == elements.SULFUR and atom.valence + atom.charge == 4
+        is_known = neighbours == 4 or is_sulfoxide or element == elements.PHOSPHORUS
+        return _YES if is_known and atom.degree >= 3 and atom.hybridisation == SP3 else _UNSURE
+    if atom.degree < 3:
+        return _NO
+    if neighbours == 4:
+        return _YES
+    if element != elements.NITROGEN or atom.hybridisation != SP3:
+        return _NO
+    # An amine inverts, unless it is held in an aziridine or at a bridgehead.
+    if smallest_ring(atom.rings, sizes) == 3:
+        return _YES if atom.valence == 3 else _UNSURE
+    if not (
+        bonds[atom.bonds[0]].rings and bonds[atom.bonds[1]].rings and bonds[atom.bonds[2]].rings
+    ):
+        return _NO
+    bridged, rings = 0, atom.rings
+    while rings:
+        ring = rings & -rings
+        rings ^= ring
+        once = twice = 0  # the other rings through the atom that share so many bonds with this one
+        for bond in bonds:
+            others = bond.rings & atom.rings & ~ring if bond.rings & ring else 0
+            once, twice = once | others, twice | (once & others)
+        bridged |= ring if twice else 0
+    return _NO if not bridged else _YES if bridged == atom.rings and atom.valence == 3 else _UNSURE
 
 
 @bare_step
@@ -177,7 +197,7 @@ def _marks_in_rings(atoms: np.ndarray) -> int:
 def _clear_one_false(atoms: np.ndarray, bonds: np.ndarray, queue: np.ndarray) -> bool:
     for index in range(len(atoms)):
         atom = atoms[index]
-        if atom.parity == NO_PARITY or _is_crowded_spiro(atom, atoms):
+        if atom.parity == NO_PARITY or _may_outlast_ties(atom, atoms, bonds):
             continue
         if _has_plain_twins(index, _NO_PARTNER, atoms, bonds, queue):
             atom.parity = NO_PARITY
@@ -192,13 +212,21 @@ def _clear_one_false(atoms: np.ndarray, bonds: np.ndarray, queue: np.ndarray) ->
 
 
 @bare_step
-def _is_crowded_spiro(centre: Atom, atoms: np.ndarray) -> bool:
-    """Say whether ``ring_centres`` might give an atom that joins rings its mark back."""
-    branched = 0
-    for atom in atoms[: len(atoms) if count_bits(centre.rings) > 1 else 0]:
-        is_tetrahedral = atom.degree > 2 and atom.degree + atom.hydrogens == 4
-        branched += is_tetrahedral and (atom.rings & centre.rings) != 0
-    return branched >= FEWEST_CENTRES
+def _may_outlast_ties(centre: Atom, atoms: np.ndarray, bonds: np.ndarray) -> bool:
+    """Say whether an atom that joins rings might keep a false mark.
+
+    RDKit lets a bridgehead keep it beside another mark, and ``ring_centres`` in a crowded ring.
+    """
+    if count_bits(centre.rings) < 2:
+        return False
+    branched = marks = shared_bonds = 0
+    for atom in atoms:
+        if atom.rings & centre.rings:
+            branched += atom.degree > 2 and atom.degree + atom.hydrogens == 4
+            marks += atom.parity > NO_PARITY
+    for slot in range(centre.degree):
+        shared_bonds += count_bits(bonds[centre.bonds[slot]].rings) > 1
+    return branched >= FEWEST_CENTRES or (marks > 1 and shared_bonds > 0)
 
 
 @bare_step
@@ -243,7 +271,7 @@ def _has_plain_twins(
 def _ties_are_across_rings(
     centre: Atom, atoms: np.ndarray, bonds: np.ndarray, sizes: np.ndarray
 ) -> bool:
-    """Say whether each tied ligand is on a ring with its twin, and a centre straight across."""
+    """Say whether each tied ligand is on a ring with its twin that centres cut in two or three."""
     ties = _tied(centre, _NO_PARTNER, atoms)
     while ties:
         slot = lowest_bit(ties)
@@ -257,12 +285,16 @@ def _ties_are_across_rings(
             ring, size = rings & -rings, sizes[lowest_bit(rings)]
             rings ^= ring
             atom, bond = atoms[centre.neighbours[slot]], centre.bonds[slot]
-            for _ in range((size >> 1) - 1):
+            thirds = 0
+            for steps in range(1, size):
+                if atom.parity > NO_PARITY:
+                    is_faced |= 2 * steps == size
+                    thirds += (3 * steps == size) | (3 * steps == 2 * size)
                 onward = 0
                 while atom.bonds[onward] == bond or not bonds[atom.bonds[onward]].rings & ring:
                     onward += 1
                 atom, bond = atoms[atom.neighbours[onward]], atom.bonds[onward]
-            is_faced |= (size & 1) == 0 and atom.parity > NO_PARITY
+            is_faced |= thirds == 2
         if not is_faced:
             return False
     return True
