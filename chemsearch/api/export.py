@@ -73,7 +73,7 @@ def as_they_are(
 
     def read(shard: Shard, rows: np.ndarray) -> list[Record]:
         if is_sdf:  # a warning about a drawing names the record's source
-            return shard.records(rows)
+            return shard.records(rows, for_sdf=True)
         return shard.brief_records(rows, with_fields=with_fields)
 
     for some in steps(positions):

@@ -17,9 +17,11 @@ if TYPE_CHECKING:
     import difflib
 
     from chemsearch.cli import messages
-else:  # --help needs neither
+    from chemsearch.runtime import tuning
+else:  # --help needs none of these
     difflib = LazyModule("difflib")
     messages = LazyModule("chemsearch.cli.messages")
+    tuning = LazyModule("chemsearch.runtime.tuning")
 
 # Each is ``command`` in the module of its name. The summaries are here so that --help loads none.
 SUMMARIES = {
@@ -41,12 +43,15 @@ OBJECTS_PER_COLLECTION = 200_000
 class Commands(click.Group):
     """Loads a subcommand only when it is called."""
 
+    _owns_process = False
+
     def __call__(self, *args: Any, **kwargs: Any) -> object:
         """Run as the whole process."""
         # Nothing here multiplies matrices, and starting a BLAS thread for each core delays NumPy.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Importing makes many objects and no garbage, and there is no need to tidy up at the end.
         gc.set_threshold(OBJECTS_PER_COLLECTION)
+        self._owns_process = True
         try:
             return super().__call__(*args, **kwargs)
         finally:
@@ -74,6 +79,8 @@ class Commands(click.Group):
             formatter.write_dl(list(SUMMARIES.items()))
 
     def invoke(self, ctx: click.Context) -> object:
+        if self._owns_process:
+            tuning.tune_for_batches()
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("always", ChemsearchWarning)

@@ -78,15 +78,20 @@ def _block(head: bytes, raws: Iterable[bytes]) -> bytes:
     return b"".join([len(head).to_bytes(4, "little"), head, *raws])
 
 
-def unpack_records(block: bytes, chosen: Sequence[int] | None = None) -> list[Record]:
-    """The records of a block, or only those at the chosen places."""
+def unpack_records(
+    block: bytes, chosen: Sequence[int] | None = None, *, for_sdf: bool = False
+) -> list[Record]:
+    """The records of a block, or only those at the chosen places.
+
+    `for_sdf` spares reading the structure and fields of a record that is only copied to an SDF.
+    """
     try:
-        return _unpack(bytes(block), chosen)
+        return _unpack(bytes(block), chosen, for_sdf)
     except (ValueError, TypeError, LookupError, RecursionError) as error:
         raise ChemsearchError(f"a block of records is damaged ({error})") from error
 
 
-def _unpack(block: bytes, chosen: Sequence[int] | None) -> list[Record]:
+def _unpack(block: bytes, chosen: Sequence[int] | None, for_sdf: bool) -> list[Record]:
     head_end = 4 + int.from_bytes(block[:4], "little")
     parts = json.loads(block[4:head_end].decode(errors="surrogatepass"))
     size = len(parts["id"])
@@ -111,7 +116,7 @@ def _unpack(block: bytes, chosen: Sequence[int] | None) -> list[Record]:
     raws = [b""] * len(ids)
     if head_end < len(block):
         raws = [block[start:end] for start, end in zip(starts, ends, strict=True)]
-        for at, raw in enumerate(raws):
+        for at, raw in enumerate([] if for_sdf else raws):
             if raw and notations[at] == "molfile":
                 structures[at], fields[at] = sdf.parse(raw)
     return list(

@@ -25,6 +25,10 @@ class Run(ABC):
     @abstractmethod
     def __iter__(self) -> Iterator[Record]: ...
 
+    def for_sdf(self) -> Iterator[Record]:
+        """Yield the records with no more than an SDF needs of them, which may be their bytes."""
+        return iter(self)
+
     @abstractmethod
     def take(self, rows: Rows) -> "Run":
         """Return some of the records."""
@@ -129,8 +133,8 @@ def take(runs: Sequence[Run], rows: np.ndarray) -> list[Run]:
     return [run.take(share - start) for run, share, start in parts if len(share)]
 
 
-def records_at(runs: Sequence[Run], rows: np.ndarray) -> list[Record]:
+def records_at(runs: Sequence[Run], rows: np.ndarray, *, for_sdf: bool = False) -> list[Record]:
     """Return the records in any rows of several runs, in the order given."""
     wanted, order = np.unique(rows, return_inverse=True)
-    found = [record for run in take(runs, wanted) for record in run]
+    found = [record for run in take(runs, wanted) for record in (run.for_sdf() if for_sdf else run)]
     return [found[index] for index in order.tolist()]

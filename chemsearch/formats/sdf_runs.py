@@ -44,6 +44,10 @@ class SdfRun(TextRun):
         for (start, _, end), n in zip(self._spans.tolist(), self._numbers.tolist(), strict=True):
             yield sdf_record(self._text[start:end], self.source, n, self._id_field)
 
+    def for_sdf(self) -> Iterator[Record]:
+        for start, _, end in self._spans.tolist():
+            yield Record("", "", "molfile", (), self._text[start:end], self.source, 0)
+
     def sizes(self) -> np.ndarray:
         return self._spans[:, END] - self._spans[:, START]
 

@@ -60,7 +60,7 @@ def concatenate(parts: Sequence[Blocks]) -> Blocks:
     )
 
 
-def records_at(blocks: Blocks, rows: np.ndarray) -> list[Record]:
+def records_at(blocks: Blocks, rows: np.ndarray, *, for_sdf: bool = False) -> list[Record]:
     """Return the records of these rows, in the order given."""
     wanted, order = np.unique(np.asarray(rows, np.int64), return_inverse=True)
     block_of = np.searchsorted(blocks.first_row, wanted, side="right") - 1
@@ -70,7 +70,8 @@ def records_at(blocks: Blocks, rows: np.ndarray) -> list[Record]:
     decompressor = zstandard.ZstdDecompressor()
     found: list[Record] = []
     for number, (first, end) in zip(numbers.tolist(), cuts, strict=True):
-        found += unpack_records(_text(blocks, number, decompressor), places[first:end])
+        text = _text(blocks, number, decompressor)
+        found += unpack_records(text, places[first:end], for_sdf=for_sdf)
     return [found[index] for index in order.tolist()]
 
 

@@ -56,8 +56,8 @@ class PassingShard(Shard):
     def substructure_index(self) -> SubstructureIndex:
         return SubstructureIndex(self.graphs, self._screen)
 
-    def records(self, rows: np.ndarray) -> list[Record]:
-        return runs.records_at(self._records, rows)
+    def records(self, rows: np.ndarray, *, for_sdf: bool = False) -> list[Record]:
+        return runs.records_at(self._records, rows, for_sdf=for_sdf)
 
     def brief_records(self, rows: np.ndarray, *, with_fields: bool) -> list[Record]:
         return self.records(rows)

@@ -150,9 +150,10 @@ class Shard:
     def molecules(self, rows: np.ndarray) -> Molecules:
         return packed.unpack(self.graphs, rows)
 
-    def records(self, rows: np.ndarray) -> list[Record]:
+    def records(self, rows: np.ndarray, *, for_sdf: bool = False) -> list[Record]:
+        """Return some records. ``for_sdf``, those that came from an SDF may be only their bytes."""
         with self._blocks("records") as stored:
-            rest = blocks.records_at(stored, rows)
+            rest = blocks.records_at(stored, rows, for_sdf=for_sdf)
         if not rest:
             return []
         _, others, *columns = zip(*rest, strict=True)
