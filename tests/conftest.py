@@ -1,6 +1,11 @@
+import os
 import signal
 
 import pytest
+from support.encoding import HAS_READER
+
+# Most inputs here are small, and would otherwise never meet the compiled reader.
+os.environ.setdefault("CHEMSEARCH_READER", "compiled" if HAS_READER else "rdkit")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -83,7 +83,7 @@ def _cut_at_line_ends(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
         # A carriage return at the very end may be part of a line end that the next chunk finishes.
         end = chunk.rfind(b"\n") + 1 or chunk.rstrip(b"\r").rfind(b"\r") + 1
         if end and chunk[end - 1 : end + 1] != b"\r\r":
-            yield b"".join([*pending, chunk[:end]])
+            yield b"".join([*pending, memoryview(chunk)[:end]])
             pending, size, chunk = [], 0, chunk[end:]
         pending.append(chunk)
         size += len(chunk)

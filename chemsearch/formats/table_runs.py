@@ -131,9 +131,9 @@ def _split_line(
     """Note the cells without their quotes and spaces. Return their number, or 0 if odd."""
     is_spaced, at = separator == SPACE, 0
     for column in range(len(cells)):
-        is_quoted = not is_spaced and character_at(line, at) == _QUOTE
+        is_quoted = (len(cells) == 1 or not is_spaced) and character_at(line, at) == _QUOTE
         ending = _QUOTE if is_quoted else separator
-        if last_takes_spaces and column == len(cells) - 1:
+        if last_takes_spaces and not is_quoted and column == len(cells) - 1:
             ending = -1
         start = at = after_spaces(line, at + is_quoted)
         is_odd = False

@@ -214,7 +214,6 @@ class _GrowingTable:
                 ):
                     del self._copies[column]
         self._rows.append(row)
-        self._rows.append(row)
         if len(self._rows) == _SPOOL_ROWS:
             self._flush()
 

@@ -62,7 +62,7 @@ def test_unusual_molecules_are_decoded_rightly_or_declined():
 def test_an_unknown_version_is_declined_and_then_walked(monkeypatch):
     newer = ETHANOL[:12] + struct.pack("<I", 99) + ETHANOL[16:]
     assert sizes(decode([ETHANOL, newer, ETHANOL])) == [3, 0, 3]
-    monkeypatch.setattr("chemsearch.chem.encoding.binary_of", lambda mol: newer)
+    monkeypatch.setattr("chemsearch.chem.rdkit_encoding.binary_of", lambda mol: newer)
     mol = parse_smiles("C[C@H](N)C(=O)O")
     assert are_equal(encode([mol]), walk(mol))
 

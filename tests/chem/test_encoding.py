@@ -6,9 +6,10 @@ from support.encoding import DRUGS, UNUSUAL, are_equal, record, row_of
 from support.files import molfile
 
 from chemsearch.chem import labels
-from chemsearch.chem.encoding import encode, encode_records
+from chemsearch.chem.encoding import encode_records
 from chemsearch.chem.labels import Order
 from chemsearch.chem.parsing import parse, parse_smiles
+from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.walking import walk
 
 
@@ -88,13 +89,17 @@ def test_a_record_that_means_more_than_its_graph_is_marked(given, is_annotated):
     assert encode([parse(given)]).annotated.tolist() == [is_annotated]
 
 
-def test_each_record_becomes_its_graph_or_a_problem_in_its_place():
+@pytest.mark.parametrize("reader", ["compiled", "rdkit"])
+def test_each_record_becomes_its_graph_or_a_problem_in_its_place(reader, monkeypatch):
+    monkeypatch.setenv("CHEMSEARCH_READER", reader)
     texts = DRUGS + UNUSUAL
     bad = {0: "C1CC", 40: "c1cccc1", 41: "", 130: "CCO ethanol"}
     for row, text in bad.items():
         texts.insert(row, text)
     records = [record(text)._replace(number=row) for row, text in enumerate(texts)]
-    batch, readable, problems = encode_records(records)
+    batch, runs, problems, problem_rows, _ = encode_records(records)
+    readable = [each.number for run in runs for each in run]
+    assert problem_rows.tolist() == [0, 39, 39, 127]
     assert [problem.record.number for problem in problems] == list(bad)
     assert readable == [row for row in range(len(texts)) if row not in bad]
     for place, row in enumerate(readable):
@@ -103,11 +108,12 @@ def test_each_record_becomes_its_graph_or_a_problem_in_its_place():
 
 @pytest.mark.parametrize("texts", [[], ["C1CC"]])
 def test_a_batch_may_have_no_molecules(texts):
-    batch, readable, problems = encode_records(list(map(record, texts)))
+    batch, runs, problems, _, _ = encode_records(list(map(record, texts)))
+    readable = [each for run in runs for each in run]
     assert (batch.graphs.vertex_start.tolist(), readable, len(problems)) == ([0], [], len(texts))
 
 
 def test_a_value_that_no_label_can_hold_is_reported():
-    _, readable, problems = encode_records([record("[Fe]" + "(F)" * 300), record("C")])
-    assert readable == [1]
+    _, (readable,), problems, _, _ = encode_records([record("[Fe]" + "(F)" * 300), record("C")])
+    assert list(readable) == [record("C")]
     assert "300" in problems[0].reason

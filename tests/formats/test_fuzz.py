@@ -13,7 +13,7 @@ from support.files import CASES, molfile, pairs, read, sdf_record
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import sdf, streams
-from chemsearch.formats.cells import split_delimited, split_quoted
+from chemsearch.formats.cells import DelimitedSplitter, split_quoted
 from chemsearch.formats.packing import pack_records, unpack_records
 from chemsearch.formats.reading import read_patterns
 from chemsearch.formats.table_writers import table_writer
@@ -170,7 +170,9 @@ def test_well_formed_csv_is_split_as_the_standard_library_splits_it():
         csv.writer(text, lineterminator="\n").writerows(rows)
         assert split_quoted(text.getvalue(), ",", may_wait=False) == (rows, "")
         blocks = io.StringIO(text.getvalue(), newline="\n")
-        assert [row for found in split_delimited(blocks, ",") for row in found] == rows
+        splitter = DelimitedSplitter(",")
+        found = [row for block in blocks for row in splitter.rows(block)]
+        assert found + splitter.last_rows() == rows
 
 
 def test_a_table_in_any_dialect_gives_its_molecules(tmp_path):

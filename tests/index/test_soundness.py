@@ -7,7 +7,8 @@ from support import naive_search as naive
 from chemsearch.chem import labels
 from chemsearch.graph.labelled import read_only
 from chemsearch.index.soundness import graphs_are_sound, screen_is_sound
-from chemsearch.substructure.packed import CLASS_MASK, merge, pack
+from chemsearch.substructure.packed import CLASS_MASK, merge
+from chemsearch.substructure.packing import pack
 from chemsearch.substructure.screen import build_screen
 
 

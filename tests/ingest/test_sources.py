@@ -8,19 +8,26 @@ from support.libraries import answers, answers_for, rows, use_small_shards, writ
 from chemsearch import ChemsearchError, ChemsearchWarning, Library
 from chemsearch.api.library import load
 from chemsearch.api.sources import resolve
-from chemsearch.ingest import building
+from chemsearch.formats.runs import Run
+from chemsearch.ingest import batches, building
 from chemsearch.ingest.reading import Reading
 from chemsearch.runtime import progress, workers
 
 
-def test_a_pool_builds_what_one_process_builds(tmp_path, monkeypatch):
+@pytest.mark.parametrize("workers_are", ["threads", "processes"])
+def test_a_pool_builds_what_one_process_builds(tmp_path, monkeypatch, workers_are):
     use_small_shards(monkeypatch)
-    pairs = rows(12 * building.POOL_FROM)
+    pooled_maps, pooled_map = [], workers._pooled_map
+    monkeypatch.setattr(workers, "_pooled_map", lambda *a: pooled_maps.append(a) or pooled_map(*a))
+    if workers_are == "processes":
+        monkeypatch.setattr(batches, "POOL_FROM", 10)
+    pairs = rows(160)
     pairs[20:31] = [("C1CC", f"broken{number}") for number in range(11)]  # a whole batch of them
     source = write_smiles(tmp_path / "a.smi", pairs)
     with pytest.warns(ChemsearchWarning, match="11 records"):
         alone = Library.build(source, tmp_path / "1.csx", jobs=1)
         pooled = Library.build(source, tmp_path / "2.csx", jobs=2)
+    assert len(pooled_maps) == (workers_are == "processes")
     assert answers(pooled) == answers(alone)
     for one, other in zip(alone._snapshot, pooled._snapshot, strict=True):
         assert one.arrays.path.read_bytes() == other.arrays.path.read_bytes()
@@ -49,7 +56,11 @@ def test_a_large_file_goes_through_a_scratch_folder_that_is_then_deleted(tmp_pat
 def test_the_bar_knows_early_how_many_records_there_are(tmp_path):
     source = write_smiles(tmp_path / "a.smi", [("CCO", f"{n:0200}") for n in range(6000)])
     bar = progress.Bar("Reading")
-    totals = [bar.total for _ in building._read([str(source)], Reading(), bar)]
+    totals = [
+        bar.total
+        for entry in building.entries_of([str(source)], Reading(), bar)
+        for _ in (entry if isinstance(entry, Run) else [entry])
+    ]
     assert totals[1500:] == pytest.approx([6000] * 4500, rel=0.02)
     assert bar.total == 6000
 

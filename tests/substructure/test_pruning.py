@@ -9,7 +9,8 @@ from chemsearch.query.compiling import compile_query
 from chemsearch.runtime.bits import flags_of
 from chemsearch.substructure.bit_matrix import BitMatrix
 from chemsearch.substructure.dln_cache import DlnCache
-from chemsearch.substructure.packed import class_graphs, merge, pack
+from chemsearch.substructure.packed import class_graphs, merge
+from chemsearch.substructure.packing import pack
 from chemsearch.substructure.screen import build_screen
 from chemsearch.substructure.substructure_index import SubstructureIndex
 

@@ -9,7 +9,8 @@ from support import naive_search as naive
 from chemsearch.query.predicates import ANY_ATOM, ANY_BOND, Bond, Query, Range
 from chemsearch.runtime.deadline import Deadline
 from chemsearch.substructure import general_matcher, screen, verification
-from chemsearch.substructure.packed import merge, pack, unpack
+from chemsearch.substructure.packed import merge, unpack
+from chemsearch.substructure.packing import pack
 from chemsearch.substructure.substructure_index import SubstructureIndex
 
 CARBON = Range("element", 6, 6)

@@ -3,9 +3,15 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
+from rdkit import rdBase
 
 from chemsearch.chem import molecules
+from chemsearch.chem.reader.choosing import WRITTEN_FOR
 from chemsearch.formats.record import Record
+
+HAS_READER = rdBase.rdkitVersion >= WRITTEN_FOR
+needs_reader = pytest.mark.skipif(not HAS_READER, reason="an older RDKit has other rules")
 
 SAMPLE = Path(__file__).parents[2] / "sample_data"
 DRUGS = [line.split("\t")[0] for line in (SAMPLE / "drugs.smi").read_text().splitlines()]

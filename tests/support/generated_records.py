@@ -4,6 +4,7 @@ Each generator takes a ``random.Random`` and a molecule to start from, and yield
 """
 
 import re
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -223,6 +224,49 @@ def atoms_of_every_kind():
     shapes += ["X=O", "X#N", "X(=O)O", "X(=O)(=O)C", "C=CX", "X1C=CC=C1", "X1=CC=CC=C1", "[H]X"]
     for element, charge, hydrogens, shape in product(range(1, 104), charges, range(5), shapes):
         yield shape.replace("X", f"[{table.GetElementSymbol(element)}H{hydrogens}{charge}]")
+
+
+def records(random, generator, mols, count):
+    """Return at least so many texts from a generator, starting from these molecules in turn."""
+    texts = []
+    for mol in mols:
+        with suppress(ValueError, RuntimeError):  # RDKit cannot write or draw every molecule
+            texts += generator(random, mol)
+        if len(texts) >= count:
+            break
+    return texts
+
+
+def mangled(random, texts):
+    """Return one of some texts cut off, with bytes changed or spliced in, or blown up."""
+    text, how = bytearray(random.choice(texts).encode()), random.randrange(6)
+    at = random.randint(0, len(text))
+    if how == 0:
+        return bytes(text[:at])
+    if how == 1:
+        return random.randbytes(random.randrange(200))
+    if how == 2:
+        other = random.choice(texts).encode()
+        return bytes(text[:at]) + other[random.randint(0, len(other)) :]
+    if how == 3:
+        end = at + random.randint(1, 80)
+        return bytes(text[:at] + text[at:end] * random.choice([2, 70, 1100]) + text[end:])
+    for _ in range(random.randint(1, 4) if text else 0):
+        text[random.randrange(len(text))] = random.choice(
+            range(256) if how == 4 else b"0123456789 -\n%()[]@"
+        )
+    return bytes(text)
+
+
+def extreme_smiles():
+    """Yield SMILES around each of the reader's limits on size, and far past them."""
+    for n in (5, 6, 7, 12, 13, 14, 61, 62, 63, 64, 330, 499, 500, 998, 999, 1000, 1101, 20_000):
+        yield from ("C" * n, "C(" * n + "C" + ")" * n, "C." * n + "C", "C1" + "C" * n + "C1")
+        yield from ("C1CC1" * n, "c1ccccc1" * n, "[Fe]" + "(C)" * n, "[C@H](F)" * n + "C")
+        yield from ("C" + "([H])([H])C" * n, "C/C=C/" * n + "C", "C(" * n, f"[{n}C]", f"[C+{n}]")
+        yield "C1C" + "(C2C1)C(C1C2)" * (n // 2) + "CC1"  # a ladder
+        yield "C1" + "c2ccc(cc2)C" * min(n, 100) + "C1"  # a ring with two ways round each link
+        yield "".join(f"C%{10 + ring % 90}" for ring in range(n)) * 2
 
 
 OF_SMILES = (spellings, false_marks, changed_smiles)

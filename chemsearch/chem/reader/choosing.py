@@ -18,6 +18,7 @@ else:  # a few records need no reader
     reading = LazyModule("chemsearch.chem.reader.reading")
 
 VARIABLE = "CHEMSEARCH_READER"
+WRITTEN_FOR = "2026.09"  # the release of RDKit whose rules the reader follows
 FEWEST = 256  # records; RDKit reads fewer before the reader is loaded, let alone compiled
 
 _DECIDING = threading.Lock()
@@ -50,6 +51,7 @@ def _is_trusted() -> bool:
     if not agrees:
         progress.note(
             f"RDKit {version} reads some molecules otherwise than chemsearch's own reader does, "
-            "so it reads them all. That is slower, and changes no answer."
+            f"so it reads them all. That changes no answer, but RDKit {WRITTEN_FOR} would be "
+            "many times faster."
         )
     return agrees

@@ -3,7 +3,7 @@
 import numpy as np
 
 from chemsearch.chem.reader import elements
-from chemsearch.chem.reader.causes import ACCEPTED, DRAWING, SIZE, STEREO, SYNTAX
+from chemsearch.chem.reader.causes import ACCEPTED, DRAWING, SIZE, SYNTAX
 from chemsearch.chem.reader.elements import element_of, is_small_letter
 from chemsearch.chem.reader.structure import (
     AROMATIC,
@@ -188,8 +188,8 @@ def read_marks(atoms: np.ndarray, bonds: np.ndarray) -> int:
                 atom.parity ^= _place(bonds[atom.bonds[earlier]], index) > place
         if atom.hydrogens:
             atom.parity ^= is_first  # then the hydrogen has three neighbours to pass, not two
-        elif closures and atom.valence == 3:
-            return STEREO  # toolkits differ on where the lone pair stands
+        elif atom.valence == 3:
+            atom.parity ^= closures == 1  # RDKit then takes the lone pair to stand elsewhere
     for bond in bonds:
         if bond.order == DOUBLE:
             one = _side_of_first_substituent(atoms[bond.first], bond.first, bonds)

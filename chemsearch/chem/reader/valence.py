@@ -32,14 +32,14 @@ def fill_valences(atoms: np.ndarray, bonds: np.ndarray) -> int:
 
 @bare_step
 def _separate_charges(nitrogen: Atom, atoms: np.ndarray, bonds: np.ndarray) -> None:
-    """Turn the first N=O of a five-valent nitrogen, as in ``N(=O)=O``, into ``[N+][O-]``."""
-    first = len(bonds)
+    """Turn the first N=O of a nitro group that is drawn as ``N(=O)=O`` into ``[N+][O-]``."""
+    first, count = len(bonds), 0
     for slot in range(nitrogen.degree):
         other = atoms[nitrogen.neighbours[slot]]
         is_oxo = other.element == elements.OXYGEN and other.valence == 2 and not other.charge
         if is_oxo and bonds[nitrogen.bonds[slot]].order == DOUBLE:
-            first = min(first, nitrogen.bonds[slot])
-    if first < len(bonds) and not nitrogen.hydrogens:
+            first, count = min(first, nitrogen.bonds[slot]), count + 1
+    if count == 2 and not nitrogen.hydrogens:
         bond = bonds[first]
         bond.order = SINGLE
         for end in (atoms[bond.first], atoms[bond.second]):
