@@ -1,15 +1,13 @@
-"""The speed of dedupe and exact, beside RDKit's canonical SMILES.
+"""The speed of exact beside RDKit's canonical SMILES, and of grouping in its hardest cases.
 
-    python benchmarks/duplicates.py dedupe LIBRARY.smi.gz
     python benchmarks/duplicates.py exact LIBRARY.smi.gz
     python benchmarks/duplicates.py corners
 
-The peers use RDKit's default settings, as a user's script would.
+The peer uses RDKit's default settings, as a user's script would.
 """
 
 import gzip
 import random
-import subprocess
 import sys
 import tempfile
 import time
@@ -29,18 +27,6 @@ C60 = (
     "C12=C3C4=C5C6=C1C7=C8C9=C1C%10=C%11C(=C29)C3=C2C3=C4C4=C5C5=C9C6=C7C6=C7C8=C1C1=C8C%10=C%10"
     "C%11=C2C2=C3C3=C4C4=C5C5=C%11C%12=C(C6=C95)C7=C1C1=C%12C5=C%11C4=C3C3=C5C(=C81)C%10=C23"
 )
-SET_SCRIPT = """
-import sys
-from rdkit import Chem, rdBase
-rdBase.DisableLog("rdApp.*")
-seen = set()
-with open(sys.argv[1]) as lines, open(sys.argv[2], "w") as unique:
-    for line in lines:
-        mol = Chem.MolFromSmiles(line.split()[0])
-        if mol is not None and (key := Chem.MolToSmiles(mol)) not in seen:
-            seen.add(key)
-            unique.write(line)
-"""
 
 
 def timed(work: Callable[..., Result], *arguments: object) -> tuple[float, Result]:
@@ -53,34 +39,6 @@ def first_lines(library: Path, count: int | None, target: Path) -> Path:
     with gzip.open(library, "rt") if library.suffix == ".gz" else open(library) as lines:
         target.write_text("".join(islice(lines, count)))
     return target
-
-
-def file_to_file(output: Path, *command: object) -> tuple[float, int]:
-    """Run a Python command that ends in its output. Return its seconds and the lines it wrote."""
-    seconds, _ = timed(subprocess.check_call, [sys.executable, *map(str, command), output])
-    return seconds, len(output.read_text().splitlines())
-
-
-def dedupe(source: Path, *options: object) -> tuple[float, int]:
-    command = "-m", "chemsearch", "dedupe", source, "--quiet", *options, "-o"
-    return file_to_file(source.with_name("ours.smi"), *command)
-
-
-def dedupe_rows(library: Path, molecules: int | None = None) -> list[Row]:
-    """Time whole processes, from a SMILES file to a SMILES file."""
-    with tempfile.TemporaryDirectory() as name:
-        source = Path(name, "source.smi")
-        dedupe(first_lines(library, 500, source))  # keeps the one-off compilation out of the times
-        first_lines(library, molecules, source)
-        theirs, expected = file_to_file(Path(name, "theirs.smi"), "-c", SET_SCRIPT, source)
-        default, kept = dedupe(source)
-        one_core, _ = dedupe(source, "-j", 1)
-    print(f"dedupe keeps {kept:,} records, and the script {expected:,}", file=sys.stderr)
-    peer = {"a set of canonical SMILES": theirs}
-    return [
-        race("`dedupe`, file to file, default settings", default, peer),
-        race("The same, one core", one_core, peer),
-    ]
 
 
 def respelled(smiles: Iterable[str], seed: int = 0) -> list[str]:
@@ -157,7 +115,7 @@ def corner_rows() -> list[Row]:
 
 
 @click.command(help=__doc__)
-@click.argument("work", type=click.Choice(["dedupe", "exact", "corners"]))
+@click.argument("work", type=click.Choice(["exact", "corners"]))
 @click.argument("library", type=click.Path(exists=True, path_type=Path), required=False)
 @click.option("--molecules", type=int, help="Use only the first so many.")
 def main(work: str, library: Path | None, molecules: int | None) -> None:
@@ -166,7 +124,7 @@ def main(work: str, library: Path | None, molecules: int | None) -> None:
     elif library is None:
         raise click.UsageError(f"{work} needs a library.")
     else:
-        print_table((dedupe_rows if work == "dedupe" else exact_rows)(library, molecules))
+        print_table(exact_rows(library, molecules))
 
 
 if __name__ == "__main__":

@@ -9,11 +9,11 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-import building
 import click
 import duplicates
 import growth
 import peers
+import plain_files
 import searching
 import whole_process
 from rdkit import Chem
@@ -21,7 +21,7 @@ from report import Row, print_table
 
 from chemsearch import Library
 
-PARTS = ("search", "scan", "build", "duplicates", "start", "growth")
+PARTS = ("search", "scan", "files", "exact", "start", "growth")
 SCAN_SAMPLE = 4000
 GROWTH_QUERIES = 200
 
@@ -85,10 +85,9 @@ def main(
                     yield from searching.search_rows(index, library, usual, stalling, cache)
                 if "scan" in parts:
                     yield from (searching.scan_row(index, file, SCAN_SAMPLE) for file in patterns)
-        if "build" in parts:
-            yield from building.speed_rows(library)
-        if "duplicates" in parts:
-            yield from duplicates.dedupe_rows(library)
+        if "files" in parts:
+            yield from plain_files.rows(library, cache)
+        if "exact" in parts:
             yield from duplicates.exact_rows(library)
         if "start" in parts:
             yield from whole_process.start_rows()

@@ -12,7 +12,7 @@ from chemsearch.api import export
 from chemsearch.api.hits import Hits
 from chemsearch.api.scan_table import ScanTable, write_rows
 from chemsearch.api.state import AnyLibrary, LibraryState
-from chemsearch.api.streaming import Stream
+from chemsearch.api.streaming import SourceStream
 from chemsearch.errors import warn
 from chemsearch.formats.suffixes import is_picture
 from chemsearch.formats.table_writers import unique_names
@@ -80,7 +80,7 @@ class StreamedScan:
         output: export.Output,
         timeout: float | None,
     ) -> None:
-        self.stream = Stream(given, reading, output, searches=len(patterns), timeout=timeout)
+        self.stream = SourceStream(given, reading, output, searches=len(patterns), timeout=timeout)
         self.flagged = self.clean = 0
         self.complete = True
         self._patterns, self._path = patterns, output

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from chemsearch.api import export
 from chemsearch.api.hits import Hits
 from chemsearch.api.state import AnyLibrary, LibraryState
-from chemsearch.api.streaming import Stream
+from chemsearch.api.streaming import SourceStream
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.suffixes import is_picture
 from chemsearch.index.shard import steps
@@ -78,7 +78,7 @@ class StreamedSearch:
     ) -> None:
         # A superstructure search makes a query of each molecule that a screen lets through.
         searches = _MANY if question.containers else len([*question.patterns, *question.excluded])
-        self.stream = Stream(given, reading, output, searches=searches, timeout=timeout)
+        self.stream = SourceStream(given, reading, output, searches=searches, timeout=timeout)
         self.found, self.complete = 0, True
         self._question, self._limit = question, limit
 

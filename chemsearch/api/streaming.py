@@ -13,7 +13,7 @@ from chemsearch.ingest.sources import Resolved, load_snapshot, stream_snapshots
 from chemsearch.runtime.deadline import Deadline
 
 
-class Stream:
+class SourceStream:
     """Gives each part as a library, and counts what has passed.
 
     A picture needs all of its hits at once, and a cluster shards in a folder. For those the one

@@ -64,7 +64,7 @@ def match(
       chemsearch graph match network.graph triangle.graph --limit 10
       chemsearch graph match network.graph queries/*.graph --count
     """
-    run = _Run(data, queries, output)
+    run = _Answers(data, queries, output)
     network = graph.Graph.read(data)
     names = [] if count else [str(vertex) for vertex in network.vertices]
 
@@ -115,7 +115,7 @@ def search(
     """
     if exact and timeout is not None:
         raise click.UsageError("--timeout does not work with --exact.")
-    run = _Run(collection, queries, output)
+    run = _Answers(collection, queries, output)
     graphs = graph.Collection.read(collection)
 
     def rows() -> Iterator[Row]:
@@ -152,7 +152,7 @@ def iso(first: str, second: str, mapping: bool) -> None:
         write_table(None, ["first", "second"], images.items())
 
 
-class _Run:
+class _Answers:
     """The queries of one command, all read before any is searched for, and how they fared."""
 
     def __init__(self, data: str, files: Sequence[str], output: str | None) -> None:

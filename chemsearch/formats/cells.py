@@ -104,7 +104,7 @@ def split_spaced(line: str, width: int = 0, wide: int = 0) -> Row:
     """Split at spaces. Given a `width`, the column `wide` takes the words that are left over."""
     if '"' in line:
         cells = [cell for cell in split_quoted(line.strip(), " ", False)[0][0] if cell]
-        if not width or len(cells) == width:
+        if not width or len(cells) in (1, width):
             return cells
     if "|" in line:
         glued = _SPACED_EXTENSION.sub(lambda match: match[0].replace(" ", _GLUE), line, count=1)

@@ -131,7 +131,7 @@ def _split_line(
     """Note the cells without their quotes and spaces. Return their number, or 0 if odd."""
     is_spaced, at = separator == SPACE, 0
     for column in range(len(cells)):
-        is_quoted = (len(cells) == 1 or not is_spaced) and character_at(line, at) == _QUOTE
+        is_quoted = (column == 0 or not is_spaced) and character_at(line, at) == _QUOTE
         ending = _QUOTE if is_quoted else separator
         if last_takes_spaces and not is_quoted and column == len(cells) - 1:
             ending = -1
@@ -151,7 +151,7 @@ def _split_line(
         at += is_quoted
         if (after_spaces(line, at) if is_spaced else at) == len(line):
             return column + 1
-        if line[at] != separator:
+        if line[at] != separator or (is_quoted and is_spaced):
             return 0
         at += 1
     return 0

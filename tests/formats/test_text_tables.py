@@ -239,3 +239,10 @@ def test_margins_and_fences_are_neither_fields_nor_records(tmp_path, text):
 def test_a_late_value_in_a_margin_is_kept(tmp_path):
     records = read(tmp_path, "smiles,name,\n" + "CCO,a,\n" * 1000 + "CCN,b,late\n")
     assert [record.fields for record in records] == [()] * 1000 + [(("column 3", "late"),)]
+
+
+def test_one_column_of_quoted_smiles_needs_no_header(tmp_path):
+    assert pairs(read(tmp_path, '"CCO"\n"c1ccccc1"\n', "a.smi")) == [
+        ("CCO", "1"),
+        ("c1ccccc1", "2"),
+    ]
