@@ -74,7 +74,7 @@ def of_files(sources: list[Path]) -> Iterator[tuple[str, Counter[int]]]:
 def molecules(random: Random, library: list[str]) -> Iterator[Chem.Mol]:
     """Yield molecules to start from: of the library, of the probes, and invented ones."""
     while True:
-        for smiles in (*random.choices(library, k=2), random.choice(PROBES)):
+        for smiles in (*random.choices(library, k=2), random.choice(PROBES + generated.POLYENES)):
             if (mol := Chem.MolFromSmiles(smiles)) is not None:
                 yield mol
         yield from (generated.invented(random) for _ in range(2))

@@ -5,7 +5,7 @@ Each generator takes a ``random.Random`` and a molecule to start from, and yield
 
 import re
 from contextlib import suppress
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 from rdkit import Chem
@@ -15,6 +15,13 @@ TAGS = [Chem.ChiralType.CHI_TETRAHEDRAL_CW, Chem.ChiralType.CHI_TETRAHEDRAL_CCW]
 TOKEN = re.compile(r"\[[^]]*\]|Cl|Br|%\d\d|.")
 SYMBOLS = "C C C N N O O S P B F Cl I Si Se As Te H Na Mg Al Sn Fe Pt c c n n o s p b se".split()
 TOKENS = [*"CCNOSPBFIccnosp-=#:/\\/\\().12$* ", "Cl", "[nH]", "[H]", "[2H]", "%11", "(=O)", "(C)"]
+POLYENES = """
+    C1=CC=CC=CC=C1 C1=CC=CC=CC=CC=CC=C1 C1=CC=CC=CC=CC1 CC=C1C(=CC)C(=CC)C1=CC CC=C1C(=CC)C1=CC
+    CC=C(C=CC)C(=CC)C(C=CF)=CC=NO C1=CC=NN=CC=CC(=CC)C(=CC)C=C1 FC=C1C=CC(=CF)C=C1 FC=c1ccc(=CF)o1
+    C1=Cc2ccccc2C=CC=Cc2ccccc2C=C1 C1=CC2=CC=CC=CC=C2C=CC=C1 ON=C1C(=NO)C(=NO)C(=NO)C(=NO)C1=NO
+    CC=CC=CC=CC(C)=CC=CF CN=S(C)C CC=[N+](C)[O-] CC=C=CC=CC=C=O N=C(C=CC)C=N CC=[S+]C=CC
+    CC=C1OC(=CC)C(=O)C1=CC CC=CP(C)(=NC=CC)C=CC CC=CC(=C)C=CC CC=C1CCC(=O)CC1 CC=C1CCC(=NC)CC1
+""".split()
 
 
 def spellings(random, mol):
@@ -106,7 +113,7 @@ def models(random, mol):
 
 def changed_molfiles(random, mol):
     """Molfiles with one symbol, number, character or line changed."""
-    for text in [*drawings(random, mol)][:3]:
+    for text in islice(random.choice([drawings, drawings, models])(random, mol), 3):
         for _ in range(8):
             lines = text.split("\n")
             at = random.randrange(1, len(lines) - 1)
@@ -154,7 +161,11 @@ def _group_centres(random, mol):
 
 def _molfile(random, mol):
     kekulize, is_v3000 = random.random() < 0.85, random.random() < 0.3
-    return Chem.MolToMolBlock(mol, kekulize=kekulize, forceV3000=is_v3000)
+    text = Chem.MolToMolBlock(mol, kekulize=kekulize, forceV3000=is_v3000)
+    if random.random() < 0.5:  # let the drawing speak for double bonds that RDKit crossed
+        text = re.sub(r"(?m)^(......  2)  3$", r"\1  0", text)
+        text = re.sub(r"(?m)^(M  V30 \d+ 2 \d+ \d+) CFG=2$", r"\1", text)
+    return text
 
 
 def _with_wedges(random, text):

@@ -15,6 +15,7 @@ _LISTS = [list(_TABLE.GetValenceList(element)) for element in range(LAST + 1)]
 OUTER_ELECTRONS = np.array([_TABLE.GetNOuterElecs(element) for element in range(LAST + 1)])
 USUAL_VALENCE = np.array([listed[0] for listed in _LISTS])  # -1 for the transition metals
 VALENCES = np.array([sum(1 << each for each in listed if each >= 0) for listed in _LISTS])  # bits
+PERIOD = np.searchsorted([0, 2, 10, 18, 36, 54], np.arange(LAST + 1))
 
 
 def _by_letters() -> np.ndarray:

@@ -98,7 +98,8 @@ def _has_poles(atom: Atom, atoms: np.ndarray) -> bool:
 @bare_step
 def _parity_in_model(atom: Atom, atoms: np.ndarray) -> int:
     """Any three bonds give the parity. In a flattened or inverted centre they disagree."""
-    if atom.degree > 4 or (atom.element <= elements.NEON and atom.valence > atom.degree):
+    is_unsaturated = atom.valence > atom.degree + atom.hydrogens
+    if atom.degree > 4 or (atom.element <= elements.NEON and is_unsaturated):
         return NO_PARITY
     if atom.degree == 3 and atom.element == elements.NITROGEN and not atom.charge:
         return NO_PARITY

@@ -6,12 +6,13 @@ from chemsearch.chem import drafts, labels
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.reader import rings, structure
 from chemsearch.chem.reader.aromaticity import aromatise
-from chemsearch.chem.reader.causes import ACCEPTED, RINGS, SIZE, SYNTAX, VALENCE
+from chemsearch.chem.reader.causes import ACCEPTED, RINGS, SIZE, STEREO, SYNTAX, VALENCE
 from chemsearch.chem.reader.geometry import read_geometry
 from chemsearch.chem.reader.hybridisation import hybridise
 from chemsearch.chem.reader.hydrogens import fold_hydrogens
 from chemsearch.chem.reader.kekule import kekulise
 from chemsearch.chem.reader.molfile import apply_fixed_valences
+from chemsearch.chem.reader.polyenes import has_tangled_polyene
 from chemsearch.chem.reader.rings import find_rings
 from chemsearch.chem.reader.smiles import parse_smiles, read_marks
 from chemsearch.chem.reader.stereo import settle_stereo
@@ -95,6 +96,8 @@ def read_texts(
         if not cause:
             hybridise(atoms, bonds)
             cause = settle_stereo(atoms, bonds, sizes, scratch)
+        if not cause and is_molfile[row] and has_tangled_polyene(atoms, bonds, sizes, scratch):
+            cause = STEREO
         causes[row] = cause
         _append(atoms[: 0 if cause else atom_count], bonds, sizes, batch, row)
 

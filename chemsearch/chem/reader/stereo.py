@@ -257,7 +257,10 @@ def _has_plain_twins(
             is_plain &= alike == 1 or count_bits(atom.rings) <= 1 + atom.aromatic
             is_plain &= atom.parity == NO_PARITY and not atom.is_wavy
             for slot in range(atom.degree):
-                is_plain &= bonds[atom.bonds[slot]].parity == NO_PARITY
+                bond = bonds[atom.bonds[slot]]
+                # Across a ring from a double bond, another one counts even without a mark.
+                is_across = partner != _NO_PARTNER and atom.rings != 0 and bond.order == DOUBLE
+                is_plain &= bond.parity == NO_PARITY and not is_across
                 # The ligands meet again at an atom with no twin, so what lies beyond is common.
                 if alike > 1 and not atoms[atom.neighbours[slot]].seen:
                     atoms[atom.neighbours[slot]].seen, queue[reached] = 1, atom.neighbours[slot]

@@ -4,7 +4,7 @@ import numpy as np
 
 from chemsearch.chem.reader import elements
 from chemsearch.chem.reader.causes import ACCEPTED, REWRITTEN, VALENCE
-from chemsearch.chem.reader.elements import OUTER_ELECTRONS, VALENCES
+from chemsearch.chem.reader.elements import OUTER_ELECTRONS, PERIOD, VALENCES
 from chemsearch.chem.reader.structure import DOUBLE, SINGLE, Atom
 from chemsearch.runtime.bits import lowest_bit
 from chemsearch.runtime.compiling import bare_step
@@ -56,6 +56,8 @@ def _fill(atom: Atom) -> bool:
         return atom.valence <= _HIGHEST and not atom.hydrogens
     like = element - charge  # an ion has the valences of the element with as many electrons
     if not 0 <= like <= elements.LAST or atom.valence > _HIGHEST:
+        return False
+    if not PERIOD[like] <= PERIOD[element] <= PERIOD[min(like + 1, elements.LAST)]:
         return False
     allowed = VALENCES[like] if like else 1
     from_here = allowed >> atom.valence

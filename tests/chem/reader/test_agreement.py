@@ -53,6 +53,26 @@ def test_generated_records_agree(generator, start):
     assert (why == causes.ACCEPTED).mean() > ACCEPTED[generator]
 
 
+@pytest.mark.parametrize("generator", [generated.false_marks, generated.drawings, generated.models])
+def test_polyenes_that_branch_or_close_a_circle_agree(generator):
+    with quiet():
+        mols = cycle(map(Chem.MolFromSmiles, generated.POLYENES))
+        texts = generated.records(Random(1), generator, mols, 1500)
+    different, why = disagreements(
+        texts, "smiles" if generator in generated.OF_SMILES else "molfile"
+    )
+    assert different == []
+    assert (why == causes.ACCEPTED).mean() > 0.2
+
+
+def test_a_drawn_valence_does_not_hide_a_centre_in_a_model():
+    mol = Chem.MolFromSmiles("CC(N)O |(1.5,0,0;0,0,.5;-.7,1.2,0;-.7,-1.2,0)|")
+    lines = Chem.MolToMolBlock(mol).split("\n")
+    lines[5] = lines[5][:48] + "  4" + lines[5][51:]
+    different, why = disagreements(["\n".join(lines)], "molfile")
+    assert (different, why.tolist()) == ([], [causes.ACCEPTED])
+
+
 def test_every_element_agrees_at_every_charge_and_valence():
     different, why = disagreements([*generated.atoms_of_every_kind(), *UNUSUAL], "smiles")
     assert different == []
@@ -81,6 +101,8 @@ def test_a_difference_in_any_array_is_seen(monkeypatch):
     [
         "c1(nc2(s1)cc(F)cc2)N1CCCC1",  # four aromatic bonds
         "C=[Na]",
+        "S=[N@H-8](N)N",
+        "FC=c1ccc(=C\\F)/cc1",
         "C/C=N(=O)/O",
         "[SH-]1[Pt+]C1",  # RDKit makes a bond dative
         "COc1cc2ccn(C)c3cc4ccc(cc4)oc4cc(cc5c4OCO5)cc4c5c(cc(OC)c(oc1cc2-3)c5O)CCN4C",
