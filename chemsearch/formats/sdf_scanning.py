@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.formats.table_runs import long_stretches
+from chemsearch.formats.spans import long_stretches
 from chemsearch.runtime.compiling import bare_kernel, bare_step
 from chemsearch.runtime.scanning import (
     NEWLINE,

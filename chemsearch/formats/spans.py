@@ -1,6 +1,7 @@
 """Texts as *spans* of one run of bytes: an array with the start and the end of each."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -43,3 +44,9 @@ def numerals(numbers: np.ndarray) -> Spanned:
     digits = numbers.astype("S20")
     starts = 20 * np.arange(len(numbers))
     return digits.tobytes(), np.column_stack([starts, starts + np.char.str_len(digits)])
+
+
+def long_stretches(flags: np.ndarray, fewest: int) -> list[tuple[int, int]]:
+    """Return where each stretch of at least so many true flags starts and ends."""
+    cuts = [-1, *np.flatnonzero(~flags).tolist(), len(flags)]
+    return [(before + 1, end) for before, end in pairwise(cuts) if end - before > fewest]

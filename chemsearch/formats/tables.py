@@ -14,7 +14,8 @@ from chemsearch.formats.layout import LINE_SEPARATORS, Layout, Wanted, find_layo
 from chemsearch.formats.limits import MAX_COLUMNS
 from chemsearch.formats.record import NoMoleculesError, Notation, Record, records_from_columns
 from chemsearch.formats.runs import Run
-from chemsearch.formats.table_runs import Cells, TableRun
+from chemsearch.formats.table_runs import TableRun
+from chemsearch.formats.table_scanning import Cells
 from chemsearch.formats.text import quoted, unguard_formula
 
 SAMPLE_ROWS = 300

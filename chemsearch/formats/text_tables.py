@@ -10,7 +10,7 @@ from chemsearch.formats.languages import QUALIFIED, Language
 from chemsearch.formats.layout import Layout, Wanted, find_layout, structure_weights, usual_width
 from chemsearch.formats.names import words
 from chemsearch.formats.record import NoMoleculesError
-from chemsearch.formats.table_runs import Cells, Lines, tidy_stretches
+from chemsearch.formats.table_scanning import Cells, Lines, tidy_stretches
 from chemsearch.formats.tables import SAMPLE_ROWS, Table, stripped
 
 _SEPARATORS = "\t,;|"  # in order of preference; spaces come after them

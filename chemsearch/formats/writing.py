@@ -1,32 +1,28 @@
 """Writes records and tables. The suffix of the file picks the format and the compression."""
 
 import os
-import pickle
 import select
 import sys
 import tempfile
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
-from operator import itemgetter
 from typing import IO
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import sdf
 from chemsearch.formats.atomic import AnyPath, refuse_to_replace, replacing
 from chemsearch.formats.compression import compressing
+from chemsearch.formats.growing_table import GrowingTable, Rows, as_rows
 from chemsearch.formats.record import Record
 from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suffixes
-from chemsearch.formats.table_writers import TABLE_WRITERS, buffered, table_writer, unique_names
+from chemsearch.formats.table_writers import TABLE_WRITERS, buffered, table_writer
 from chemsearch.formats.text import printable
 
 _LINE_SUFFIXES = (*SMILES_SUFFIXES, ".txt")
-_SPOOL_ROWS = 1024
 
 Convert = Callable[[Record], str]
 ExtraFields = Sequence[tuple[str, str]]
-Cells = Sequence[Sequence[str]]  # of some rows
 
 
 class Writer:
@@ -127,7 +123,7 @@ def open_writer(
                 yield Writer(lambda record, extra: write(sdf_record(record, extra)))
             return
         with tempfile.TemporaryFile() as spool:
-            table = _GrowingTable(spool)
+            table = GrowingTable(spool)
             yield Writer(
                 lambda record, extra: table.add(smiles(record), record.id, record.fields, extra),
                 table.add_lines,
@@ -138,7 +134,7 @@ def open_writer(
                     for rows in batches:
                         write((rows if isinstance(rows, str) else _lines(rows)).encode())
             else:
-                table_writer(suffix)(file, header, chain.from_iterable(map(_cells, batches)))
+                table_writer(suffix)(file, header, chain.from_iterable(map(as_rows, batches)))
 
 
 def write_table(
@@ -165,14 +161,10 @@ def _creating(path: AnyPath) -> Iterator[IO[bytes]]:
         yield compressed
 
 
-def _lines(rows: Cells) -> str:
+def _lines(rows: Rows) -> str:
     if not "".join(chain.from_iterable(rows)).isprintable():
         rows = [list(map(printable, row)) for row in rows]
     return "\n".join([*map("\t".join, rows), ""])
-
-
-def _cells(rows: Cells | str) -> Cells:
-    return [line.split("\t") for line in rows.splitlines()] if isinstance(rows, str) else rows
 
 
 @contextmanager
@@ -185,66 +177,3 @@ def _printing() -> Iterator[Callable[[str], None]]:
 
     yield show
     sys.stdout.flush()
-
-
-class _GrowingTable:
-    """Rows kept on disk until the last record has shown which columns there are."""
-
-    def __init__(self, spool: IO[bytes]) -> None:
-        self._spool = spool
-        self._rows: list[Sequence[str]] = []
-        self._batch_sizes: list[int] = []
-        # A column is a name, and how often that name came before in the same record.
-        self._columns = {("smiles", 0): 0, ("id", 0): 1}
-        self._places: dict[tuple[str, ...], list[int]] = {}
-        self._copies = {("smiles", 1): 0, ("id", 1): 1}  # fields that so far only repeat those two
-
-    def add(self, smiles: str, name: str, fields: ExtraFields, extra: ExtraFields) -> None:
-        row = [smiles, name]
-        if fields or extra:
-            names, values = zip(*fields, *extra, strict=True)
-            places = self._places.get(names) or self._place(names)
-            row += [""] * (len(self._columns) - 2)
-            for place, value in zip(places, values, strict=True):
-                row[place] = value
-            for column, original in list(self._copies.items()):
-                if column in self._columns and row[self._columns[column]] not in (
-                    "",
-                    row[original],
-                ):
-                    del self._copies[column]
-        self._rows.append(row)
-        if len(self._rows) == _SPOOL_ROWS:
-            self._flush()
-
-    def add_lines(self, lines: str) -> None:
-        self._flush()
-        self._batch_sizes.append(self._spool.write(pickle.dumps(lines)))
-
-    def _place(self, names: tuple[str, ...]) -> list[int]:
-        seen = Counter(["smiles", "id"])
-        places = []
-        for name in names:
-            places.append(self._columns.setdefault((name, seen[name]), len(self._columns)))
-            seen[name] += 1
-        if len(self._places) == _SPOOL_ROWS:
-            self._places.clear()
-        self._places[names] = places
-        return places
-
-    def _flush(self) -> None:
-        self._batch_sizes.append(self._spool.write(pickle.dumps(self._rows)))
-        self._rows = []
-
-    def finish(self) -> tuple[list[str], Iterator[Cells | str]]:
-        """Return the header, and the rows some at a time. Lines that fit stay lines."""
-        kept = {key: place for key, place in self._columns.items() if key not in self._copies}
-        return unique_names([name for name, _ in kept]), self._read_back(list(kept.values()))
-
-    def _read_back(self, places: list[int]) -> Iterator[Cells | str]:
-        self._flush()
-        self._spool.seek(0)
-        pick, padding = itemgetter(*places), [""] * len(self._columns)
-        for size in self._batch_sizes:
-            rows = pickle.loads(self._spool.read(size))
-            yield rows if len(padding) == 2 else [pick([*row, *padding]) for row in _cells(rows)]

@@ -8,7 +8,7 @@ import pytest
 from support.files import molfile, save, sdf_record
 
 from chemsearch.errors import ChemsearchError
-from chemsearch.formats import runs, sdf_scanning, streams, table_runs, text_tables
+from chemsearch.formats import runs, sdf_scanning, streams, table_scanning, text_tables
 from chemsearch.formats.packing import unpack_records
 from chemsearch.formats.reading import read_entries
 from chemsearch.formats.record import Record
@@ -48,7 +48,7 @@ def small_blocks(monkeypatch):
     monkeypatch.setattr(streams, "CHUNK_BYTES", 700)
     monkeypatch.setattr(streams, "_HEAD_BYTES", 700)
     monkeypatch.setattr(text_tables, "_SAMPLE_CHARACTERS", 600)
-    monkeypatch.setattr(table_runs, "FEWEST_ROWS", 2)
+    monkeypatch.setattr(table_scanning, "FEWEST_ROWS", 2)
     monkeypatch.setattr(sdf_scanning, "BYTES_AT_A_TIME", 3000)
     monkeypatch.setattr(sdf_scanning, "FEWEST_RECORDS", 2)
 

@@ -11,15 +11,19 @@ from chemsearch.chem.reader import causes, elements
 from chemsearch.chem.reader.aromaticity import SMALLEST_RING_WITH_GEOMETRY
 from chemsearch.chem.reader.causes import ACCEPTED, DRAWING, STEREO
 from chemsearch.chem.reader.hybridisation import SP2, SP3
+from chemsearch.chem.reader.ligands import (
+    NO_PARTNER,
+    clear_one_false,
+    marks_in_rings,
+    refine_while_tied,
+    tied,
+    ties_are_across_rings,
+)
 from chemsearch.chem.reader.rings import smallest_ring
 from chemsearch.chem.reader.structure import DOUBLE, NO_PARITY, UNCLEAR, Atom
-from chemsearch.chem.ring_centres import FEWEST_CENTRES
-from chemsearch.runtime.bits import count_bits, lowest_bit
 from chemsearch.runtime.compiling import bare_step
 
-_NO_PARTNER = -1
 _NO, _YES, _UNSURE = range(3)
-_MIX = 0x2545F4914F6CDD1D
 
 
 @bare_step
@@ -28,20 +32,20 @@ def settle_stereo(
 ) -> int:
     """Clear the false marks, so that every parity left is 0 or 1."""
     cause, marks = _clear_impossible(atoms, bonds, sizes)
-    if cause == ACCEPTED and marks and _refine_while_tied(atoms, bonds, scratch):
-        in_rings = _marks_in_rings(atoms)
-        while _clear_one_false(atoms, bonds, scratch):
+    if cause == ACCEPTED and marks and refine_while_tied(atoms, bonds, scratch):
+        in_rings = marks_in_rings(atoms)
+        while clear_one_false(atoms, bonds, scratch):
             pass
         # With a false mark in a ring, RDKit may clear the real cis and trans of others.
-        are_rings_safe = _marks_in_rings(atoms) == in_rings
+        are_rings_safe = marks_in_rings(atoms) == in_rings
         for atom in atoms:
-            if atom.parity > NO_PARITY and _tied(atom, _NO_PARTNER, atoms):
-                if not (are_rings_safe and _ties_are_across_rings(atom, atoms, bonds, sizes)):
+            if atom.parity > NO_PARITY and tied(atom, NO_PARTNER, atoms):
+                if not (are_rings_safe and ties_are_across_rings(atom, atoms, bonds, sizes)):
                     return STEREO
         for bond in bonds:
             if bond.parity > NO_PARITY and (
-                _tied(atoms[bond.first], bond.second, atoms)
-                or _tied(atoms[bond.second], bond.first, atoms)
+                tied(atoms[bond.first], bond.second, atoms)
+                or tied(atoms[bond.second], bond.first, atoms)
             ):
                 return STEREO
     for atom in atoms:
@@ -119,185 +123,3 @@ def _may_be_centre(atom: Atom, bonds: np.ndarray, sizes: np.ndarray) -> int:
             once, twice = once | others, twice | (once & others)
         bridged |= ring if twice else 0
     return _NO if not bridged else _YES if bridged == atom.rings and atom.valence == 3 else _UNSURE
-
-
-@bare_step
-def _refine_while_tied(atoms: np.ndarray, bonds: np.ndarray, slots: np.ndarray) -> bool:
-    """Colour atoms by ever wider surroundings. Say whether a mark has tied ligands in the end."""
-    for atom in atoms:
-        label = (((atom.isotope << 8) | atom.element) << 16) + (atom.charge << 4) + atom.degree
-        atom.colour = _mixed(label)
-    colours = 0
-    while True:
-        for atom in atoms:
-            atom.next_colour = atom.colour
-        for bond in bonds:
-            one, other = atoms[bond.first], atoms[bond.second]
-            one.next_colour += _mixed(other.colour + bond.order)
-            other.next_colour += _mixed(one.colour + bond.order)
-        for atom in atoms:
-            atom.colour = _mixed(atom.next_colour)
-        ties = 0
-        for atom in atoms:
-            if atom.parity > NO_PARITY:
-                ties |= _tied(atom, _NO_PARTNER, atoms)
-        for bond in bonds:
-            if bond.parity > NO_PARITY:
-                ties |= _tied(atoms[bond.first], bond.second, atoms)
-                ties |= _tied(atoms[bond.second], bond.first, atoms)
-        if not ties:
-            return False
-        before, colours = colours, _count_colours(atoms, slots)
-        if colours <= before:
-            return True
-
-
-@bare_step
-def _mixed(word: int) -> int:
-    word = (word ^ (word >> 31)) * _MIX
-    return (word ^ (word >> 29)) * _MIX
-
-
-@bare_step
-def _count_colours(atoms: np.ndarray, slots: np.ndarray) -> int:
-    size, count = 2 * len(atoms), 0
-    for slot in range(size):
-        slots[slot] = -1
-    for index in range(len(atoms)):
-        colour = atoms[index].colour
-        slot = (((colour >> 40) & 0xFFFF) * size) >> 16
-        while slots[slot] >= 0 and atoms[slots[slot]].colour != colour:
-            slot = slot + 1 if slot + 1 < size else 0
-        count += slots[slot] < 0
-        slots[slot] = index
-    return count
-
-
-@bare_step
-def _tied(atom: Atom, partner: int, atoms: np.ndarray) -> int:
-    """Return a bit for each neighbour, but for the partner, that has another one's colour."""
-    ties = 0
-    for slot in range(atom.degree):
-        for earlier in range(slot):
-            one, other = atom.neighbours[slot], atom.neighbours[earlier]
-            if atoms[one].colour == atoms[other].colour and one != partner != other:
-                ties |= (1 << slot) | (1 << earlier)
-    return ties
-
-
-@bare_step
-def _marks_in_rings(atoms: np.ndarray) -> int:
-    count = 0
-    for atom in atoms:
-        count += (atom.parity > NO_PARITY) & (atom.rings != 0)
-    return count
-
-
-@bare_step
-def _clear_one_false(atoms: np.ndarray, bonds: np.ndarray, queue: np.ndarray) -> bool:
-    for index in range(len(atoms)):
-        atom = atoms[index]
-        if atom.parity == NO_PARITY or _may_outlast_ties(atom, atoms, bonds):
-            continue
-        if _has_plain_twins(index, _NO_PARTNER, atoms, bonds, queue):
-            atom.parity = NO_PARITY
-            return True
-    for bond in bonds:
-        if bond.parity > NO_PARITY:
-            for end, partner in ((bond.first, bond.second), (bond.second, bond.first)):
-                if _has_plain_twins(end, partner, atoms, bonds, queue):
-                    bond.parity = NO_PARITY
-                    return True
-    return False
-
-
-@bare_step
-def _may_outlast_ties(centre: Atom, atoms: np.ndarray, bonds: np.ndarray) -> bool:
-    """Say whether an atom that joins rings might keep a false mark.
-
-    RDKit lets a bridgehead keep it beside another mark, and ``ring_centres`` in a crowded ring.
-    """
-    if count_bits(centre.rings) < 2:
-        return False
-    branched = marks = shared_bonds = 0
-    for atom in atoms:
-        if atom.rings & centre.rings:
-            branched += atom.degree > 2 and atom.degree + atom.hydrogens == 4
-            marks += atom.parity > NO_PARITY
-    for slot in range(centre.degree):
-        shared_bonds += count_bits(bonds[centre.bonds[slot]].rings) > 1
-    return branched >= FEWEST_CENTRES or (marks > 1 and shared_bonds > 0)
-
-
-@bare_step
-def _has_plain_twins(
-    centre: int, partner: int, atoms: np.ndarray, bonds: np.ndarray, queue: np.ndarray
-) -> bool:
-    """Say whether an atom has like ligands in which nothing could tell one from another."""
-    ties = _tied(atoms[centre], partner, atoms)
-    while ties:
-        colour = atoms[atoms[centre].neighbours[lowest_bit(ties)]].colour
-        ties &= ties - 1
-        for atom in atoms:
-            atom.seen = 0
-        atoms[centre].seen, done, reached, is_plain = 1, 0, 0, True
-        for slot in range(atoms[centre].degree):
-            ligand = atoms[centre].neighbours[slot]
-            if atoms[ligand].colour == colour and ligand != partner:
-                atoms[ligand].seen, queue[reached] = 1, ligand
-                reached += 1
-        while is_plain and done < reached:
-            atom = atoms[queue[done]]
-            done += 1
-            alike = 0
-            for other in atoms:
-                alike += other.colour == atom.colour
-                is_plain &= other.colour != atom.colour or other.hydrogens == atom.hydrogens
-            # Among fused rings RDKit looks further than colour refinement does.
-            is_plain &= alike == 1 or count_bits(atom.rings) <= 1 + atom.aromatic
-            is_plain &= atom.parity == NO_PARITY and not atom.is_wavy
-            for slot in range(atom.degree):
-                bond = bonds[atom.bonds[slot]]
-                # Across a ring from a double bond, another one counts even without a mark.
-                is_across = partner != _NO_PARTNER and atom.rings != 0 and bond.order == DOUBLE
-                is_plain &= bond.parity == NO_PARITY and not is_across
-                # The ligands meet again at an atom with no twin, so what lies beyond is common.
-                if alike > 1 and not atoms[atom.neighbours[slot]].seen:
-                    atoms[atom.neighbours[slot]].seen, queue[reached] = 1, atom.neighbours[slot]
-                    reached += 1
-        if is_plain:
-            return True
-    return False
-
-
-@bare_step
-def _ties_are_across_rings(
-    centre: Atom, atoms: np.ndarray, bonds: np.ndarray, sizes: np.ndarray
-) -> bool:
-    """Say whether each tied ligand is on a ring with its twin that centres cut in two or three."""
-    ties = _tied(centre, _NO_PARTNER, atoms)
-    while ties:
-        slot = lowest_bit(ties)
-        ties &= ties - 1
-        rings, is_faced = 0, False
-        for twin in range(centre.degree):
-            is_twin = atoms[centre.neighbours[twin]].colour == atoms[centre.neighbours[slot]].colour
-            if is_twin and twin != slot:
-                rings |= bonds[centre.bonds[slot]].rings & bonds[centre.bonds[twin]].rings
-        while rings:
-            ring, size = rings & -rings, sizes[lowest_bit(rings)]
-            rings ^= ring
-            atom, bond = atoms[centre.neighbours[slot]], centre.bonds[slot]
-            thirds = 0
-            for steps in range(1, size):
-                if atom.parity > NO_PARITY:
-                    is_faced |= 2 * steps == size
-                    thirds += (3 * steps == size) | (3 * steps == 2 * size)
-                onward = 0
-                while atom.bonds[onward] == bond or not bonds[atom.bonds[onward]].rings & ring:
-                    onward += 1
-                atom, bond = atoms[atom.neighbours[onward]], atom.bonds[onward]
-            is_faced |= thirds == 2
-        if not is_faced:
-            return False
-    return True
