@@ -21,6 +21,7 @@ POLYENES = """
     C1=Cc2ccccc2C=CC=Cc2ccccc2C=C1 C1=CC2=CC=CC=CC=C2C=CC=C1 ON=C1C(=NO)C(=NO)C(=NO)C(=NO)C1=NO
     CC=CC=CC=CC(C)=CC=CF CN=S(C)C CC=[N+](C)[O-] CC=C=CC=CC=C=O N=C(C=CC)C=N CC=[S+]C=CC
     CC=C1OC(=CC)C(=O)C1=CC CC=CP(C)(=NC=CC)C=CC CC=CC(=C)C=CC CC=C1CCC(=O)CC1 CC=C1CCC(=NC)CC1
+    C1=Cc2ccccccc(cc2)C=C1 C1=Cc2ccccccc(cc2)C(=CC)C1
 """.split()
 
 
@@ -53,6 +54,8 @@ def false_marks(random, mol):
         for atom in copy.GetAtoms():
             if atom.GetDegree() > 2 and not atom.GetIsAromatic() and random.random() < share:
                 atom.SetAtomMapNum(1)
+            elif random.random() < 0.02:  # a map number that stays
+                atom.SetAtomMapNum(2)
         text = Chem.MolToSmiles(copy, options)
         text = re.sub(
             r"\[(\d*(?:[A-GI-Z][a-z]?))@*([^]]*):1\]",
@@ -142,6 +145,8 @@ def _changed_line(random, line):
 
 
 def _moved(random, mol, reach):
+    if random.random() < 0.1:
+        mol.GetAtomWithIdx(0).SetAtomMapNum(2)
     conformer, noise = mol.GetConformer(), np.random.default_rng(random.randrange(2**31))
     shifts = noise.uniform(-1, 1, (mol.GetNumAtoms(), 3)) * reach
     conformer.SetPositions(conformer.GetPositions() + shifts)

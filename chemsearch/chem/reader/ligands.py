@@ -145,7 +145,7 @@ def _has_plain_twins(
                 is_plain &= other.colour != atom.colour or other.hydrogens == atom.hydrogens
             # Among fused rings RDKit looks further than colour refinement does.
             is_plain &= alike == 1 or count_bits(atom.rings) <= 1 + atom.aromatic
-            is_plain &= atom.parity == NO_PARITY and not atom.is_wavy
+            is_plain &= atom.parity == NO_PARITY and not (atom.is_wavy or atom.is_mapped)
             for slot in range(atom.degree):
                 bond = bonds[atom.bonds[slot]]
                 # Across a ring from a double bond, another one counts even without a mark.

@@ -8,7 +8,7 @@ import numpy as np
 
 from chemsearch.chem.reader.aromaticity import SMALLEST_RING_WITH_GEOMETRY
 from chemsearch.chem.reader.rings import smallest_ring
-from chemsearch.chem.reader.structure import DOUBLE
+from chemsearch.chem.reader.structure import AROMATIC, DOUBLE
 from chemsearch.runtime.compiling import bare_step
 
 _NONE, _SEVERAL = -1, -2
@@ -29,6 +29,11 @@ def has_tangled_polyene(
             if has_sides and not 0 < smallest_ring(bond.rings, sizes) < SMALLEST_RING_WITH_GEOMETRY:
                 partner[bond.first], partner[bond.second] = bond.second, bond.first
                 count += 1
+    for bond in bonds[: len(bonds) if count else 0]:
+        # A large aromatic ring is a circle of such bonds to RDKit, which has not yet seen it so.
+        is_aromatic = bond.order == AROMATIC
+        if is_aromatic and smallest_ring(bond.rings, sizes) >= SMALLEST_RING_WITH_GEOMETRY:
+            return True
     for start in range(len(atoms) if count > 2 else 0):
         end = start
         for _ in range(count if partner[start] != _NONE else 0):

@@ -165,7 +165,8 @@ def _read_bracket_atom(text: np.ndarray, at: int, atom: Atom) -> int:
         if atom.hydrogens or atom.parity != NO_PARITY:
             return -1
     elif character_at(text, at) == _COLON and character_at(text, at + 1) != _ZERO:
-        number, at = digits_at(text, at + 1, 4)  # a map number, which the graph does not hold
+        number, at = digits_at(text, at + 1, 4)
+        atom.is_mapped = 1
         if number == 0:
             return -1
     return at + 1 if character_at(text, at) == _CLOSE_BRACKET else -1

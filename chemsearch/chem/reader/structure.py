@@ -28,6 +28,7 @@ _ATOM_FIELDS = (
     "valence",  # the orders of its bonds in a Kekule form, and its hydrogens
     "degree",
     *("parity", "group", "is_wavy", "is_wedged"),
+    "is_mapped",  # the graph holds no map number, but RDKit tells ligands apart by one
     "rings",  # a bit for each ring through it
     *("parent", "cycles"),  # see ``rings``
     "needs_double",  # see ``kekule``
@@ -60,7 +61,7 @@ Bond: TypeAlias = Any
 def start_atom(atom: Atom, element: int) -> None:
     atom.element, atom.takes_hydrogens, atom.parity = element, 1, NO_PARITY
     atom.charge = atom.isotope = atom.hydrogens = atom.radicals = atom.aromatic = 0
-    atom.group = atom.is_wavy = atom.is_wedged = 0
+    atom.group = atom.is_wavy = atom.is_wedged = atom.is_mapped = 0
 
 
 @bare_step

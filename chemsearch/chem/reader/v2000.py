@@ -97,6 +97,7 @@ def _read_atom(line: np.ndarray, atom: Atom) -> bool:
     mass_difference, charge = column(line, 34, 2), column(line, 36, 3)
     parity, hydrogens, valence = column(line, 39, 3), column(line, 42, 3), column(line, 48, 3)
     map_number = column(line, 60, 3)
+    atom.is_mapped = map_number != 0
     if mass_difference:
         atom.isotope = _MASS_TO_COME
     if charge:

@@ -108,6 +108,7 @@ def _read_atom(line: np.ndarray, number: int, atom: Atom) -> bool:
         if character_at(line, at) != SPACE:
             return False
     map_number, at = _integer(line, at)
+    atom.is_mapped = map_number != 0
     if map_number < 0 or (map_number and atom.element == HYDROGEN):
         return False
     while not _is_end(line, at):

@@ -101,6 +101,8 @@ def test_a_difference_in_any_array_is_seen(monkeypatch):
     [
         "c1(nc2(s1)cc(F)cc2)N1CCCC1",  # four aromatic bonds
         "C=[Na]",
+        "[CH3:3][C@](C)(F)Cl",
+        "[CH3:3]/C(C)=C/F",
         "S=[N@H-8](N)N",
         "FC=c1ccc(=C\\F)/cc1",
         "C/C=N(=O)/O",
