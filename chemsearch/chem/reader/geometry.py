@@ -30,6 +30,7 @@ _SHORTEST_BOND = 0.1
 _LEAST_VOLUME = 0.11  # of three bonds in a model; RDKit asks for 0.1
 _LEAST_ANGLE = math.radians(3)  # between two bonds, or off a straight line
 _CLEAR_ANGLE = math.radians(9)  # the same, between the plain bonds of a centre
+_WEDGE_ROOM = math.radians(13)  # between a wedge and the next of three other bonds
 _STRAIGHT = math.radians(0.9)  # off a straight line, for the bar of a T
 _LEAST_TWIST = 0.1  # the cosine of a torsion that is clearly cis or trans
 _OPPOSITE = -0.88  # the cosine between ligands that may be the poles of a complex
@@ -162,7 +163,7 @@ def _parity_under_wedge(index: int, wedge: int, atoms: np.ndarray, bonds: np.nda
         is_against = bond.first == index and bond.slope == -slope
         if is_against and (atom.degree == 3 or abs(math.sin(turn)) < 0.2):
             return UNCLEAR
-    if nearest < _LEAST_ANGLE or furthest > math.tau - _LEAST_ANGLE:
+    if min(nearest, math.tau - furthest) < (_LEAST_ANGLE if atom.degree == 3 else _WEDGE_ROOM):
         return UNCLEAR
     excess = next_nearest - nearest - math.pi
     if atom.degree == 3:

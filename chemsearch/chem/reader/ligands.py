@@ -103,19 +103,22 @@ def clear_one_false(atoms: np.ndarray, bonds: np.ndarray, queue: np.ndarray) -> 
 
 @bare_step
 def _may_outlast_ties(centre: Atom, atoms: np.ndarray, bonds: np.ndarray) -> bool:
-    """Say whether an atom that joins rings might keep a false mark.
+    """Say whether an atom whose ring neighbours are tied might keep a false mark.
 
     RDKit lets a bridgehead keep it beside another mark, and ``ring_centres`` in a crowded ring.
     """
-    if count_bits(centre.rings) < 2:
+    ties = tied(centre, NO_PARTNER, atoms)
+    branched = marks = shared_bonds = tied_in_rings = 0
+    for slot in range(centre.degree):
+        rings = bonds[centre.bonds[slot]].rings
+        shared_bonds += count_bits(rings) > 1
+        tied_in_rings += (ties >> slot) & (rings != 0)
+    if not tied_in_rings:
         return False
-    branched = marks = shared_bonds = 0
     for atom in atoms:
         if atom.rings & centre.rings:
             branched += atom.degree > 2 and atom.degree + atom.hydrogens == 4
             marks += atom.parity > NO_PARITY
-    for slot in range(centre.degree):
-        shared_bonds += count_bits(bonds[centre.bonds[slot]].rings) > 1
     return branched >= FEWEST_CENTRES or (marks > 1 and shared_bonds > 0)
 
 

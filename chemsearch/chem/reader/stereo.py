@@ -39,6 +39,8 @@ def settle_stereo(
         # With a false mark in a ring, RDKit may clear the real cis and trans of others.
         are_rings_safe = marks_in_rings(atoms) == in_rings
         for atom in atoms:
+            are_rings_safe &= not (atom.is_wavy and atom.rings)  # a mark too, and perhaps false
+        for atom in atoms:
             if atom.parity > NO_PARITY and tied(atom, NO_PARTNER, atoms):
                 if not (are_rings_safe and ties_are_across_rings(atom, atoms, bonds, sizes)):
                     return STEREO

@@ -1,6 +1,6 @@
 """Whatever the compiled reader accepts, it reads exactly as RDKit does."""
 
-from itertools import cycle
+from itertools import cycle, permutations
 from random import Random
 
 import numpy as np
@@ -65,6 +65,19 @@ def test_polyenes_that_branch_or_close_a_circle_agree(generator):
     assert (why == causes.ACCEPTED).mean() > 0.2
 
 
+@pytest.mark.parametrize("beside", range(1, 30))
+def test_a_bond_close_beside_a_wedge_is_read_as_rdkit_reads_it(beside):
+    texts = []
+    for angles in permutations([0, beside, 100, 183]):
+        places = ";".join(f"{np.cos(a):.4f},{np.sin(a):.4f}," for a in np.radians(angles))
+        text = Chem.MolToMolBlock(Chem.MolFromSmiles(f"C(N)(O)(F)Cl |(0,0,;{places})|"))
+        bond = f"  1  {angles.index(0) + 2}  1"
+        texts.append(text.replace(f"{bond}  0\n", f"{bond}  1\n"))
+    different, why = disagreements(texts, "molfile")
+    assert different == []
+    assert beside < 14 or not why.any()
+
+
 def test_a_drawn_valence_does_not_hide_a_centre_in_a_model():
     mol = Chem.MolFromSmiles("CC(N)O |(1.5,0,0;0,0,.5;-.7,1.2,0;-.7,-1.2,0)|")
     lines = Chem.MolToMolBlock(mol).split("\n")
@@ -101,6 +114,7 @@ def test_a_difference_in_any_array_is_seen(monkeypatch):
     [
         "c1(nc2(s1)cc(F)cc2)N1CCCC1",  # four aromatic bonds
         "C=[Na]",
+        "C[C@]1(C)[C@](C)(C)[C@](C)(C)[C@@H](S)[C@]1(C)C",
         "[CH3:3][C@](C)(F)Cl",
         "[CH3:3]/C(C)=C/F",
         "S=[N@H-8](N)N",
