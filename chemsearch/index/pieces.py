@@ -6,7 +6,7 @@ The same functions run in this process, in a pool and on a cluster.
 from collections.abc import Iterable, Iterator, Sequence
 from operator import methodcaller
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from rdkit import rdBase
@@ -26,6 +26,8 @@ from chemsearch.substructure.packing import pack
 from chemsearch.substructure.screen import build_screen
 
 MOST_ROWS, MOST_ATOMS, MOST_TEXT = 250_000, 8_000_000, 128 << 20
+
+Piece = TypeVar("Piece", bound=Shard)
 
 
 class Precomputed(NamedTuple):
@@ -103,14 +105,17 @@ def fit_together(shards: Sequence[Shard]) -> bool:
     return is_alike and has_room and classes <= packed.MAX_CLASSES
 
 
-def gather(pieces: Iterable[Shard]) -> Iterator[list[Shard]]:
-    """Cut a stream of pieces into groups that each fill a shard."""
-    group: list[Shard] = []
+def gather(pieces: Iterable[Piece], enough_rows: int | None = None) -> Iterator[list[Piece]]:
+    """Cut a stream of pieces into groups that each fill a shard, or have enough rows."""
+    group: list[Piece] = []
     for piece in pieces:
         if group and not fit_together([*group, piece]):
             yield group
             group = []
         group.append(piece)
+        if enough_rows is not None and sum(each.size for each in group) >= enough_rows:
+            yield group
+            group = []
     if group:
         yield group
 

@@ -95,7 +95,7 @@ class Snapshot:
         return chain.from_iterable(self.records(some) for some in steps(positions))
 
     def ids(self, positions: np.ndarray) -> list[str]:
-        return self.gather(positions, lambda shard, rows: shard.ids(rows))
+        return self.gather(positions, Shard.ids)
 
     def originals(self, positions: np.ndarray) -> list[Chem.Mol]:
         return self.gather(positions, Shard.originals)

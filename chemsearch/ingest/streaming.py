@@ -1,6 +1,6 @@
 """Molecule files as a stream of shards, each of which is searched and then let go."""
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from typing import cast
 
@@ -26,24 +26,9 @@ def passing_shards(
         if searches < SCREEN_FROM:
             yield from told
             return
-        for group in _gathered(told, searches * _ROWS_FOR_EACH_SEARCH):
+        for group in pieces.gather(told, searches * _ROWS_FOR_EACH_SEARCH):
             yield PassingShard.screened(group, reading.jobs)
 
 
 def _passing_piece(encoded: Encoded) -> PassingShard:
     return PassingShard(pack(encoded.molecules), encoded.readable, encoded.problems)
-
-
-def _gathered(shards: Iterable[PassingShard], rows: int) -> Iterator[list[PassingShard]]:
-    """Yield groups that each have so many rows, or are as large as a shard may be."""
-    group: list[PassingShard] = []
-    for shard in shards:
-        if group and not pieces.fit_together([*group, shard]):
-            yield group
-            group = []
-        group.append(shard)
-        if sum(each.size for each in group) >= rows:
-            yield group
-            group = []
-    if group:
-        yield group

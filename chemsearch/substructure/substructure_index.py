@@ -37,13 +37,13 @@ class SubstructureIndex:
         self, packed: PackedGraphs, screen: Screen | None, check_columns: ColumnCheck | None = None
     ) -> None:
         self._packed, self._size = packed, len(packed.annotated)
-        one_column = np.zeros(len(packed.class_label) if screen is None else 0, np.int64)
-        self._cache = DlnCache(packed, one_column if screen is None else screen.type_column)
-        self._filter = (
-            Unscreened(self._size)
-            if screen is None
-            else CandidateFilter(screen, self._size, check_columns)
-        )
+        self._filter: CandidateFilter | Unscreened
+        if screen is None:
+            self._cache = DlnCache(packed, np.zeros(len(packed.class_label), np.int64))
+            self._filter = Unscreened(self._size)
+        else:
+            self._cache = DlnCache(packed, screen.type_column)
+            self._filter = CandidateFilter(screen, self._size, check_columns)
 
     @classmethod
     def of(cls, molecules: Molecules) -> "SubstructureIndex":

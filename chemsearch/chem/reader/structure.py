@@ -33,7 +33,7 @@ _ATOM_FIELDS = (
     *("parent", "cycles"),  # see ``rings``
     "needs_double",  # see ``kekule``
     "electrons",  # see ``aromaticity``
-    *("colour", "next_colour", "seen"),  # see ``stereo``
+    *("colour", "next_colour", "seen"),  # see ``ligands``
     "number",  # its index once the hydrogens are gone
 )
 _BOND_FIELDS = (
