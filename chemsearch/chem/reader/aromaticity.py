@@ -31,6 +31,8 @@ def aromatise(atoms: np.ndarray, bonds: np.ndarray, sizes: np.ndarray, scratch: 
             atom.electrons = _donated(atom, atoms, bonds)
             if atom.electrons < 0:
                 candidates &= ~rings
+            elif abs(atom.charge) > 1 and _has_drawn_hydrogen(atoms):
+                return RINGS  # RDKit then sanitises twice, and reads such a ring otherwise
             if OUTER_ELECTRONS[atom.element] == 6:
                 with_ethers |= rings
             while rings:
@@ -60,6 +62,14 @@ def aromatise(atoms: np.ndarray, bonds: np.ndarray, sizes: np.ndarray, scratch: 
         ):
             return KEKULE
     return cause
+
+
+@bare_step
+def _has_drawn_hydrogen(atoms: np.ndarray) -> bool:
+    for atom in atoms:
+        if atom.element == elements.HYDROGEN:
+            return True
+    return False
 
 
 @bare_step

@@ -8,7 +8,7 @@ NAMES = {
     VALENCE: "an unusual or impossible valence",
     REWRITTEN: "a group that RDKit rewrites",
     HYDROGEN: "a hydrogen that may stay an atom",
-    RINGS: "too many rings, or a large aromatic one",
+    RINGS: "too many rings, or an unusual one",
     KEKULE: "no Kekule form, or a choice that shows",
     DRAWING: "stereo that is not clearly drawn",
     STEREO: "stereo that is unusual, or hangs on other stereo",

@@ -118,7 +118,7 @@ def _may_outlast_ties(centre: Atom, atoms: np.ndarray, bonds: np.ndarray) -> boo
     for atom in atoms:
         if atom.rings & centre.rings:
             branched += atom.degree > 2 and atom.degree + atom.hydrogens == 4
-            marks += atom.parity > NO_PARITY
+            marks += (atom.parity > NO_PARITY) | (atom.is_wavy != 0)
     return branched >= FEWEST_CENTRES or (marks > 1 and shared_bonds > 0)
 
 

@@ -86,6 +86,19 @@ def test_a_drawn_valence_does_not_hide_a_centre_in_a_model():
     assert (different, why.tolist()) == ([], [causes.ACCEPTED])
 
 
+def test_a_wavy_bond_beside_a_bridgehead_with_a_false_mark_agrees():
+    with quiet():
+        cage = cycle([Chem.MolFromSmiles("CC1CC2CCCC1CCC2")])
+        texts = generated.records(Random(1), generated.drawings, cage, 4000)
+    assert disagreements(texts, "molfile")[0] == []
+
+
+def test_a_doubly_charged_ring_atom_beside_deuterium_agrees():
+    text = Chem.MolToV3KMolBlock(Chem.MolFromSmiles("[2H]Cn1cnc2cncnc21"))
+    texts = [text.replace(line, f"{line} CHG=2") for line in text.split("\n") if " N " in line]
+    assert disagreements(texts, "molfile")[0] == []
+
+
 def test_every_element_agrees_at_every_charge_and_valence():
     different, why = disagreements([*generated.atoms_of_every_kind(), *UNUSUAL], "smiles")
     assert different == []
