@@ -83,6 +83,14 @@ def without_empty(batch: Molecules) -> Molecules:
     )
 
 
+def without_stereo(batch: Molecules, dropped: np.ndarray) -> Molecules:
+    """Return the molecules without the stereo elements that a mask picks."""
+    return batch._replace(
+        stereo_start=labelled.offsets_of(~dropped)[batch.stereo_start],
+        stereo=batch.stereo[~dropped],
+    )
+
+
 def concatenate(parts: list[Molecules]) -> Molecules:
     """Return one or more batches as one."""
     return Molecules(

@@ -5,6 +5,7 @@ from rdkit import Chem
 from rdkit.Chem import rdqueries
 
 from chemsearch.chem import labels
+from chemsearch.chem.abbreviations import only_folds_atoms
 from chemsearch.chem.guarding import out_of_range
 from chemsearch.chem.labels import Field, Order
 from chemsearch.chem.molecules import Molecules
@@ -60,7 +61,10 @@ def walk(mol: Chem.Mol) -> Molecules:
         for index in ring:
             ring_sizes[index].append(len(ring))
     around = [sorted(_half_edge(atom.GetIdx(), bond) for bond in atom.GetBonds()) for atom in atoms]
-    on_cycle = _edges_on_cycles(around)
+    # The matcher counts on these being ring bonds, and RDKit's rings may miss some in a cage.
+    on_cycle = edges_on_cycles(
+        [[other for other, order, _ in edges if order <= Order.AROMATIC] for edges in around]
+    )
     kinds = [
         (order << labels.ORDER_SHIFT) | (in_ring or (atom, other) in on_cycle)
         for atom, edges in enumerate(around)
@@ -94,24 +98,20 @@ def _half_edge(atom: int, bond: Chem.Bond) -> HalfEdge:
     return bond.GetOtherAtomIdx(atom), order, bond.IsInRing()
 
 
-def _edges_on_cycles(around: list[list[HalfEdge]]) -> set[tuple[int, int]]:
-    """Return the bonds on cycles of ordinary bonds, from both ends.
-
-    The matcher counts on these being ring bonds, and RDKit's list of rings may miss some in a cage.
-    """
-    ordinary = [[other for other, order, _ in edges if order <= Order.AROMATIC] for edges in around]
+def edges_on_cycles(around: list[list[int]]) -> set[tuple[int, int]]:
+    """Return the bonds on cycles, from both ends, given each atom's neighbours."""
     parent, depth = [-1] * len(around), [0] * len(around)
     for root in range(len(around)):
         if depth[root]:
             continue
         depth[root], queue = 1, [root]
         for atom in queue:
-            for other in ordinary[atom]:
+            for other in around[atom]:
                 if not depth[other]:
                     parent[other], depth[other] = atom, depth[atom] + 1
                     queue.append(other)
     found = set()
-    for atom, others in enumerate(ordinary):
+    for atom, others in enumerate(around):
         for other in others:
             if atom > other or parent[atom] == other or parent[other] == atom:
                 continue
@@ -126,7 +126,8 @@ def _edges_on_cycles(around: list[list[HalfEdge]]) -> set[tuple[int, int]]:
 
 
 def _is_annotated(mol: Chem.Mol, atoms: list[Chem.Atom]) -> bool:
-    if len(Chem.GetMolSubstanceGroups(mol)) or mol.HasProp("_molLinkNodes"):
+    groups = Chem.GetMolSubstanceGroups(mol)
+    if not all(only_folds_atoms(mol, group) for group in groups) or mol.HasProp("_molLinkNodes"):
         return True
     for atom in atoms:
         names = _ATOM_NOTES if atom.GetAtomicNum() else (*_ATOM_NOTES, *_DUMMY_NOTES, "dummyLabel")

@@ -1,6 +1,7 @@
 """The second test, for the few records that say more than their graphs do.
 
-Those are the annotated ones and the allenes. They are read again, once their graphs have matched.
+Those are the annotated ones, the allenes, and those whose dummy atoms may have numbers. They are
+read again, once their graphs have matched.
 """
 
 from collections.abc import Sequence
@@ -10,13 +11,15 @@ import numpy as np
 from rdkit import Chem
 
 from chemsearch.chem import molecules
+from chemsearch.chem.labels import ELEMENT
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import mol_of, parse, prepare
 from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.formats.record import Record
+from chemsearch.graph.labelled import offsets_of
 from chemsearch.identity import equivalence
 from chemsearch.identity.allenes import may_have_allene, with_and_without_chirality
-from chemsearch.identity.annotations import partition_annotated
+from chemsearch.identity.annotations import partition_annotated, with_attachment_numbers
 from chemsearch.identity.standardising.forms import standardise
 from chemsearch.identity.standardising.level import Level
 from chemsearch.index.shard import Shard
@@ -29,18 +32,25 @@ NONE = -1
 
 def may_have_any(batch: Molecules) -> np.ndarray:
     """Say which molecules need the second test."""
-    return (batch.annotated != 0) | may_have_allene(batch)
+    return (batch.annotated != 0) | may_have_allene(batch) | _has_dummy_atom(batch)
+
+
+def _has_dummy_atom(batch: Molecules) -> np.ndarray:
+    is_dummy = ELEMENT.read(batch.graphs.vertex_label) == 0
+    return np.diff(offsets_of(is_dummy)[batch.graphs.vertex_start]) > 0
 
 
 def kinds(originals: Sequence[Original], level: Level) -> np.ndarray:
     """Return for each molecule the first that agrees with it beyond its graph, or ``NONE``."""
     mols = list(map(prepared, originals))
-    found = np.full((len(mols), 2), NONE)
+    found = np.full((len(mols), 3), NONE)
     batch = encode(mols)
     rows = np.flatnonzero(batch.annotated)
     found[rows, 0] = partition_annotated([mols[row] for row in rows])
     rows = np.flatnonzero(may_have_allene(batch))
     found[rows, 1] = _by_allene([originals[row] for row in rows.tolist()], level)
+    rows = np.flatnonzero(_has_dummy_atom(batch))
+    found[rows, 2] = _by_attachment_numbers([mols[row] for row in rows], level)
     _, first, kind = np.unique(found, axis=0, return_index=True, return_inverse=True)
     return np.where((found == NONE).all(axis=1), NONE, first[kind.ravel()])
 
@@ -69,6 +79,17 @@ def _by_allene(originals: list[Original], level: Level) -> np.ndarray:
         forms = standardise(molecules.concatenate([m for pair in pairs for m in pair]), level)
         chiral, plain = equivalence.partition(forms).reshape(-1, 2).T
         found[rows] = np.where(chiral == plain, NONE, chiral)
+    return found
+
+
+def _by_attachment_numbers(mols: list[Chem.Mol], level: Level) -> np.ndarray:
+    found = np.full(len(mols), NONE)
+    numbered = {
+        row: graph for row, mol in enumerate(mols) if (graph := with_attachment_numbers(mol))
+    }
+    if numbered:
+        forms = standardise(molecules.concatenate(list(numbered.values())), level)
+        found[list(numbered)] = equivalence.partition(forms)
     return found
 
 

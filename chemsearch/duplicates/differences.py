@@ -6,8 +6,10 @@ from itertools import combinations
 import numpy as np
 
 from chemsearch.chem import molecules
+from chemsearch.chem.labels import CHARGE
 from chemsearch.chem.molecules import Molecules
 from chemsearch.duplicates.beyond_graph import Original, kinds
+from chemsearch.graph.labelled import offsets_of
 from chemsearch.identity import equivalence
 from chemsearch.identity.standardising.forms import standardise
 from chemsearch.identity.standardising.level import Level
@@ -32,20 +34,37 @@ def joining_words(
     ``originals`` has both molecules of each row that may say more than its graph.
     """
     found: list[Words | None] = [None] * len(a.annotated)
-    left = np.arange(len(found))
-    for words in _mixes(level.words):
-        if not len(left):
-            break
-        stricter, rows = level._replace(words=words), np.arange(len(left))
-        one, other = (standardise(molecules.take(side, left), stricter) for side in (a, b))
-        is_joined = equivalence.same(one, rows, other, rows)
-        if doubted := [n for n in np.flatnonzero(is_joined) if left[n] in originals]:
-            kind = kinds([each for n in doubted for each in originals[left[n]]], stricter)
+
+    def join(words: Words, rows: np.ndarray) -> np.ndarray:
+        """Note the words for the rows that they join, and return the others."""
+        if not len(rows):
+            return rows
+        stricter, places = level._replace(words=words), np.arange(len(rows))
+        one, other = (standardise(molecules.take(side, rows), stricter) for side in (a, b))
+        is_joined = equivalence.same(one, places, other, places)
+        if doubted := [n for n in np.flatnonzero(is_joined) if rows[n] in originals]:
+            kind = kinds([each for n in doubted for each in originals[rows[n]]], stricter)
             is_joined[doubted] = kind[::2] == kind[1::2]
-        for row in left[is_joined].tolist():
+        for row in rows[is_joined].tolist():
             found[row] = words
-        left = left[~is_joined]
+        return rows[~is_joined]
+
+    left = np.arange(len(found))
+    is_same_charged = (_charged_atoms(a) == _charged_atoms(b)) & ("tautomers" in level.words)
+    for words in _mixes(level.words):
+        if "charges" in words and "tautomers" not in words:
+            # "charges" joins a pyridone to its pyridinol too, but a chemist calls them tautomers.
+            instead = tuple("tautomers" if word == "charges" else word for word in words)
+            left = np.union1d(
+                left[~is_same_charged[left]], join(instead, left[is_same_charged[left]])
+            )
+        left = join(words, left)
     return found
+
+
+def _charged_atoms(batch: Molecules) -> np.ndarray:
+    is_charged = CHARGE.read(batch.graphs.vertex_label) != 0
+    return np.diff(offsets_of(is_charged)[batch.graphs.vertex_start])
 
 
 def named(words: Words) -> str:

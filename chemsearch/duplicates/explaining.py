@@ -41,8 +41,8 @@ def compare_pair(first: Compound, second: Compound, level: Level) -> Verdict:
     (words,) = [within] if within is not None else joining_words(a, b, loosest, {0: originals})
     if words is None and joining_words(a, b, loosest, {}) != [None]:
         reason = (
-            "A record with S-groups, query features or labelled dummy atoms is the same only as "
-            "one that agrees with it in full. No --ignore word loosens that."
+            "A record with S-groups, query features or labelled or numbered dummy atoms is the "
+            "same only as one that agrees with it in full. No --ignore word loosens that."
         )
         return Verdict(False, None, None, ("Different compounds.", reason), drawn)
     if words is None:

@@ -33,7 +33,10 @@ def look_up(snapshot: Snapshot, queries: Compounds, comparison: Comparison) -> P
         forms = standardise(batch, comparison.level)
         task = partial(_look_up_in, forms, equivalence.keys(forms))
         asked, positions = _over_shards(snapshot, task, comparison)
-        doubted = np.flatnonzero(beyond_graph.may_have_any(batch)[asked])
+        is_annotated = np.zeros(len(positions), bool)
+        for _, shard, rows, where in snapshot.split(positions):
+            is_annotated[where] = shard.graphs.annotated[rows]
+        doubted = np.flatnonzero(beyond_graph.may_have_any(batch)[asked] | is_annotated)
         pairs = start + asked[doubted], positions[doubted]
         wrong = doubted[~_same_beyond_graph(snapshot, pairs, queries.original, comparison.level)]
         found.append((np.delete(asked, wrong) + start, np.delete(positions, wrong)))
@@ -95,7 +98,6 @@ def _look_up_in(forms: Molecules, keys: np.ndarray, comparison: Comparison, shar
         queries, others = asked[pairs], which[pairs] - some[0]
         stored = standardise(shard.molecules(rows[some]), comparison.level)
         is_same[pairs] = equivalence.same(forms, queries, stored, others)
-        is_same[pairs] &= forms.annotated[queries] == stored.annotated[others]
     return asked[is_same], places[is_same]
 
 

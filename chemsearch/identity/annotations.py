@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 from rdkit import Chem
 
+from chemsearch.chem.abbreviations import only_folds_atoms
+from chemsearch.chem.labels import ISOTOPE
+from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.graph import two_level
@@ -17,7 +20,13 @@ from chemsearch.identity.graphs import drawn_structures, extended, stereo_graphs
 
 # An alias may stand for a whole group, such as "Boc" drawn over a carbon.
 _ATOM_PROPERTIES = ("molFileAlias", "molAttachPoint")
-_DUMMY_PROPERTIES = (*_ATOM_PROPERTIES, "dummyLabel", "atomLabel", "_MolFileRLabel")
+_DUMMY_PROPERTIES = (
+    *_ATOM_PROPERTIES,
+    "dummyLabel",
+    "atomLabel",
+    "_MolFileRLabel",
+    "molAtomMapNumber",
+)
 # Where a group is drawn and how it is numbered do not count. The others here become edges.
 _NOT_GROUP_TEXT = {"index", "ID", "FIELDDISP", "ESTATE", "PARENT", "XBHEAD", "XBCORR"}
 _FIRST_NOTE_LABEL = 1 << 62  # above any atom's
@@ -36,6 +45,19 @@ def partition_annotated(mols: Sequence[Chem.Mol]) -> np.ndarray:
         ties = np.array(notes.ties, np.int64).reshape(-1, 3)
         graphs = extended(graphs, np.array(notes.owner), np.array(notes.label), *ties.T)
     return two_level.partition(graphs)
+
+
+def with_attachment_numbers(mol: Chem.Mol) -> Molecules | None:
+    """Return a graph in which each dummy atom's map number counts, if it has such an atom.
+
+    The number stands where an atom's mass would, above any that ``[1*]`` is likely to give.
+    """
+    numbers = np.array([0 if a.GetAtomicNum() else a.GetAtomMapNum() for a in mol.GetAtoms()])
+    if not numbers.any():
+        return None
+    batch = encode([mol])
+    label = batch.graphs.vertex_label ^ (((-numbers) << ISOTOPE.shift) & ISOTOPE.mask)
+    return batch._replace(graphs=batch.graphs._replace(vertex_label=label))
 
 
 class _Notes:
@@ -73,6 +95,8 @@ class _Notes:
     def _read_groups(self, mol: Chem.Mol, bonds: list[Chem.Bond]) -> None:
         by_index, children = {}, []
         for group in Chem.GetMolSubstanceGroups(mol):
+            if only_folds_atoms(mol, group):
+                continue
             properties = {
                 name: group.GetProp(name) if isinstance(value, str | int | float) else tuple(value)
                 for name, value in group.GetPropsAsDict(False, False).items()

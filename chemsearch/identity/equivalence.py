@@ -11,6 +11,7 @@ import numpy as np
 from chemsearch.chem import molecules as batches
 from chemsearch.chem.molecules import Molecules
 from chemsearch.graph import crab, labelled, two_level
+from chemsearch.identity import cages
 from chemsearch.identity.graphs import Structures, drawn_structures, stereo_graphs
 from chemsearch.identity.hydrogens import counted, with_hydrogens
 from chemsearch.identity.isomers import (
@@ -26,7 +27,11 @@ _PAIRS_AT_A_TIME = 1024
 
 
 def keys(molecules: Molecules) -> np.ndarray:
-    """Return uint64[molecules, 2]: keys that equal molecules share, on any machine."""
+    """Return uint64[molecules, 2]: keys that equal molecules share, on any machine.
+
+    Marks on bridgeheads are left out, since they may add nothing.
+    """
+    molecules = batches.without_stereo(molecules, cages.on_bridgeheads(molecules))
     isomers = isomers_of(_structures(molecules))
     found, _ = keys_and_proof(without_groups(isomers.structures)[0])
     if len(found) == len(molecules.annotated):
@@ -69,7 +74,8 @@ def mapping(a: Molecules, i: int, b: Molecules, j: int) -> np.ndarray | None:
     rows_a, rows_b = np.array([i]), np.array([j])
     if not same(a, rows_a, b, rows_b)[0]:
         return None
-    drawn = drawn_structures(batches.take(a, rows_a)), drawn_structures(batches.take(b, rows_b))
+    pair = batches.take(a, rows_a), batches.take(b, rows_b)
+    drawn = [drawn_structures(cages.settled(side, _as_marked)) for side in pair]
     one, other = map(counted, drawn)
     found = crab.isomorphism(stereo_graphs(one), stereo_graphs(other))
     if found is None:
@@ -88,6 +94,10 @@ def _structures(molecules: Molecules) -> Structures:
 
 
 def _by_meaning(molecules: Molecules) -> np.ndarray:
+    return _as_marked(cages.settled(molecules, _as_marked))
+
+
+def _as_marked(molecules: Molecules) -> np.ndarray:
     return meanings(_structures(molecules))
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.chem import labels
+from chemsearch.chem.double_bonds import double_bond_counts
 from chemsearch.chem.labels import Order
 from chemsearch.chem.molecules import Molecules
 from chemsearch.graph import labelled
@@ -17,14 +18,6 @@ from chemsearch.identity.stereo import SITES, StereoUnits, inverted, rotations, 
 _ORDERS = np.arange(labels.KINDS, dtype=np.int32) // 2
 _BOND_LABELS = np.where(np.isin(_ORDERS, [Order.DOUBLE, Order.AROMATIC]), 0, _ORDERS)
 _DOUBLE_BONDS = labels.Field(labels.ISOTOPE.shift + labels.ISOTOPE.width, 3)
-
-# What each kind of bond adds to an atom's counts, a byte for each, so that one sum gives all three.
-_DOUBLE, _AROMATIC, _ODD = labels.Field(0, 8), labels.Field(8, 8), labels.Field(16, 8)
-_BOND_COUNTS = (
-    ((_ORDERS == Order.DOUBLE) << _DOUBLE.shift)
-    | ((_ORDERS == Order.AROMATIC) << _AROMATIC.shift)
-    | (np.isin(_ORDERS, [Order.SINGLE, Order.TRIPLE, Order.AROMATIC]) << _ODD.shift)
-)
 
 # The vertices that stand for stereo have negative labels, which no atom has.
 _AND_FORM, _OR_FORM, _FRAME = -1, -2, -3
@@ -54,12 +47,7 @@ def drawn_structures(molecules: Molecules) -> Structures:
     """Return the structures with all their atoms, also the hydrogens that RDKit left as atoms."""
     graphs = molecules.graphs
     atoms = graphs.vertex_label
-    counts = np.diff(labelled.offsets_of(_BOND_COUNTS.take(graphs.edge_label))[graphs.edge_start])
-    # Electrons pair up, so an aromatic atom has a double bond in its ring if it has one left over.
-    left_over = counts >> _ODD.shift
-    for field in (labels.ELEMENT, labels.CHARGE, labels.HYDROGENS, labels.RADICALS):
-        left_over ^= atoms >> field.shift
-    doubles = _DOUBLE.read(counts) + (left_over & ((counts & _AROMATIC.mask) != 0))
+    doubles = np.add(*double_bond_counts(graphs))
     graphs = graphs._replace(
         vertex_label=(atoms & ~labels.AROMATIC.mask) + (doubles << _DOUBLE_BONDS.shift),
         edge_label=_BOND_LABELS.take(graphs.edge_label),

@@ -1,13 +1,14 @@
-"""A shard's graphs and screen, to and from the arrays of format 1."""
+"""A shard's graphs and screen, to and from the arrays of format 1, which format 2 shares."""
 
 import numpy as np
 
 from chemsearch.chem import labels
+from chemsearch.graph.labelled import offsets_of
 from chemsearch.index import stored_names
 from chemsearch.index.array_file import ArrayFile, Arrays, bytes_of, checksum, require
 from chemsearch.index.soundness import graphs_are_sound, screen_is_sound
 from chemsearch.index.stored_names import from_stored, to_stored
-from chemsearch.substructure.packed import PackedGraphs
+from chemsearch.substructure.packed import CLASS_MASK, GEOMETRIES, NEIGHBOUR_KIND, PackedGraphs
 from chemsearch.substructure.screen import Screen, build_screen
 from chemsearch.substructure.substructure_index import SubstructureIndex
 
@@ -48,6 +49,15 @@ def load_substructure_index(arrays: Arrays, graphs: PackedGraphs) -> Substructur
     with arrays.blamed("screen"):
         require(screen_is_sound(screen, graphs))
     return SubstructureIndex(graphs, screen, _ColumnChecker(arrays))
+
+
+def rows_with_outdated_keys(graphs: PackedGraphs) -> np.ndarray:
+    """Return the rows that may have a mark on a bridgehead, which format 1 counted in its keys."""
+    in_ring = NEIGHBOUR_KIND.read(graphs.class_neighbour_labels) & labels.IN_RING
+    is_outdated = np.diff(offsets_of(in_ring)[graphs.class_neighbour_start]) >= 3
+    is_outdated &= (GEOMETRIES.read(graphs.class_label) & (1 << labels.TETRAHEDRAL)) != 0
+    atoms = np.flatnonzero(is_outdated[graphs.atoms & CLASS_MASK])
+    return np.union1d(np.searchsorted(graphs.atom_start, atoms, "right") - 1, graphs.wide_rows)
 
 
 def column_checksums(columns: np.ndarray) -> np.ndarray:

@@ -20,7 +20,7 @@ def describe(snapshot: Snapshot) -> dict[str, object]:
         "removed": sum(shard.contents.removed for shard in snapshot.all),
         "shards": len(snapshot.all),
         "bytes": sum(file.stamp.bytes for shard in snapshot.all for file in shard.files),
-        "format": manifest.FORMAT,
+        "format": manifest.format_of([shard.contents for shard in snapshot.all]),
         "rdkit": rdkit_versions(snapshot),
     }
 

@@ -10,7 +10,7 @@ from chemsearch.errors import ChemsearchError
 from chemsearch.index.array_file import DamagedIndexError, Stamp, checksum
 from chemsearch.index.stored_names import CONTENTS, STAMP, from_stored, to_stored
 
-FORMAT = 1
+FORMAT = 2
 KIND = "chemsearch index"
 MANIFEST, LOCK = "manifest.json", "writer.lock"
 SHARD, REMOVALS, DRAFT = ".shard", ".removals", ".draft"
@@ -27,6 +27,7 @@ class Contents(NamedTuple):
     classes: int  # distinct labelled neighbourhoods
     text_bytes: int  # of its records, as stored
     rdkit: tuple[str, ...]  # the versions that perceived its molecules
+    format: int = FORMAT  # in which it was written
 
 
 class ShardEntry(NamedTuple):
@@ -35,6 +36,11 @@ class ShardEntry(NamedTuple):
     contents: Contents
     file: Stamp
     removals: Stamp | None
+
+
+def format_of(shards: Sequence[Contents]) -> int:
+    """Return the format of an index, which is that of its newest shard."""
+    return max((contents.format for contents in shards), default=FORMAT)
 
 
 def encode(entries: Sequence[ShardEntry]) -> bytes:
@@ -47,7 +53,11 @@ def encode(entries: Sequence[ShardEntry]) -> bytes:
         }
         for entry in entries
     ]
-    body = {"kind": KIND, "format": FORMAT, "shards": shards}
+    body = {
+        "kind": KIND,
+        "format": format_of([entry.contents for entry in entries]),
+        "shards": shards,
+    }
     return json.dumps({**body, "checksum": _checksum_of(body)}, indent=1).encode() + b"\n"
 
 
@@ -65,10 +75,10 @@ def read(folder: Path) -> list[ShardEntry]:
         # Every format keeps the kind, the format and the checksum as they are here.
         if body.pop("checksum") != _checksum_of(body) or body["kind"] != KIND:
             raise DamagedIndexError(path, "it fails its checksum")
-        if body["format"] != FORMAT:
+        if body["format"] not in range(1, FORMAT + 1):
             raise ChemsearchError(
                 f"{folder} is in index format {int(body['format'])}, and this chemsearch reads "
-                f"format {FORMAT}. Upgrade chemsearch, or build the index again."
+                f"formats up to {FORMAT}. Upgrade chemsearch, or build the index again."
             )
         return [_entry(shard) for shard in body["shards"]]
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
@@ -105,8 +115,10 @@ def _checksum_of(body: object) -> int:
 
 
 def _entry(shard: dict) -> ShardEntry:
-    contents = from_stored(CONTENTS, Contents, shard.__getitem__)
-    *counts, versions = contents
+    contents = from_stored(CONTENTS, Contents, ({CONTENTS["format"]: 1} | shard).__getitem__)
+    *counts, versions, written_in = contents
+    if written_in not in range(1, FORMAT + 1):
+        raise ValueError("no such format")
     if not all(type(count) is int and count >= 0 for count in counts):
         raise ValueError("not a count")
     file, removals = _stamp(shard["file"]), shard["removals"]

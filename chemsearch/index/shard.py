@@ -109,15 +109,21 @@ class Shard:
     @cached_property
     def keys(self) -> np.ndarray:
         """uint64[size, 2]: the two-level key of each row."""
-        if stored_names.KEYS in self.arrays:
-            return self._array(stored_names.KEYS, np.uint64, (self.size, 2))
-        parts = [equivalence.keys(self.molecules(rows)) for rows in steps(np.arange(self.size))]
-        return np.concatenate([np.empty((0, 2), np.uint64), *parts])
+        if stored_names.KEYS not in self.arrays:
+            keys, missing = np.empty((self.size, 2), np.uint64), np.arange(self.size)
+        else:
+            keys = self._array(stored_names.KEYS, np.uint64, (self.size, 2))
+            if self.contents.format > 1:
+                return keys
+            keys, missing = keys.copy(), format_1.rows_with_outdated_keys(self.graphs)
+        for rows in steps(missing):
+            keys[rows] = equivalence.keys(self.molecules(rows))
+        return keys
 
     @cached_property
     def key_order(self) -> np.ndarray:
         """int32[size]: the rows in order of their keys, first level first; ties in row order."""
-        if stored_names.KEY_ORDER not in self.arrays:
+        if stored_names.KEY_ORDER not in self.arrays or self.contents.format == 1:
             return two_level.key_order(self.keys).astype(np.int32)
         order = self._array(stored_names.KEY_ORDER, np.int32, (self.size,))
         with self.arrays.blamed("order of keys"):

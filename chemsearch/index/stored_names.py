@@ -1,4 +1,4 @@
-"""Every name that format 1 stores. ``docs/index-format.md`` says what each holds.
+"""Every name that an index stores. ``docs/index-format.md`` says what each holds.
 
 A table takes a field's name in the code to its name on disk. A field may be renamed, here and in
 its class. A name on disk may never change.
@@ -22,6 +22,7 @@ CONTENTS = {
     "classes": "classes",
     "text_bytes": "text_bytes",
     "rdkit": "rdkit",
+    "format": "format",  # since format 2
 }
 STAMP = {"name": "name", "bytes": "bytes", "checksum": "checksum"}
 

@@ -54,7 +54,7 @@ def test_add_remove_and_info(index, tmp_path):
     assert "1 record removed" in run("remove", index, "-", input=piped).stderr
     assert run("remove", index, "aspirin").exit_code == 1
     facts = json.loads(run("info", index, "--json").stdout)
-    assert (facts["molecules"], facts["unreadable"], facts["format"]) == (98, 1, 1)
+    assert (facts["molecules"], facts["unreadable"], facts["format"]) == (98, 1, 2)
     assert "molecules:  98" in run("info", index).stdout
 
 

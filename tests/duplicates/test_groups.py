@@ -112,7 +112,7 @@ def test_the_report_names_the_fewest_differences(tmp_path):
         "C[C@H]([NH3+])c1cccc(=O)[nH]1": "charge",
         "C[C@H]([NH3+])c1cccc(=O)[nH]1.[Cl-]": "salt form",
         "C[C@H](N)c1cccc(O)n1": "tautomer",
-        "CC(N)c1cccc(O)n1.Cl": "stereo, tautomer, salt form",
+        "CC(N)C1=NC(=O)CC=C1.Cl": "stereo, tautomer, salt form",
     }
     library = library_of(tmp_path, differences)
     report = library.duplicates(ignore="stereo,isotopes,salts,tautomers").to_frame()

@@ -10,7 +10,8 @@ from chemsearch.chem import molecules
 from chemsearch.chem.parsing import parse_smiles, prepare
 from chemsearch.identity import equivalence
 
-STRICT_CASES = [case for case in CASES if not case["ignore"]]
+# Attachment numbers are not in a graph. The tests of duplicates have those rows.
+STRICT_CASES = [case for case in CASES if not case["ignore"] and "[*:" not in case["first"]]
 
 
 @pytest.fixture(scope="module")

@@ -6,6 +6,7 @@ from itertools import combinations
 import pytest
 from rdkit import Chem
 from rdkit.Chem.MolStandardize import rdMolStandardize
+from rdkit.Chem.rdMolDescriptors import CalcNumBridgeheadAtoms
 from support.duplicates import DRUGS, canonical, firsts, graphs_of, respelled
 
 from chemsearch import ChemsearchError
@@ -212,9 +213,9 @@ def without_stereo(mol):
 def test_a_word_agrees_with_rdkit(word, by_rdkit):
     rng = random.Random(word)
     kinds = ("stereo", "isotope", "proton")
-    smiles = [
-        member for seed in SEEDS[:8] + DRUGS[:20] for member in family(seed, 12, rng, kinds=kinds)
-    ]
+    # RDKit does not know that one bridgehead's mark gives the other's.
+    drugs = [text for text in DRUGS[:21] if not CalcNumBridgeheadAtoms(Chem.MolFromSmiles(text))]
+    smiles = [member for seed in SEEDS[:8] + drugs for member in family(seed, 12, rng, kinds=kinds)]
     with new_stereo(), quiet():
         keys = [canonical(Chem.MolToSmiles(by_rdkit(Chem.MolFromSmiles(text)))) for text in smiles]
     assert firsts(graphs_of(smiles), word) == [keys.index(key) for key in keys]

@@ -182,8 +182,8 @@ def test_a_manifest_cannot_name_a_file_outside_its_folder(index, tmp_path):
 
 
 def test_a_newer_format_names_the_remedy(index):
-    rewrite_manifest(index, lambda body: body.update(format=2, shards="something new"))
-    with pytest.raises(ChemsearchError, match=r"format 2.*Upgrade chemsearch"):
+    rewrite_manifest(index, lambda body: body.update(format=3, shards="something new"))
+    with pytest.raises(ChemsearchError, match=r"format 3.*Upgrade chemsearch"):
         Library.open(index)
 
 

@@ -27,6 +27,7 @@ SMILES = {
     "cisplatin": "Cl[Pt@SP1](Cl)(<-[NH3])<-[NH3]",
     "methyl radical": "[CH3]",
     "\N{GREEK SMALL LETTER BETA}-carboline": "c1ccc2c(c1)[nH]c1cnccc12",
+    "tropine": "CN1[C@H]2CC[C@@H]1C[C@H](O)C2",
     "wax": "C" * 300,
 }
 SDF = """007

@@ -6,7 +6,7 @@ import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.labels import Field
-from chemsearch.chem.molecules import Molecules
+from chemsearch.chem.molecules import Molecules, without_stereo
 from chemsearch.graph.labelled import Graphs, offsets_of, ranges
 from chemsearch.runtime.compiling import kernel
 
@@ -38,6 +38,11 @@ def owners(starts: np.ndarray) -> np.ndarray:
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
+def sum_over(root: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Give each atom the sum of the values of the atoms that share its root."""
+    return np.bincount(root, values, len(root)).astype(np.int64)[root]
+
+
 def bonds_in(graphs: Graphs) -> Bonds:
     near = owners(graphs.edge_start)
     base = np.repeat(graphs.vertex_start[:-1], np.diff(graphs.edge_start[graphs.vertex_start]))
@@ -66,13 +71,6 @@ def written(label: np.ndarray, field: Field, value: np.ndarray | int) -> np.ndar
 
 def relabelled(batch: Molecules, label: np.ndarray) -> Molecules:
     return batch._replace(graphs=batch.graphs._replace(vertex_label=label))
-
-
-def without_stereo(batch: Molecules, dropped: np.ndarray) -> Molecules:
-    """Return the molecules without the stereo elements that a mask picks."""
-    return batch._replace(
-        stereo_start=offsets_of(~dropped)[batch.stereo_start], stereo=batch.stereo[~dropped]
-    )
 
 
 def without_bonds(batch: Molecules, bonds: Bonds, cut: np.ndarray) -> Molecules:
@@ -126,7 +124,7 @@ def regrouped(batch: Molecules, atoms: np.ndarray, vertex_start: np.ndarray) -> 
             neighbour,
             graphs.edge_label[edges],
         ),
-        np.zeros(len(atoms), np.int64),  # identity reads no traits
+        batch.traits[atoms],
         offsets_of(np.bincount(home[kept], minlength=count)),
         stereo[kept[np.argsort(home[kept], kind="stable")]],
         np.zeros(count, np.uint8),

@@ -4,14 +4,12 @@ import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.labels import CHARGE, ELEMENT, HYDROGENS, ISOTOPE, Order
-from chemsearch.chem.molecules import Molecules
+from chemsearch.chem.molecules import Molecules, without_stereo
 from chemsearch.identity.standardising import editing
 from chemsearch.identity.standardising.editing import Bonds, relabelled, written
 
 HYDROGEN, CARBON, NITROGEN, OXYGEN = 1, 6, 7, 8
 _IS_NON_METAL = np.isin(np.arange(256), (5, 6, 7, 8, 9, 14, 15, 16, 17, 33, 34, 35, 52, 53))
-_SALT_FORMERS = (3, 11, 19, 37, 55, 12, 20, 38, 56)  # Li to Cs, and Mg to Ba
-_ANIONS = (7, 8, 16, 34, 9, 17, 35, 53)  # N, O, S, Se and the halogens
 
 
 def neutral_hydrogens(label: np.ndarray) -> np.ndarray:
@@ -24,12 +22,6 @@ def takes_protons(label: np.ndarray) -> np.ndarray:
     return _IS_NON_METAL[ELEMENT.read(label)]
 
 
-def neutralised(label: np.ndarray) -> np.ndarray:
-    """Return labels that are the same for every protonation state of an atom."""
-    neutral = written(written(label, HYDROGENS, neutral_hydrogens(label)), CHARGE, 0)
-    return np.where(takes_protons(label), neutral, label)
-
-
 def drawn_hydrogens(batch: Molecules, bonds: Bonds) -> np.ndarray:
     """Return which atoms are hydrogens, of any isotope, that hang from one heavier atom."""
     label = batch.graphs.vertex_label
@@ -39,27 +31,15 @@ def drawn_hydrogens(batch: Molecules, bonds: Bonds) -> np.ndarray:
     return is_hydrogen & lone & (on_heavier == 1) & (CHARGE.read(label) == 0)
 
 
-def bonded_cations(batch: Molecules, bonds: Bonds) -> np.ndarray:
-    """Return which atoms are the metals of salts that were drawn with bonds, as in ``CC(=O)O[Na]``.
-
-    A chelated metal, or one that is bonded to carbon, is part of its molecule.
-    """
-    element = ELEMENT.read(batch.graphs.vertex_label)
-    is_metal = np.isin(element, _SALT_FORMERS)
-    if not is_metal.any():
-        return is_metal
-    acyclic_single = batch.graphs.edge_label == (Order.SINGLE << labels.ORDER_SHIFT)
-    ionic = bonds.by_atom(acyclic_single & np.isin(element, _ANIONS)[bonds.far])
-    return is_metal & (ionic > 0) & (ionic == np.diff(batch.graphs.edge_start))
-
-
-def replaced_by_hydrogens(batch: Molecules, bonds: Bonds, leaving: np.ndarray) -> Molecules:
-    """Cut some atoms loose as cations, and give their neighbours hydrogens in their place."""
+def without_free_protons(batch: Molecules) -> Molecules:
+    """Drop each ``[H+]`` that stands beside other atoms."""
     label = batch.graphs.vertex_label
-    label = written(label, HYDROGENS, HYDROGENS.read(label) + bonds.by_atom(leaving[bonds.far]))
-    label = written(label, CHARGE, CHARGE.read(label) + bonds.by_atom(leaving[bonds.near]))
-    cut = leaving[bonds.near] | leaving[bonds.far]
-    return editing.without_bonds(relabelled(batch, label), bonds, cut)
+    is_proton = (ELEMENT.read(label) == HYDROGEN) & (CHARGE.read(label) == 1)
+    is_proton &= (ISOTOPE.read(label) == 0) & (np.diff(batch.graphs.edge_start) == 0)
+    if not is_proton.any():
+        return batch
+    has_others = editing.sum_over(editing.owners(batch.graphs.vertex_start), ~is_proton) > 0
+    return editing.without_atoms(batch, is_proton & has_others)
 
 
 def folded(batch: Molecules) -> Molecules:
@@ -79,8 +59,12 @@ def folded(batch: Molecules) -> Molecules:
     needs_them[at.first[by_site]] = True
 
     leaving = ordinary & (bonds.by_atom(needs_them[bonds.far]) == 0)
-    batch = editing.without_stereo(batch, meaningless)
-    return editing.without_atoms(replaced_by_hydrogens(batch, bonds, leaving), leaving)
+    batch = without_stereo(batch, meaningless)
+    label = written(label, HYDROGENS, HYDROGENS.read(label) + bonds.by_atom(leaving[bonds.far]))
+    cut = leaving[bonds.near] | leaving[bonds.far]
+    return editing.without_atoms(
+        editing.without_bonds(relabelled(batch, label), bonds, cut), leaving
+    )
 
 
 def inverting_nitrogens(batch: Molecules) -> np.ndarray:

@@ -4,25 +4,25 @@ from collections.abc import Collection
 
 import numpy as np
 
-from chemsearch.chem.labels import ISOTOPE
-from chemsearch.chem.molecules import Molecules
-from chemsearch.identity.standardising import hydrogens, tautomers
-from chemsearch.identity.standardising.editing import relabelled, without_stereo, written
+from chemsearch.chem.labels import ELEMENT, ISOTOPE
+from chemsearch.chem.molecules import Molecules, without_stereo
+from chemsearch.identity.standardising import hydrogens, metals
+from chemsearch.identity.standardising.editing import relabelled, written
+from chemsearch.identity.standardising.pooling import pooled
 
 
 def loosened(batch: Molecules, words: Collection[str]) -> Molecules:
     """Return the molecules without what these words ignore."""
+    charges, tautomers = "charges" in words, "tautomers" in words
     if "stereo" in words:
         batch = without_stereo(batch, np.ones(len(batch.stereo), bool))
     if "isotopes" in words:
-        batch = relabelled(batch, written(batch.graphs.vertex_label, ISOTOPE, 0))
-    if "charges" in words or "tautomers" in words:
-        batch = without_stereo(batch, hydrogens.inverting_nitrogens(batch))
-    if "tautomers" in words and len(batch.stereo):
-        batch = without_stereo(batch, tautomers.mobile_double_bonds(batch))
-    batch = hydrogens.folded(batch)
-    if "tautomers" in words:
-        return tautomers.pooled(batch, keep_charge="charges" not in words)
-    if "charges" in words:
-        return relabelled(batch, hydrogens.neutralised(batch.graphs.vertex_label))
-    return batch
+        label = batch.graphs.vertex_label
+        is_dummy = ELEMENT.read(label) == 0  # its number names an attachment point
+        batch = relabelled(batch, np.where(is_dummy, label, written(label, ISOTOPE, 0)))
+    if charges:
+        batch = hydrogens.without_free_protons(metals.ionised(batch))
+    if not (charges or tautomers):
+        return hydrogens.folded(batch)
+    batch = without_stereo(batch, hydrogens.inverting_nitrogens(batch))
+    return pooled(hydrogens.folded(batch), charges=charges, tautomers=tautomers)

@@ -25,7 +25,8 @@ class Rank(IntEnum):
     SOLVENT = 3
     ACID = 4
     BASE = 5
-    UNLISTED = 6
+    COMPOUND = 6  # an acid that may be the compound itself, so that a listed base leaves it
+    UNLISTED = 7
 
 
 KINDS = {rank.name.lower(): rank for rank in Rank if not rank.name.startswith("UNLISTED")}

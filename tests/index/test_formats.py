@@ -1,4 +1,4 @@
-"""An index in format 1 must open, and answer alike, in every later version.
+"""An index in each format must open, and answer alike, in every later version.
 
 If one of these fails, the meaning of stored arrays or keys has changed, and that is a new format.
 """
@@ -15,14 +15,21 @@ from chemsearch.index import compaction, inspection
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*was built with RDKit")
 
-INDEX = CASES / "format-1.csx"
 KEPT = {id: smiles for id, smiles in SMILES.items() if id not in ("removed", "unreadable")}
+KEPT_IN = {"format-1.csx": {id: KEPT[id] for id in KEPT if id != "tropine"}, "format-2.csx": KEPT}
 
 
-def test_its_records_come_back(tmp_path):
-    library = Library.open(INDEX)
-    assert inspection.find_damage(INDEX) == []
-    assert [(record.id, record.structure) for record in library[:-1]] == list(KEPT.items())
+@pytest.fixture(params=KEPT_IN)
+def index(request):
+    return CASES / request.param
+
+
+def test_its_records_come_back(index, tmp_path):
+    library = Library.open(index)
+    assert inspection.find_damage(index) == []
+    assert f"format-{inspection.describe(library._snapshot)['format']}.csx" == index.name
+    kept = list(KEPT_IN[index.name].items())
+    assert [(record.id, record.structure) for record in library[:-1]] == kept
     assert [problem.record.id for problem in library.problems] == ["unreadable"]
     assert library["007"].fields == (("price", "1.50"),)
     library[-1:].write(tmp_path / "last.sdf")
@@ -44,20 +51,20 @@ def test_its_records_come_back(tmp_path):
         ("CCCCCCCCCC", ["wax"]),
     ],
 )
-def test_its_screen_and_graphs_give_the_hits(smarts, ids):
-    assert Library.open(INDEX).search(smarts=smarts).ids == ids
+def test_its_screen_and_graphs_give_the_hits(index, smarts, ids):
+    assert Library.open(index).search(smarts=smarts).ids == ids
 
 
 @pytest.mark.filterwarnings("ignore:.*non-tetrahedral")
-@pytest.mark.parametrize("id", KEPT)
-def test_its_keys_and_columns_find_each_compound(id):
-    library = Library.open(INDEX)
+@pytest.mark.parametrize(("name", "id"), [(name, id) for name in KEPT_IN for id in KEPT_IN[name]])
+def test_its_keys_and_columns_find_each_compound(name, id):
+    library = Library.open(CASES / name)
     assert library.exact(KEPT[id]).ids == [id] + ["007"] * (id == "ethanol")
     assert id in library.search(KEPT[id]).ids
 
 
-def test_it_can_be_changed(tmp_path):
-    library = Library.open(shutil.copytree(INDEX, tmp_path / "copy.csx"))
+def test_it_can_be_changed(index, tmp_path):
+    library = Library.open(shutil.copytree(index, tmp_path / "copy.csx"))
     (tmp_path / "new.smi").write_text("OCC again\nCCCO propanol\n")
     assert library.add(tmp_path / "new.smi", skip_duplicates=True) == 1
     assert library.search(smarts="[CH2][OH]").ids == ["ethanol", "007", "propanol"]
@@ -79,4 +86,20 @@ def test_a_new_index_has_its_names_and_types(tmp_path, monkeypatch):
     monkeypatch.setattr(compaction, "TINY", 0)  # keeps the list of removed rows
     library = Library.build(write_smiles(tmp_path / "a.smi", rows(9)), tmp_path / "a.csx")
     library.remove("m0")
-    assert names_in(library.path) == names_in(INDEX)
+    assert names_in(library.path) == names_in(CASES / "format-2.csx")
+
+
+def test_format_1_gives_todays_duplicates_though_its_keys_are_older(tmp_path):
+    """The release wrote this index, when each second record still differed from the first."""
+    library = Library.open(shutil.copytree(CASES / "format-1-cages.csx", tmp_path / "copy.csx"))
+    for _ in "before", "after":
+        assert [group.ids for group in library.duplicates()] == [
+            ["marked norbornene", "norbornene"],
+            ["short", "full"],
+        ]
+        for smiles in "C1=CC2CCC1C2", "C1=C[C@H]2CC[C@@H]1C2":
+            assert library.exact(smiles).ids == ["marked norbornene", "norbornene"]
+        assert library.exact("COc1ccccc1").ids == ["short", "full"]
+        assert library.exact("[*:1]NC(=O)[*:2]").ids == ["amide"]
+        (tmp_path / "new.smi").write_text("CCCO propanol\n")
+        library.add(tmp_path / "new.smi", skip_duplicates=True)
