@@ -2,7 +2,8 @@
 
     python benchmarks/duplicates_agreement.py LIBRARY... [--cache FOLDER] [--ignore WORDS]
 
-Prints how many groups each peer splits or merges, by kind, with the shortest examples.
+Prints how many groups each peer splits or merges, by kind, with the shortest examples. With
+--ignore, both peers are given what RDKit's standardiser makes of each molecule for those words.
 """
 
 import argparse
@@ -10,17 +11,21 @@ import json
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import reduce
 from pathlib import Path
 
 from peers import use_reference_settings
 from rdkit import Chem, rdBase
+from rdkit.Chem.MolStandardize import rdMolStandardize
 
 from chemsearch import Library
 from chemsearch.api.explanations import explain_pair
 from chemsearch.chem.parsing import parse
 from chemsearch.duplicates.differences import named
+from chemsearch.identity.standardising.level import level_of
 
 STEREO_FIELDS = Chem.CXSmilesFields.CX_ENHANCEDSTEREO | Chem.CXSmilesFields.CX_BOND_ATROPISOMER
+MOST_TAUTOMERS = 100
 READERS = {"smiles": Chem.MolFromSmiles, "molfile": Chem.MolFromMolBlock}
 PEERS: dict[str, Callable[[Chem.Mol], str]] = {
     "CXSMILES": lambda mol: Chem.MolToCXSmiles(mol, Chem.SmilesWriteParams(), STEREO_FIELDS),
@@ -28,14 +33,38 @@ PEERS: dict[str, Callable[[Chem.Mol], str]] = {
 }
 
 
-def peer_keys(library: Library, saved: Path | None) -> list[list[str]]:
+def standardiser(words: tuple[str, ...], peer: str) -> Callable[[Chem.Mol], Chem.Mol]:
+    """Return RDKit's nearest steps to our words. InChI has its own rule for tautomers."""
+    steps = []
+    if "salts" in words:
+        chooser = rdMolStandardize.LargestFragmentChooser(preferOrganic=True)
+        steps += [rdMolStandardize.MetalDisconnector().Disconnect, chooser.choose]
+    if "salts" in words or "charges" in words:
+        steps += [rdMolStandardize.Normalize, rdMolStandardize.Uncharger(force=True).uncharge]
+    if "tautomers" in words and peer != "InChIKey":
+        enumerator = rdMolStandardize.TautomerEnumerator()
+        enumerator.SetMaxTautomers(MOST_TAUTOMERS)
+        enumerator.SetRemoveSp3Stereo(False)
+        steps.append(enumerator.Canonicalize)
+    return lambda mol: reduce(lambda before, step: step(before), steps, mol)
+
+
+def keys_by(peer: str, library: Library, words: tuple[str, ...]) -> Iterator[str]:
+    standardised = standardiser(words, peer)
+    for record in library:
+        try:
+            yield PEERS[peer](standardised(READERS[record.notation](record.structure)))
+        except (RuntimeError, ValueError):
+            yield ""
+
+
+def peer_keys(library: Library, words: tuple[str, ...], saved: Path | None) -> list[list[str]]:
     """Return for each record the key of each peer, from RDKit's own reading of it."""
     if saved is not None and saved.exists():
         keys = json.loads(saved.read_text())
         if len(keys) == len(library):
             return keys
-    mols = (READERS[record.notation](record.structure) for record in library)
-    keys = [[key_of(mol) for key_of in PEERS.values()] for mol in mols]
+    keys = list(map(list, zip(*(keys_by(peer, library, words) for peer in PEERS), strict=True)))
     if saved is not None:
         saved.write_text(json.dumps(keys))
     return keys
@@ -67,7 +96,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("libraries", nargs="+", type=Path, help="compared as one library")
     parser.add_argument("--cache", type=Path, help="a folder for the peers' keys")
-    parser.add_argument("--ignore", default="", help="our level; the peers' stays as it is")
+    parser.add_argument("--ignore", default="", help="any of salts, charges and tautomers")
     parser.add_argument("--examples", type=int, default=3)
     arguments = parser.parse_args()
     use_reference_settings()
@@ -80,9 +109,10 @@ def main() -> None:
             ours[position] = int(group.positions[0])
     print(f"{len(library):,} molecules, {len(library.problems):,} unreadable")
     print(f"chemsearch: {len(set(ours)):,} compounds")
-    name = "+".join(path.name for path in arguments.libraries)
+    words = level_of(arguments.ignore).words
+    name = "+".join([*(path.name for path in arguments.libraries), *words])
     saved = arguments.cache and arguments.cache / f"{name}.keys.{rdBase.rdkitVersion}.json"
-    for peer, keys in zip(PEERS, zip(*peer_keys(library, saved), strict=True), strict=True):
+    for peer, keys in zip(PEERS, zip(*peer_keys(library, words, saved), strict=True), strict=True):
         theirs = [key or position for position, key in enumerate(keys)]
         print(f"{peer}: {len(set(theirs)):,} compounds, {keys.count('')} with no key")
         show("splits what we join", library, list(split_pairs(ours, theirs)), arguments.examples)

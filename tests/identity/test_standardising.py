@@ -58,6 +58,28 @@ tautomers  [NH3+]CCCC(=O)[O-]            NCCCC(=O)O
 tautomers  CCn1cc[n+](C)c1               CC[n+]1ccn(C)c1
 tautomers  C[S+](CC)[O-]                 CS(=O)CC
 tautomers  C[C@H](N)c1cccc(O)n1          C[C@H](N)c1cccc(=O)[nH]1
+charges    Cc1c[nH]cn1                   Cc1cnc[nH]1
+charges    CN(C)C(N)=[NH2+]              C[N+](C)=C(N)N
+charges    CC(=O)[CH-]C(C)=O             CC(=O)C=C(C)[O-]
+charges    CC(=O)[N-]S(C)(=O)=O          CC([O-])=NS(C)(=O)=O
+charges    CN(C)C=CC=[N+]1CCCC1          C[N+](C)=CC=CN1CCCC1
+charges    CN(C)[C+](C)N1CCCC1           C[N+](C)=C(C)N1CCCC1
+charges    CCC(=O)[O-].[H+]              CCC(=O)O
+charges    CCO[Na]                       CC[O-].[Na+]
+charges    CCC[Li]                       CC[CH2-].[Li+]
+charges    C[P@](=O)([O-])OC             C[P@@](=O)(O)OC
+charges    CC[S@](=O)O                   CC[S@@](=O)[O-]
+charges    [H]/N=C(/C)CC                 [H]/N=C(\C)CC
+charges    CC[S+](C)[O-]                 CCS(C)=O
+salts      CCCC(=O)O[Al](O)OC(=O)CCC     CCCC(=O)O
+salts      CCS[Ag]                       CCS
+salts      CCCCN.OC(=O)c1ccccc1          CCCCN
+salts      OC(=O)c1ccccc1.NCCO           OC(=O)c1ccccc1.NCCO.O
+tautomers  CC(=O)CN                      CC(O)=CN
+tautomers  CCOC(=O)C(Cl)C(C)=O           CCOC(=O)C(Cl)=C(C)O
+tautomers  O=C1CSc2ccccc12               Oc1csc2ccccc12
+tautomers  Oc1ccc(/N=N/c2ccccc2)cc1      O=C1C=CC(=NNc2ccccc2)C=C1
+tautomers  CC1=NN(C)C(=O)/C1=N\Nc1ccccc1  Cc1nn(C)c(O)c1/N=N/c1ccccc1
 charges,tautomers  [O-]c1ccccn1          O=c1cccc[nH]1
 salts,stereo       C[C@H](N)CO.C[C@@H](N)CO  CC(N)CO
 """
@@ -90,6 +112,19 @@ tautomers  C/C(CC)=N/O                   C/C(CC)=N\O
 tautomers  CC(=O)N/C(=C/C)C(=O)O         CC(=O)N/C(=C\C)C(=O)O
 tautomers  CC[C@H](C)C(C)=O              CCC(C)C(C)=O
 tautomers  C[P@H]c1ccccc1                C[P@@H]c1ccccc1
+charges    C[CH-]CCC                     CC[CH-]CC
+charges    Cc1cc[c-]cc1                  Cc1ccccc1
+charges    C[CH+]CCC                     CC[CH+]CC
+charges    CC(=O)CC                      CC(O)=CC
+salts      [Li]c1ccccc1                  [Na]c1ccccc1
+salts      CCCC[Li]                      CCCC
+salts      NCCO.OC(=O)c1ccccc1           NCCO.CCCCCCCCCCCCCCCC(=O)O
+salts      CC[Zn]CC                      CC
+tautomers  O=C1C=CC(=O)C(Oc2ccc(O)c(O)c2)=C1  Oc1ccc(O)c(OC2=CC(=O)C(=O)C=C2)c1
+tautomers  O=C1C=CC(=O)N1c1ccc(O)c(O)c1  O=C1CCC(=O)N1C1=CC(=O)C(=O)C=C1
+tautomers  Nc1cccc(/N=C/c2ccccc2)c1      Nc1cccc(/N=C\c2ccccc2)c1
+tautomers  C/N=C/c1ccccc1                C/N=C\c1ccccc1
+tautomers  OCC(O)C=O                     OCC(=O)CO
 tautomers  [Mo]=[Mo]                     [Mo][Mo]
 """
 MIXES = [mix for count in range(6) for mix in combinations(WORDS, count)]
