@@ -55,6 +55,7 @@ def load_peers(smiles: list[str], saved: Path) -> None:
     use_reference_settings()
     for suffix, form in ((".plain", Chem.Mol), (".hydrogens", query_oracle.with_hydrogens)):
         mols = [form(Chem.MolFromSmiles(text)) for text in smiles]
+        mols = list(map(query_oracle.with_implied_geometry, mols))
         file = saved.with_suffix(suffix)
         if not file.exists():
             file.write_text("\n".join(Chem.PatternFingerprint(mol).ToBase64() for mol in mols))
@@ -96,12 +97,10 @@ def oracle_answers(queries: list[tuple[str, str]], smiles: list[str], saved: Pat
         return [answers[key] for key in keys]
 
 
-def fits(language: str, text: str, smiles: str) -> bool:
+def fit(asked: query_oracle.Reference, smiles: list[str]) -> bool:
     """Ask RDKit's matcher with no screen in front of it."""
-    mol = Chem.MolFromSmiles(smiles)
-    return bool(
-        query_oracle.reference(language, text).hits([mol], [query_oracle.with_hydrogens(mol)])
-    )
+    mols = map(Chem.MolFromSmiles, smiles)
+    return all(asked.hits([mol], [query_oracle.with_hydrogens(mol)]) for mol in mols)
 
 
 def compare(library, smiles: list[str], language: str, text: str, answer: bytes) -> tuple[str, str]:
@@ -122,8 +121,11 @@ def compare(library, smiles: list[str], language: str, text: str, answer: bytes)
     if answer in (UNREADABLE, STALLED):
         return "only chemsearch " + ("reads" if answer == UNREADABLE else "finishes"), ""
     theirs = set(np.frombuffer(answer, np.int32).tolist())
-    if ours != theirs and all(fits(language, text, smiles[row]) for row in ours - theirs):
-        outcome, theirs = "same, though SubstructLibrary's screen drops hits", theirs | ours
+    if extra := [smiles[row] for row in sorted(ours - theirs)]:
+        if fit(query_oracle.reference(language, text), extra):
+            outcome, theirs = "same, though SubstructLibrary's screen drops hits", theirs | ours
+        elif ours > theirs and fit(query_oracle.most_that_departures_find(language, text), extra):
+            return "more, by a rule on drawings or metals", f"{len(extra)}, such as {extra[0]}"
     if ours != theirs:
         sides = (("extra", sorted(ours - theirs)), ("missed", sorted(theirs - ours)))
         return "DIFFERENT", "; ".join(

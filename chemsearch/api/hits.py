@@ -61,7 +61,9 @@ class Hits(Generic[AnyLibrary]):
         complete: bool = True,
         question: Question | None = None,
         is_limited: bool = False,
+        near_misses: Callable[[bool], dict[str, int]] | None = None,
     ) -> None:
+        self._count_near_misses = near_misses  # given whether they were asked for
         self._library, self._snapshot, self._question = library, library._snapshot, question
         self._frame = library._frame
         self._found = len(positions)  # by the search, if these are a slice of its hits
@@ -106,6 +108,18 @@ class Hits(Generic[AnyLibrary]):
         """How many unique matches each hit has."""
         return self._needed_question().match_counts(self._snapshot, self.positions)
 
+    def near_misses(self) -> dict[str, int]:
+        """Return how many more hits the search would have with each further ``ignore`` word.
+
+        >>> library.search("C[C@H](N)C=O").near_misses()
+        {'stereo': 12}
+
+        Words that give no more are left out. Nothing is searched for until this is called.
+        """
+        if self._count_near_misses is None:
+            raise ChemsearchError("these hits are not those of one substructure search")
+        return self._count_near_misses(True)
+
     def to_frame(self) -> pd.DataFrame:
         """Return the hits as a table. Those of ``from_frame`` keep its index and columns."""
         return frames.frame_of(self.library, self.positions)
@@ -149,6 +163,7 @@ class Hits(Generic[AnyLibrary]):
             raise OutOfRangeError("records are chosen by one list of positions, or by one mask")
         part = Hits(self.library, chosen, complete=self.complete, question=self._question)
         part._found, part._is_limited = self._found, self._is_limited
+        part._count_near_misses = self._count_near_misses
         return part
 
     def __and__(self, other: Hits[AnyLibrary]) -> Hits[AnyLibrary]:
@@ -191,6 +206,7 @@ class Hits(Generic[AnyLibrary]):
             is_limited=self._is_limited,
             question=None if question is None else question.description(),
             query=None if question is None else question.query_mol,
+            near_misses=self._count_near_misses(False) if self._count_near_misses else {},
         )
 
     def _needed_question(self) -> Question:

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from chemsearch.api import export
 from chemsearch.api.hits import Hits
@@ -14,6 +17,7 @@ from chemsearch.api.streaming import SourceStream
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.suffixes import is_picture
 from chemsearch.index.shard import steps
+from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest.reading import Reading
 from chemsearch.ingest.sources import Resolved
 from chemsearch.runtime.checks import checked_limit
@@ -21,6 +25,7 @@ from chemsearch.runtime.deadline import Deadline
 from chemsearch.search.conditions import Condition
 from chemsearch.search.finding import find
 from chemsearch.search.matching import UNDRAWN, AtomMapping, mappings_at
+from chemsearch.search.near_misses import NearMisses, in_words
 from chemsearch.search.question import Question
 
 if TYPE_CHECKING:
@@ -49,10 +54,11 @@ def search(
     snapshot, limit = library._snapshot, checked_limit(limit)
     if within is not None and not (isinstance(within, Hits) and snapshot.same_as(within._snapshot)):
         raise ChemsearchError("within must be hits from this library, as it is now")
+    scope = None if within is None else within.positions
     positions, complete = find(
         snapshot,
         condition,
-        within=None if within is None else within.positions,
+        within=scope,
         limit=limit,
         deadline=deadline,
         jobs=jobs,
@@ -60,7 +66,36 @@ def search(
     )
     complete &= within is None or within.complete
     is_limited = len(positions) == limit
-    return Hits(library, positions, complete=complete, question=question, is_limited=is_limited)
+    count = None
+    if question is not None:
+        every_hit = positions if complete and not is_limited else None
+        count = partial(_near_misses, snapshot, question, every_hit, scope, jobs)
+    return Hits(
+        library,
+        positions,
+        complete=complete,
+        question=question,
+        is_limited=is_limited,
+        near_misses=count,
+    )
+
+
+def _near_misses(
+    snapshot: Snapshot,
+    question: Question,
+    every_hit: np.ndarray | None,
+    within: np.ndarray | None,
+    jobs: int | None,
+    is_asked: bool,
+) -> dict[str, int]:
+    """Count them here: the cluster that did the search may be gone by now."""
+    if every_hit is None:
+        if not is_asked:
+            return {}
+        every_hit, _ = find(snapshot, question.condition(), within=within, jobs=jobs)
+    counter = NearMisses(question, is_asked=is_asked, jobs=jobs, client=None)
+    counter.add(snapshot, every_hit, within)
+    return counter.counts
 
 
 class StreamedSearch:
@@ -75,12 +110,23 @@ class StreamedSearch:
         *,
         limit: int | None,
         timeout: float | None,
+        with_near_misses: bool,
     ) -> None:
         # A superstructure search makes a query of each molecule that a screen lets through.
         searches = _MANY if question.containers else len([*question.patterns, *question.excluded])
         self.stream = SourceStream(given, reading, output, searches=searches, timeout=timeout)
         self.found, self.complete = 0, True
         self._question, self._limit = question, limit
+        self._near_misses = NearMisses(
+            question, is_asked=False, jobs=reading.jobs, client=reading.client
+        )
+        self._with_near_misses = with_near_misses
+
+    @property
+    def near_misses(self) -> str:
+        """A sentence on the hits that other words would add, if the search ran its course."""
+        is_whole = self.complete and self.found != self._limit
+        return in_words(self._near_misses.counts) if is_whole else ""
 
     def count(self) -> int:
         return sum(map(len, self._hits()))
@@ -112,6 +158,8 @@ class StreamedSearch:
             yield hits
             if self.found == self._limit or not self.complete:
                 return
+            if self._with_near_misses:
+                self._near_misses.add(hits._snapshot, hits.positions)
 
     def _with_matches(self, hits: Hits[LibraryState]) -> Iterator[export.Exported]:
         patterns, snapshot = self._question.patterns, hits._snapshot

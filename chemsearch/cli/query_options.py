@@ -4,7 +4,7 @@ import click
 
 from chemsearch.cli import options
 
-IGNORABLE = ("stereo", "charges", "isotopes", "tautomers")
+IGNORABLE = ("stereo", "charges", "isotopes", "tautomers", "aromaticity")
 
 
 def queries(command: options.Command) -> options.Command:

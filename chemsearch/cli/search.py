@@ -7,6 +7,7 @@ import click
 from chemsearch import api
 from chemsearch.cli import identity_options, messages, options, query_options
 from chemsearch.formats.suffixes import is_picture
+from chemsearch.runtime import progress
 from chemsearch.runtime.progress import counted
 
 _NUMBER = click.IntRange(min=0)
@@ -98,7 +99,13 @@ def command(
     given = api.sources.resolve(sources)
     api.export.check_output(output, [*given.inputs, *query_files])
     search = api.searching.StreamedSearch(
-        given, question, reading, output, limit=limit, timeout=timeout
+        given,
+        question,
+        reading,
+        output,
+        limit=limit,
+        timeout=timeout,
+        with_near_misses=not progress.is_silent(),
     )
     if count:
         click.echo(search.count())
@@ -113,17 +120,15 @@ def command(
         click.get_current_context().exit(messages.INCOMPLETE)
     elif search.found == limit:
         messages.say(f"{summary}. Stopped at --limit; there may be more.")
-    elif search.found or invert or not question.patterns:
-        messages.say(f"{summary}.")
-    elif len(question.patterns) > 1 and not any_query:
-        advice = (
-            "A hit needs all the queries unless --any is given; 'chemsearch explain' tries each"
-        )
-        messages.say(f"{summary}. {advice}.")
     else:
-        messages.say(f"{summary}. 'chemsearch explain' with the same source and query tells why.")
+        sentences = [f"{summary}.", search.near_misses]
+        if not search.found and not invert and question.patterns:
+            sentences.append(_NEEDS_ALL if len(question.patterns) > 1 and not any_query else _WHY)
+        messages.say(" ".join(filter(None, sentences)))
 
 
+_NEEDS_ALL = "A hit needs all the queries unless --any is given; 'chemsearch explain' tries each."
+_WHY = "'chemsearch explain' with the same source and query tells why."
 _CLASHES = {
     "--count": ("--output", "--matches"),
     "--matches": ("--invert", "a picture or a report"),

@@ -26,6 +26,7 @@ class HitList(NamedTuple):
     is_limited: bool  # whether the search stopped at its limit
     question: str | None  # in words; None for records that no search chose
     query: Chem.Mol | None  # if there is just one
+    near_misses: dict[str, int]  # by word, as far as there was time to count them
 
 
 class GroupList(NamedTuple):

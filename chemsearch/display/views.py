@@ -17,6 +17,7 @@ from chemsearch.duplicates.members import Member
 from chemsearch.formats.record import Record
 from chemsearch.runtime import progress
 from chemsearch.runtime.progress import counted
+from chemsearch.search import near_misses
 
 INCOMPLETE = "A timeout cut this short, so there may be more."
 LIMITED = "The search stopped at its limit, so there may be more."
@@ -88,6 +89,8 @@ def hits_view(hits: HitList) -> HitsView:
         notices.append(LIMITED)
     if len(cards) < hits.size:
         notices.append(f"Only the first {len(cards):,} of {hits.size:,} are drawn.")
+    if hits.near_misses:
+        notices.append(near_misses.in_words(hits.near_misses))
     text = hits.question or ""
     return HitsView(_headline(hits), text, leader[0] if leader else None, cards, notices)
 

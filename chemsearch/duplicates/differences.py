@@ -50,7 +50,7 @@ def joining_words(
         return rows[~is_joined]
 
     left = np.arange(len(found))
-    is_same_charged = (_charged_atoms(a) == _charged_atoms(b)) & ("tautomers" in level.words)
+    is_same_charged = _charged_atoms(a) == _charged_atoms(b)
     for words in _mixes(level.words):
         if "charges" in words and "tautomers" not in words:
             # "charges" joins a pyridone to its pyridinol too, but a chemist calls them tautomers.

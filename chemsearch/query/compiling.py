@@ -10,8 +10,9 @@ from chemsearch.chem.labels import ELEMENT
 from chemsearch.chem.parsing import guarded, read_drawn, read_prepared
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Record
-from chemsearch.query.hydrogens import merge_hydrogens, opened
-from chemsearch.query.patterns import Form, Language, Pattern
+from chemsearch.query.forms import forms_of
+from chemsearch.query.metals import METALS
+from chemsearch.query.patterns import Language, Pattern
 from chemsearch.query.plain import query_of_molecule
 from chemsearch.runtime.lazy import LazyModule
 
@@ -20,38 +21,39 @@ if TYPE_CHECKING:
 else:  # a plain SMILES, the commonest query, needs none of it
     full_compiler = LazyModule("chemsearch.query.full_compiler")
 
-# A query bond, an atomic number, rare stereo, a name or an extension.
-_NEEDS_A_CLOSER_LOOK = re.compile(r"[^!-{}]|\[\d*#|@[A-GI-Z]|@]=")
+# A query bond, an atomic number, rare stereo, a name, an extension, or what gets a warning.
+_NEEDS_A_CLOSER_LOOK = re.compile(r"[^!-{}]|\[\d*#|@[A-GI-Z]|@]=|\[([BCNOPSc]H\d?|Ar)]")
 _STAR_OR_HYDROGEN = re.compile(r"\*|\[\d*H[^a-z]")
 
 
 def compile_query(
-    language: Language, source: str | Chem.Mol, ignore: tuple[str, ...] = ()
+    language: Language,
+    source: str | Chem.Mol,
+    ignore: tuple[str, ...] = (),
+    *,
+    in_a_hurry: bool = False,
 ) -> Pattern:
-    """Compile text in the given language, or a Mol."""
+    """Compile text in the given language, or a Mol. A hurry lowers the limit on tautomers."""
     if language == "smiles" and source and not _NEEDS_A_CLOSER_LOOK.search(source):
         if pattern := _plain_pattern(source, ignore):
             return pattern
-    return full_compiler.compile_in_full(language, source, ignore)
+    return full_compiler.compile_in_full(language, source, ignore, in_a_hurry)
 
 
 def _plain_pattern(smiles: str, ignore: tuple[str, ...]) -> Pattern | None:
     """Read a SMILES as the index reads molecules, which is several times faster than its trees."""
-    is_open = _STAR_OR_HYDROGEN.search(smiles)
-    if "tautomers" in ignore or (is_open and "charges" in ignore):
+    if "tautomers" in ignore or "aromaticity" in ignore:
         return None
+    read = read_drawn if _STAR_OR_HYDROGEN.search(smiles) else read_prepared
     try:
-        mol = guarded(
-            read_drawn if is_open else read_prepared, Record("", smiles, "smiles", (), b"", "", 1)
-        )
+        mol = guarded(read, Record("", smiles, "smiles", (), b"", "", 1))
     except ChemsearchError:
         return None
     molecules = decode([binary_of(mol)])
     if not len(molecules.traits):
         return None  # the decoder declined it
-    drawn = query_of_molecule(molecules, 0, ignore)
-    if not is_open:
-        return Pattern("smiles", smiles, mol, (Form(drawn, drawn),), ignore)
-    drawn = opened(drawn, ELEMENT.read(molecules.graphs.vertex_label).tolist())
-    query, merged = merge_hydrogens(drawn)
-    return Pattern("smiles", smiles, mol, (Form(query, drawn, merged),), ignore)
+    if "[" in smiles and not METALS.isdisjoint(
+        ELEMENT.read(molecules.graphs.vertex_label).tolist()
+    ):
+        return None
+    return Pattern("smiles", smiles, mol, forms_of(query_of_molecule(molecules, 0), ignore), ignore)

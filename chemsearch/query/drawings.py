@@ -5,11 +5,15 @@ import re
 from rdkit import Chem
 from rdkit.Chem import rdMolEnumerator
 
+from chemsearch.chem.abbreviations import stand_in_label
 from chemsearch.chem.guarding import needs_own_process
 from chemsearch.chem.parsing import RDKIT_ERRORS, mol_of
 from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Record
+from chemsearch.query.logic import all_of, equal
+from chemsearch.query.metals import METALS
+from chemsearch.query.predicates import Query
 from chemsearch.query.translating import MOST_FORMS
 
 # What RDKit's reader skips or cannot read, though it changes what the drawing means.
@@ -23,6 +27,7 @@ _HARMLESS_GROUPS = {"SUP", "MUL", "DAT"}  # they only abbreviate or annotate the
 _R_GROUP = re.compile(r"_?R[\d#]*'*|_AP\d+|\*|star_e")
 _GENERIC_ATOM = re.compile(r"[AQXM]H?(_[ep])?")
 _AS_DRAWN = -2  # the substitution count s*
+_VALENCE, _NO_VALENCE = "_drawnValence", (15, -1)  # as V2000 and V3000 write zero
 _GENTLE = Chem.SANITIZE_ALL ^ Chem.SANITIZE_KEKULIZE ^ Chem.SANITIZE_PROPERTIES
 
 
@@ -40,13 +45,14 @@ def read_molfile(text: str) -> tuple[Chem.Mol, list[str]]:
     if (drawn := Chem.MolFromMolBlock(text, sanitize=False, removeHs=False)) is not None:
         text = _counting_heavy_substituents(text, drawn)
     try:
-        return mol_of(Record("", text, "molfile", (), b"", "", 1)), []
+        return _noting_valences(mol_of(Record("", text, "molfile", (), b"", "", 1)), text), []
     except ChemsearchError as error:
         if drawn is None or not drawn.GetNumAtoms():
             raise ChemsearchError(f"cannot read the drawn query: {error}") from None
         # A fragment need not be a molecule: its aromatic ring may lack a hydrogen, for one.
         mol = _gently_sanitised(Chem.MolFromMolBlock(text, sanitize=False, removeHs=False))
-        return mol, [f"the drawing is not a valid molecule, and is matched as drawn ({error})"]
+        warning = f"the drawing is not a valid molecule, and is matched as drawn ({error})"
+        return _noting_valences(mol, text), [warning]
 
 
 def _counting_heavy_substituents(text: str, mol: Chem.Mol) -> str:
@@ -77,6 +83,10 @@ def refuse_what_cannot_be_honoured(mol: Chem.Mol) -> None:
     for group in Chem.GetMolSubstanceGroups(mol):
         if (kind := group.GetProp("TYPE")) not in _HARMLESS_GROUPS:
             raise _refusal(f"polymer or mixture brackets (an S-group of type {kind})")
+        if kind == "SUP" and (label := stand_in_label(mol, group)):
+            has_atoms = any(mol.GetAtomWithIdx(at).GetAtomicNum() for at in group.GetAtoms())
+            if has_atoms or not _R_GROUP.fullmatch(label):
+                raise _refusal(f"the abbreviation '{label}' in place of atoms")
     for atom in mol.GetAtoms():
         label = _label_of(atom)
         if label and not _R_GROUP.fullmatch(label):
@@ -105,6 +115,38 @@ def with_open_positions(mol: Chem.Mol) -> Chem.Mol:
             star.SetIsAromatic(atom.GetIsAromatic())
             opened.ReplaceAtom(atom.GetIdx(), star, preserveProps=True)
     return opened.GetMol()
+
+
+def with_drawn_valences(mol: Chem.Mol, query: Query) -> Query:
+    """Require each valence that the molfile states. That of a metal only says how it was drawn."""
+    atoms = list(query.atoms)
+    for atom in mol.GetAtoms():
+        if atom.GetAtomicNum() not in METALS and (valence := _drawn_valence(atom)) is not None:
+            atoms[atom.GetIdx()] = all_of(atoms[atom.GetIdx()], equal("valence", valence))
+    return query._replace(atoms=tuple(atoms))
+
+
+def _drawn_valence(atom: Chem.Atom) -> int | None:
+    if atom.HasProp(_VALENCE):
+        return atom.GetIntProp(_VALENCE)
+    # In a Mol, all that is left of it is that RDKit adds no hydrogens, which has other causes too.
+    is_other = atom.HasProp("origNoImplicit") or (atom.HasQuery() and not atom.GetNumExplicitHs())
+    if is_other or not atom.GetNoImplicit():
+        return None
+    atom.UpdatePropertyCache(strict=False)
+    return atom.GetTotalValence()
+
+
+def _noting_valences(mol: Chem.Mol, text: str) -> Chem.Mol:
+    if block := re.search(r"(?s)M  V30 BEGIN ATOM.*?\n(.*?)M  V30 END ATOM", text):
+        lines = re.sub(r"-\r?\nM  V30 ", "", block[1]).splitlines()
+        found = [re.search(r" VAL=(-?\d+)", line) for line in lines]
+    else:
+        found = [re.match(r".{48} *(\d+)$", line[:51]) for line in text.split("\n")[4:]]
+    for atom, stated in zip(mol.GetAtoms(), found, strict=False):
+        if stated and (valence := int(stated[1])):
+            atom.SetIntProp(_VALENCE, 0 if valence in _NO_VALENCE else valence)
+    return mol
 
 
 def enumerated(mol: Chem.Mol) -> list[Chem.Mol]:

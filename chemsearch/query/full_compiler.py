@@ -1,56 +1,72 @@
 """The whole way from a query's text to its forms: read, translate, loosen, settle hydrogens."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from functools import partial
 
 from rdkit import Chem
 
+from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.chem.switches import new_stereo, quiet
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.limits import MAX_ATOMS
-from chemsearch.query import drawings, ignoring, mistakes, smarts
-from chemsearch.query.hydrogens import merge_hydrogens
-from chemsearch.query.logic import only_value, tests_in, without_atoms
+from chemsearch.query import drawings, mistakes, smarts
+from chemsearch.query.forms import loosened, settled
+from chemsearch.query.logic import at_every_depth, only_value, tests_in
+from chemsearch.query.marks import without_geometry_of_imines, without_marks_of_some_readings
+from chemsearch.query.metals import with_dative_bonds
 from chemsearch.query.patterns import Form, Language, Pattern
 from chemsearch.query.predicates import Query, Recursive
-from chemsearch.query.tautomers import TOO_MANY, tautomers_of
+from chemsearch.query.readings import aromatic_readings, kekule_reading
+from chemsearch.query.tautomers import TOO_MANY, TOO_VAGUE, Tautomers, tautomers_of
 from chemsearch.query.translating import Translator, Trees, query_trees, split_by_bond_order
 
 _STEREO = re.compile(r"[@/\\|]")
 
 
-def compile_in_full(language: Language, source: str | Chem.Mol, ignore: tuple[str, ...]) -> Pattern:
+def compile_in_full(
+    language: Language, source: str | Chem.Mol, ignore: tuple[str, ...], in_a_hurry: bool
+) -> Pattern:
     """Compile any query."""
     try:
         with new_stereo(), quiet():
-            return _compile(language, source, ignore)
+            return _compile(language, source, ignore, in_a_hurry)
     except RecursionError:
         raise ChemsearchError("the query has too many alternatives or levels on an atom") from None
 
 
-def _compile(language: Language, source: str | Chem.Mol, ignore: tuple[str, ...]) -> Pattern:
+def _compile(
+    language: Language, source: str | Chem.Mol, ignore: tuple[str, ...], in_a_hurry: bool
+) -> Pattern:
     mol, trees, warnings = _read(language, source)
     is_flat = language in ("smiles", "smarts") and not _STEREO.search(source)
+    is_drawn = mol.HasProp("_MolFileInfo")
     translator = Translator(may_have_stereo=not is_flat)
     forms: list[Form] = []
-    templates = []
+    templates: list[Query | None] = []
     structures = drawings.enumerated(mol)
     for structure in structures:
         own_trees = trees if trees and structure is mol else query_trees(structure)
-        drawn = translator.translate(structure, own_trees)
-        warnings += mistakes.warnings_about_structure(language, structure, drawn)
+        as_written = translator.translate(structure, own_trees)
+        readings = _readings(structure, as_written, language, is_drawn)
+        warnings += mistakes.warnings_about_structure(language, structure, readings[0], ignore)
         warnings += [] if is_flat else mistakes.warnings_about_stereo(structure)
-        if "stereo" in ignore:
-            drawn = ignoring.without_stereo(drawn)
-        if "isotopes" in ignore:
-            drawn = ignoring.without_isotopes(drawn)
-        forms += [_form(query, (), ignore) for query in split_by_bond_order(drawn)]
-        if "tautomers" in ignore:
-            is_charged = any(only_value(atom, "charge") for atom in drawn.atoms)
-            for neutral in (False, True) if is_charged and "charges" in ignore else (False,):
-                tautomers, template = _tautomer_forms(structure, drawn, neutral, ignore, warnings)
-                forms += tautomers
-                templates.append(template)
+        warnings += (
+            [] if "stereo" in ignore else mistakes.warnings_about_wedges(as_written, readings)
+        )
+        if "aromaticity" in ignore:
+            readings.append(kekule_reading(structure, readings[0]))
+        for reading in dict.fromkeys(readings):
+            drawn = loosened(reading, ignore)
+            forms += _forms([drawn], (), ignore)
+            if "tautomers" in ignore and reading is readings[0]:
+                for tautomers in _tautomers(structure, drawn, ignore, in_a_hurry, warnings):
+                    forms += _forms(tautomers.queries, tautomers.mobile_hydrogens, ignore)
+                    template, *others = settled(
+                        tautomers.template, tautomers.mobile_hydrogens, ignore
+                    )
+                    is_whole = len({*readings}) == len(structures) == 1 and not others
+                    templates.append(template.query if is_whole else None)
     if translator.has_recursive_stereo and language == "mol" and "stereo" not in ignore:
         warnings.append("RDKit can misread stereo inside $(...); give the query as smarts= text")
     distinct: dict[Query, Form] = {}
@@ -65,6 +81,7 @@ def _compile(language: Language, source: str | Chem.Mol, ignore: tuple[str, ...]
         templates[0] if len(templates) == 1 else None,
         tuple(sorted(translator.left_over)),
         tuple(dict.fromkeys(warnings)),
+        TOO_MANY not in warnings,
     )
     if pattern.left_to_rdkit:
         _check_that_rdkit_can_decide(pattern, len(structures) > 1, translator.has_recursive_stereo)
@@ -95,30 +112,39 @@ def _read(language: Language, source: str | Chem.Mol) -> tuple[Chem.Mol, Trees |
     return mol, trees, warnings
 
 
-def _form(drawn: Query, mobile_hydrogens: Collection[int], ignore: tuple[str, ...]) -> Form:
-    kept = [atom for atom in range(len(drawn.atoms)) if atom not in mobile_hydrogens]
-    query, merged = merge_hydrogens(without_atoms(drawn, mobile_hydrogens))
-    if "charges" in ignore:
-        query = ignoring.without_charges(query)
-    return Form(query, drawn, {*mobile_hydrogens, *(kept[atom] for atom in merged)})
+def _readings(mol: Chem.Mol, query: Query, language: Language, is_drawn: bool) -> list[Query]:
+    """Return what a structure asks for, where that is more or less than it is to RDKit."""
+    query = with_dative_bonds(query, in_smarts=not is_drawn and language != "smiles")
+    query = at_every_depth(query, partial(without_geometry_of_imines, is_drawn=is_drawn))
+    if is_drawn or language == "smiles" or (language == "mol" and _has_plain_bond(mol)):
+        query = query._replace(fits_unspecified_bonds=True)
+    if not is_drawn:
+        return [query]
+    readings = aromatic_readings(mol, drawings.with_drawn_valences(mol, query))
+    return list(map(without_marks_of_some_readings, readings)) if mol.HasQuery() else readings
 
 
-def _tautomer_forms(
-    mol: Chem.Mol, drawn: Query, neutral: bool, ignore: tuple[str, ...], warnings: list[str]
-) -> tuple[list[Form], Query | None]:
-    if (found := tautomers_of(mol, drawn, neutral=neutral)) is None:
-        warnings.append("the query is too vague or too large to have tautomers; it is used as is")
-        return [], None
-    if not found.complete:
-        warnings.append(TOO_MANY)
-    if len(found.queries) < 2:
-        return [], None
-    forms = [
-        _form(query, found.mobile_hydrogens, ignore)
-        for tautomer in found.queries
-        for query in split_by_bond_order(tautomer)
-    ]
-    return forms, _form(found.template, found.mobile_hydrogens, ignore).query
+def _has_plain_bond(mol: Chem.Mol) -> bool:
+    return not all(bond.HasQuery() for bond in bonds_of(mol))
+
+
+def _forms(queries: list[Query], mobile: Collection[int], ignore: tuple[str, ...]) -> list[Form]:
+    halves = (half for query in queries for half in split_by_bond_order(query))
+    return [form for half in halves for form in settled(half, mobile, ignore)]
+
+
+def _tautomers(
+    mol: Chem.Mol, drawn: Query, ignore: tuple[str, ...], in_a_hurry: bool, warnings: list[str]
+) -> Iterator[Tautomers]:
+    is_charged = any(only_value(atom, "charge") for atom in drawn.atoms)
+    for neutral in (False, True) if is_charged and "charges" in ignore else (False,):
+        if (found := tautomers_of(mol, drawn, neutral=neutral, in_a_hurry=in_a_hurry)) is None:
+            warnings.append(TOO_VAGUE)
+            continue
+        if not found.complete:
+            warnings.append(TOO_MANY)
+        if len(found.queries) > 1:
+            yield found
 
 
 def _check_that_rdkit_can_decide(pattern: Pattern, is_enumerated: bool, has_stereo: bool) -> None:

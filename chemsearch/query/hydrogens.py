@@ -14,10 +14,10 @@ from chemsearch.query.logic import (
     UNBOUNDED,
     all_of,
     freed,
+    is_recursive,
     may_hold,
     recursive,
     rewritten,
-    tests_in,
     without_atoms,
 )
 from chemsearch.query.predicates import (
@@ -49,7 +49,7 @@ def opened(query: Query, elements: list[int]) -> Query:
 def merge_hydrogens(query: Query, *, keep_first: bool = False) -> tuple[Query, set[int]]:
     """Return the query with counts in place of hydrogens, and the atoms that it lost."""
     atoms = [
-        rewritten(predicate, _merged_inside) if _is_recursive(predicate) else predicate
+        rewritten(predicate, _merged_inside) if is_recursive(predicate) else predicate
         for predicate in query.atoms
     ]
     sites = [site for site in query.hydrogen_sites if _may_be_hydrogen(atoms[site], True)]
@@ -83,12 +83,6 @@ def merge_hydrogens(query: Query, *, keep_first: bool = False) -> tuple[Query, s
 @lru_cache(maxsize=1024)
 def _may_be_hydrogen(predicate: Predicate, is_implicit: bool) -> bool:
     return may_hold(predicate, _A_HYDROGEN | ({"isotope": 0} if is_implicit else {}))
-
-
-def _is_recursive(predicate: Predicate) -> bool:
-    return not isinstance(predicate, Range) and any(
-        isinstance(test, Recursive) for test in tests_in(predicate)
-    )
 
 
 def _merged_inside(test: Range | Recursive, _: bool) -> Predicate:

@@ -1,6 +1,7 @@
 """Ignoring stereo, isotopes and charges. Every rewrite can only let more molecules through."""
 
 from collections.abc import Callable
+from itertools import permutations
 
 from chemsearch.query.logic import (
     UNBOUNDED,
@@ -8,12 +9,28 @@ from chemsearch.query.logic import (
     any_of,
     constant,
     equal,
+    freed,
+    least_valences,
     may_hold,
+    only_value,
     recursive,
     rewritten,
     tests_in,
 )
-from chemsearch.query.predicates import Predicate, Property, Query, Range, Recursive
+from chemsearch.query.marks import without_marks_on_twins
+from chemsearch.query.predicates import (
+    ANY_ATOM,
+    DOUBLE,
+    SINGLE,
+    Bond,
+    Predicate,
+    Property,
+    Query,
+    Range,
+    Recursive,
+    neighbours_of,
+    topology,
+)
 
 # What a property would be if deuterium and tritium, which stay atoms, were implicit hydrogens.
 _WITHOUT_LABELS: dict[str, Property] = {
@@ -23,6 +40,12 @@ _WITHOUT_LABELS: dict[str, Property] = {
 }
 _RAISED_BY_A_PROTON = {"hydrogens", "implicit_hydrogens", "total_degree", "valence"}
 _TAKE_PROTONS = (7, 8, 9, 15, 16, 17, 34, 35, 53)
+
+OXO_ELEMENTS, OXIDISED_ELEMENTS = (8, 16, 34), (15, 16, 17, 33, 34, 35, 52, 53)
+_IN_AN_OXIDE = any_of(
+    Recursive(Query((ANY_ATOM, ANY_ATOM), (Bond(0, 1, DOUBLE),))),
+    Recursive(Query((equal("charge", -1), Range("charge", 1, UNBOUNDED)), (Bond(0, 1, SINGLE),))),
+)
 
 Loosener = Callable[[Query, bool], Query]
 
@@ -43,7 +66,8 @@ def without_isotopes(query: Query, positive: bool = True) -> Query:
             return (any_of if positive else all_of)(test, unlabelled)
         return test
 
-    return _each_test(query, positive, without_isotopes, rule)
+    loose = _each_test(query, positive, without_isotopes, rule)
+    return without_marks_on_twins(loose, query) if positive else loose
 
 
 def without_charges(query: Query, positive: bool = True) -> Query:
@@ -55,7 +79,34 @@ def without_charges(query: Query, positive: bool = True) -> Query:
     loose = _each_test(query, positive, without_charges, rule)
     if not positive:
         return loose
-    return loose._replace(atoms=tuple(map(any_of, loose.atoms, map(_protonated, query.atoms))))
+    loose = loose._replace(atoms=tuple(map(any_of, loose.atoms, map(_protonated, query.atoms))))
+    return _with_oxides_drawn_either_way(without_marks_on_twins(loose, query), query)
+
+
+def _with_oxides_drawn_either_way(loose: Query, strict: Query) -> Query:
+    """Let S=O fit [S+][O-], and the reverse. Likewise for other oxides and sulfides."""
+    atoms, bonds = list(loose.atoms), list(loose.bonds)
+    elements = [only_value(predicate, "element") for predicate in strict.atoms]
+    degrees, valences = list(map(len, neighbours_of(strict))), least_valences(strict)
+    for number, bond in enumerate(strict.bonds):
+        for centre, oxo in permutations(bond[:2]):
+            if degrees[oxo] > 1 or elements[oxo] not in OXO_ELEMENTS:
+                continue
+            charges = [only_value(strict.atoms[at], "charge") or 0 for at in (centre, oxo)]
+            # With fewer bonds than an N-oxide has, N=O is a nitroso group.
+            is_n_oxide = elements[centre] == 7 and valences[centre] > 3 and not charges[0]
+            if bond.kinds & SINGLE:
+                if elements[centre] in OXIDISED_ELEMENTS and charges[0] > 0 > charges[1]:
+                    bonds[number] = bond._replace(
+                        kinds=bond.kinds | (DOUBLE & topology(bond.kinds))
+                    )
+            elif bond.kinds & DOUBLE and (elements[centre] in OXIDISED_ELEMENTS or is_n_oxide):
+                bonds[number] = bond._replace(kinds=bond.kinds | (SINGLE & topology(bond.kinds)))
+                atoms[oxo] = all_of(atoms[oxo], _IN_AN_OXIDE)
+            if bonds[number] != bond:
+                atoms[centre] = freed(atoms[centre], ("valence", "unsaturated"))
+                break
+    return loose._replace(atoms=tuple(atoms), bonds=tuple(bonds))
 
 
 def _protonated(predicate: Predicate) -> Predicate:

@@ -5,7 +5,12 @@ from collections.abc import Callable, Collection, Mapping
 from chemsearch.chem import labels
 from chemsearch.query.predicates import (
     ANY_ATOM,
+    ANY_BOND,
+    AROMATIC,
+    DOUBLE,
     EITHER_PARITY,
+    SINGLE,
+    TRIPLE,
     AllOf,
     AnyOf,
     Bond,
@@ -22,6 +27,7 @@ from chemsearch.query.predicates import (
 NO_ATOM = AnyOf(())
 UNBOUNDED = 2**30
 HYDROGEN = Range("element", 1, 1)
+_MOST_HYDROGENS = 5
 
 # Gives a test's replacement. The flag is false where an odd number of negations enclose the test.
 Rule = Callable[[Range | Recursive, bool], Predicate]
@@ -78,6 +84,24 @@ def rewritten(predicate: Predicate, rule: Rule, positive: bool = True) -> Predic
     return rule(predicate, positive)
 
 
+def at_every_depth(query: Query, change: Callable[[Query], Query]) -> Query:
+    """Change a query, and then each recursive query within it."""
+
+    def rule(test: Range | Recursive, _: bool) -> Predicate:
+        return test if isinstance(test, Range) else recursive(at_every_depth(test.query, change))
+
+    query = change(query)
+    return query._replace(
+        atoms=tuple(rewritten(atom, rule) if is_recursive(atom) else atom for atom in query.atoms)
+    )
+
+
+def is_recursive(predicate: Predicate) -> bool:
+    return not isinstance(predicate, Range) and any(
+        isinstance(test, Recursive) for test in tests_in(predicate)
+    )
+
+
 def tests_in(predicate: Predicate) -> list[Range | Recursive]:
     """Return the tests that a predicate combines, without looking inside recursion."""
     if isinstance(predicate, Not):
@@ -124,6 +148,27 @@ def only_value(predicate: Predicate, name: Property) -> int | None:
     return values.pop() if len(values) == 1 else None
 
 
+def least_hydrogens(predicate: Predicate) -> int:
+    """Return how many hydrogens the predicate plainly demands."""
+    names = "hydrogens", "implicit_hydrogens"
+    return max(
+        next((count for count in range(_MOST_HYDROGENS) if may_hold(predicate, {name: count})), 0)
+        for name in names
+    )
+
+
+def least_valences(query: Query) -> list[int]:
+    """Return for each atom the least valence that its bonds leave it."""
+    valences = [0] * len(query.atoms)
+    for begin, end, kinds in query.bonds:
+        order = 0 if kinds & ~(SINGLE | DOUBLE | TRIPLE | AROMATIC) & ANY_BOND else 1
+        if order and not kinds & (SINGLE | AROMATIC):
+            order = 2 if kinds & DOUBLE else 3
+        for atom in begin, end:
+            valences[atom] += order
+    return valences
+
+
 def without_atoms(query: Query, removed: Collection[int]) -> Query:
     """Return the query less some atoms, with as much of its stereo as can still be told."""
     if not removed:
@@ -137,6 +182,7 @@ def without_atoms(query: Query, removed: Collection[int]) -> Query:
         tuple(Bond(new[a], new[b], kinds) for a, b, kinds in query.bonds if a in new and b in new),
         tuple(row._replace(atom=new[row.atom], other=new[row.other]) for row in retold if row),
         tuple(new[atom] for atom in query.hydrogen_sites if atom in new),
+        query.fits_unspecified_bonds,
     )
 
 

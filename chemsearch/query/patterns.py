@@ -10,7 +10,7 @@ from chemsearch.query.predicates import Query
 
 Language = Literal["smiles", "smarts", "molfile", "mol"]
 
-IGNORABLE = ("stereo", "charges", "isotopes", "tautomers")
+IGNORABLE = ("stereo", "charges", "isotopes", "tautomers", "aromaticity")
 
 
 class Form(NamedTuple):
@@ -37,6 +37,7 @@ class Pattern(NamedTuple):
     template: Query | None = None  # every hit holds this too, if there are several forms
     left_to_rdkit: tuple[str, ...] = ()  # if any, the forms are loose and ``mol`` decides
     warnings: tuple[str, ...] = ()
+    is_whole: bool = True  # false if RDKit stopped at its limit on tautomers
 
 
 def ignored(words: object) -> tuple[str, ...]:

@@ -76,6 +76,17 @@ def bonds_of_order(order: Order) -> int:
     return (1 << in_chain) | (1 << (in_chain | IN_RING))
 
 
+SINGLE, DOUBLE, TRIPLE, AROMATIC = (bonds_of_order(Order(order)) for order in range(4))
+DATIVE = bonds_of_order(Order.DATIVE_OUT) | bonds_of_order(Order.DATIVE_IN)
+# Two bits beyond the kinds: on an aromatic bond, some Kekule form must have this order.
+KEKULE_SINGLE, KEKULE_DOUBLE = 1 << KINDS, 2 << KINDS
+
+
+def topology(kinds: int) -> int:
+    """Return every kind of bond that is in a ring, or in a chain, as one of these is."""
+    return sum(side for side in (RING_BOND, CHAIN_BOND) if side & kinds)
+
+
 class Bond(NamedTuple):
     begin: int
     end: int
@@ -107,6 +118,8 @@ class Query(NamedTuple):
     stereo: tuple[Stereo, ...] = ()
     # Atoms that may also land on an implicit hydrogen, which tests as a plain one-bonded [H].
     hydrogen_sites: tuple[int, ...] = ()
+    # Whether any bond fits one whose order the record leaves open. A SMARTS bond does not.
+    fits_unspecified_bonds: bool = False
 
 
 def neighbours_of(query: Query) -> list[list[int]]:

@@ -12,13 +12,17 @@ from typing import Any
 
 from rdkit import Chem
 
-from chemsearch.chem.labels import LARGEST_LISTED_RING, Order
+from chemsearch.chem.labels import LARGEST_LISTED_RING
 from chemsearch.chem.walking import ORDER_OF_TYPE
 from chemsearch.query.logic import UNBOUNDED, all_of, any_of, constant, equal, negated
 from chemsearch.query.predicates import (
     ANY_ATOM,
     ANY_BOND,
+    AROMATIC,
+    DATIVE,
+    DOUBLE,
     RING_BOND,
+    SINGLE,
     AllOf,
     Predicate,
     Property,
@@ -32,8 +36,8 @@ Node = dict[str, Any]
 AND, OR, XOR, EQUAL, GREATER, GREATER_EQUAL, LESS, LESS_EQUAL, RANGE, SET, NULL = range(30, 41)
 RING, RECURSIVE = 41, 42
 
-SINGLE, DOUBLE, AROMATIC = map(bonds_of_order, (Order.SINGLE, Order.DOUBLE, Order.AROMATIC))
-DATIVE = bonds_of_order(Order.DATIVE_OUT) | bonds_of_order(Order.DATIVE_IN)
+# A SMARTS gets the last two where a dative bond closes a ring.
+_DATIVE_TYPES = Chem.BondType.DATIVE, Chem.BondType.DATIVEL, Chem.BondType.DATIVER
 
 _COUNTS: dict[str, Property] = {
     "AtomicNum": "element",
@@ -186,7 +190,7 @@ def bond_kinds(node: Node, positive: bool, left_over: set[str]) -> int:
 
 
 def kinds_of_type(bond_type: Chem.BondType) -> int:
-    return DATIVE if bond_type == Chem.BondType.DATIVE else bonds_of_order(ORDER_OF_TYPE[bond_type])
+    return DATIVE if bond_type in _DATIVE_TYPES else bonds_of_order(ORDER_OF_TYPE[bond_type])
 
 
 def trees_of(exported: Node) -> tuple[list[Node], list[Node]]:

@@ -6,8 +6,8 @@ from chemsearch.chem.guarding import SAFE_ATOMS, SAFE_RINGS
 from chemsearch.chem.parsing import RDKIT_ERRORS
 from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.query.logic import may_hold, only_value
-from chemsearch.query.predicates import Predicate, Query
-from chemsearch.query.rdkit_trees import AROMATIC, kinds_of_type
+from chemsearch.query.predicates import AROMATIC, Predicate, Query
+from chemsearch.query.rdkit_trees import kinds_of_type
 
 _HEAVIEST_ELEMENT = 118
 

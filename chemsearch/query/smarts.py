@@ -8,13 +8,16 @@ from rdkit import Chem, rdBase
 from chemsearch.chem.guarding import needs_own_process
 from chemsearch.chem.parsing import RDKIT_ERRORS, parse_smiles
 from chemsearch.chem.ring_centres import with_ring_centres
+from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.chem.switches import quiet
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.limits import MAX_QUERY_NESTING, MAX_SMARTS_CHARACTERS
+from chemsearch.query.group_names import advice_on_group_names
 from chemsearch.query.rdkit_trees import Node, trees_of
-from chemsearch.query.translating import Trees, exported, query_trees
+from chemsearch.query.translating import WRITTEN_AS, Trees, exported, query_trees
 
 _SHOWN = 60  # characters of a query that a message repeats
+_MADE_DATIVE = Chem.BondType.DATIVE, Chem.BondType.SINGLE
 
 # What other toolkits read and RDKit does not, each with what to do instead.
 _FOREIGN = (
@@ -47,6 +50,9 @@ def read_smiles(text: str) -> Chem.Mol:
     mol = with_ring_centres(mol, lambda: declared)
     for atom, written in zip(mol.GetAtoms(), declared.GetAtoms(), strict=True):
         atom.SetNumRadicalElectrons(written.GetNumRadicalElectrons())
+    for bond, written in zip(bonds_of(mol), bonds_of(declared), strict=True):
+        if (bond.GetBondType(), written.GetBondType()) == _MADE_DATIVE:
+            bond.SetIntProp(WRITTEN_AS, 1)
     return mol
 
 
@@ -60,6 +66,8 @@ def smiles_error(text: str) -> ChemsearchError:
             if "kekulize" in reason and re.search(r"n(?!H)", text):
                 reason += "; an aromatic nitrogen with a hydrogen is written [nH]"
             error = ChemsearchError(f"the SMILES {shortened(text)} is not a molecule: {reason}")
+        if advice := advice_on_group_names(text):
+            return ChemsearchError(f"{error}. {advice}")
         if _parsed(Chem.MolFromSmarts, text[:MAX_SMARTS_CHARACTERS]) is None:
             return error
     return ChemsearchError(

@@ -15,17 +15,20 @@ from chemsearch.query import rdkit_trees
 from chemsearch.query.logic import all_of, any_of, equal, recursive
 from chemsearch.query.predicates import (
     ANY_BOND,
+    DOUBLE,
     EITHER_PARITY,
+    SINGLE,
     Bond,
     Predicate,
     Query,
     Stereo,
     bonds_of_order,
 )
-from chemsearch.query.rdkit_trees import DOUBLE, Node
+from chemsearch.query.rdkit_trees import Node
 
 Trees = tuple[list[Node], list[Node]]  # of the atoms and of the bonds
 
+WRITTEN_AS = "_MolFileBondType"  # a bond's property: 1 to 4 for single to aromatic
 MOST_FORMS = 1000  # of one query: its tautomers, link counts or attachment points
 
 
@@ -114,6 +117,8 @@ class Translator:
             kinds = rdkit_trees.kinds_of_type(bond_type)
         if bond_type == Chem.BondType.DATIVE:
             kinds &= ~bonds_of_order(Order.DATIVE_IN)
+            if bond.HasProp(WRITTEN_AS) and bond.GetIntProp(WRITTEN_AS) == 1:
+                kinds |= SINGLE  # only reading made it dative
         return Bond(bond.GetBeginAtomIdx(), bond.GetEndAtomIdx(), kinds)
 
 

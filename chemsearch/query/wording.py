@@ -10,7 +10,10 @@ from chemsearch.query.logic import UNBOUNDED
 from chemsearch.query.predicates import (
     ANY_ATOM,
     ANY_BOND,
+    AROMATIC,
     EITHER_PARITY,
+    KEKULE_DOUBLE,
+    KEKULE_SINGLE,
     RING_BOND,
     AllOf,
     AnyOf,
@@ -163,6 +166,8 @@ def _recursion_words(query: Query) -> str:
 
 
 def bond_words(kinds: int) -> str:
+    if kinds & (KEKULE_SINGLE | KEKULE_DOUBLE):
+        return f"{bond_words(kinds & ANY_BOND & ~AROMATIC)} in some Kekule form"
     if not kinds:
         return "impossible"
     in_ring, in_chain = kinds & RING_BOND, (kinds & ~RING_BOND) << 1

@@ -28,6 +28,13 @@ _PACKAGE = Path(__file__).parents[1]
 # Saving and loading call Numba's private methods. Should they change, kernels still compile.
 _NUMBA_HAS_CHANGED = AttributeError, TypeError
 
+_needed = 0
+
+
+def kernels_loaded() -> int:
+    """Return how often this process has had to load a kernel, or to compile one."""
+    return _needed
+
 
 def cached_njit(function: Callable[..., object], **options: object) -> Any:
     """Be ``numba.njit(cache=True)``, with this cache."""
@@ -46,6 +53,8 @@ class KernelCache(caching.NullCache):
     def load_overload(
         self, signature: object, context: BaseContext
     ) -> compiler.CompileResult | None:
+        global _needed
+        _needed += 1
         name = self._name(self._code_digest, signature, context.codegen())
         for folder in _folders():
             with suppress(OSError, *_NUMBA_HAS_CHANGED):

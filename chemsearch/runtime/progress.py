@@ -42,6 +42,10 @@ def set_silent(silent: bool) -> None:
     _silent = silent
 
 
+def is_silent() -> bool:
+    return _silent
+
+
 def note(text: str) -> None:
     """Print a line on standard error, above any bar."""
     if _silent or sys.stderr is None:

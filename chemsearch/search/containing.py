@@ -1,6 +1,6 @@
 """Superstructure search: each library molecule is the query, and one molecule the target."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +13,24 @@ from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.switches import new_stereo, quiet
 from chemsearch.errors import ChemsearchError
 from chemsearch.index.shard import Shard, steps
-from chemsearch.query.hydrogens import merge_hydrogens, opened
+from chemsearch.query.forms import forms_of
+from chemsearch.query.ignoring import OXIDISED_ELEMENTS, OXO_ELEMENTS
 from chemsearch.query.logic import HYDROGEN, all_of, any_of, equal
+from chemsearch.query.metals import METALS
 from chemsearch.query.plain import query_of_molecule
-from chemsearch.query.predicates import Query
+from chemsearch.query.predicates import ANY_BOND, Bond, Predicate, Query
 from chemsearch.query.tautomers import TOO_MANY, enumerate_tautomers, is_complete, uncharged
-from chemsearch.search.conditions import Answer, Scope
+from chemsearch.search.conditions import NO_ROWS, Answer, Scope
 from chemsearch.substructure.substructure_index import SubstructureIndex
 
+
+def _one_of(elements: Iterable[int]) -> Predicate:
+    return any_of(*(equal("element", element) for element in sorted(elements)))
+
+
 _STAR = equal("element", 0)
+_METAL = Query((_one_of(METALS),), ())
+_OXIDE = Query((_one_of(OXIDISED_ELEMENTS), _one_of(OXO_ELEMENTS)), (Bond(0, 1, ANY_BOND),))
 
 
 def contained_in(mol: Chem.Mol, ignore: tuple[str, ...]) -> tuple["ContainedIn", list[str]]:
@@ -47,35 +56,50 @@ class ContainedIn(NamedTuple):
 
     def answer(self, scope: Scope) -> Answer:
         targets, hits = SubstructureIndex.of(self.targets), []
-        for row, query in self._queries(scope.shard, self._candidates(scope)):
-            found = targets.search(query, limit=1, deadline=scope.deadline)
-            if len(found.rows):
+        for row, queries in self._queries(scope.shard, self._candidates(scope)):
+            answers = [targets.search(query, limit=1, deadline=scope.deadline) for query in queries]
+            if any(len(found.rows) for found in answers):
                 hits.append(row)
             if len(hits) == scope.limit:
                 break
-            if not found.complete or scope.deadline.is_past():
+            if not all(found.complete for found in answers) or scope.deadline.is_past():
                 return Answer(np.array(hits, np.int64), False)
         return Answer(np.array(hits, np.int64), True)
 
     def _candidates(self, scope: Scope) -> np.ndarray:
-        index = scope.shard.substructure_index
+        index, own = scope.shard.substructure_index, SubstructureIndex.of(self.targets)
         may_fit = np.zeros(scope.shard.size, bool)
         for number in range(len(self.targets.annotated)):
             target = molecules.take(self.targets, np.array([number]))
             may_fit[index.fitting_inside(target)] = True
-        # The screen takes every atom literally, but these need not land on one of their kind.
+        # The screen takes every atom and bond literally, but these need not land on their like.
         hydrogen = all_of(HYDROGEN, *([] if "isotopes" in self.ignore else [equal("isotope", 0)]))
         may_fit[index.search(Query((any_of(_STAR, hydrogen),), ())).rows] = True
+        for query in [_METAL, _OXIDE] if "charges" in self.ignore else [_METAL]:
+            if len(own.search(query, limit=1).rows):
+                may_fit[index.search(query).rows] = True
+        orders = self.targets.graphs.edge_label >> labels.ORDER_SHIFT
+        if "aromaticity" in self.ignore or labels.Order.UNSPECIFIED in orders:
+            may_fit[self._with_few_enough_atoms(scope)] = True
         return scope.rows()[may_fit[scope.rows()]]
 
-    def _queries(self, shard: Shard, rows: np.ndarray) -> Iterator[tuple[int, Query]]:
+    def _with_few_enough_atoms(self, scope: Scope) -> np.ndarray:
+        """Return the rows that have no more atoms of any heavy element than the target has."""
+        most, kept = _heavy_element_counts(self.targets).max(axis=0), [NO_ROWS]
+        for rows in steps(scope.rows()):
+            kept.append(rows[(_heavy_element_counts(scope.shard.molecules(rows)) <= most).all(1)])
+        return np.concatenate(kept)
+
+    def _queries(self, shard: Shard, rows: np.ndarray) -> Iterator[tuple[int, list[Query]]]:
         for some in steps(rows):
             batch = shard.molecules(some)
-            elements = labels.ELEMENT.read(batch.graphs.vertex_label)
-            starts = batch.graphs.vertex_start.tolist()
             for index, row in enumerate(some.tolist()):
-                query = query_of_molecule(batch, index, self.ignore)
-                own = elements[starts[index] : starts[index + 1]]
-                if own.min() <= 1:
-                    query = merge_hydrogens(opened(query, own.tolist()))[0]
-                yield row, query
+                forms = forms_of(query_of_molecule(batch, index), self.ignore)
+                yield row, [form.query for form in forms]
+
+
+def _heavy_element_counts(batch: Molecules) -> np.ndarray:
+    counts = np.zeros((len(batch.annotated), 1 << labels.ELEMENT.width), np.int32)
+    owner = np.repeat(np.arange(len(counts)), np.diff(batch.graphs.vertex_start))
+    np.add.at(counts, (owner, labels.ELEMENT.read(batch.graphs.vertex_label)), 1)
+    return counts[:, 2:]

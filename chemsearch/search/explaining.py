@@ -10,8 +10,7 @@ from rdkit import Chem
 from chemsearch.chem.parsing import own_numbering, prepare
 from chemsearch.errors import ChemsearchError
 from chemsearch.index.snapshot import Snapshot
-from chemsearch.query.compiling import compile_query
-from chemsearch.query.patterns import IGNORABLE, Pattern, ignored
+from chemsearch.query.patterns import IGNORABLE, Pattern
 from chemsearch.query.predicates import Query
 from chemsearch.query.wording import atom_words, listed, query_lines
 from chemsearch.runtime.deadline import Deadline
@@ -20,6 +19,7 @@ from chemsearch.search.conditions import Contains, Scope
 from chemsearch.search.finding import find
 from chemsearch.search.matching import UNDRAWN, mappings_at
 from chemsearch.search.misses import Diagnosis, Fit
+from chemsearch.search.near_misses import meaning, with_more_ignored
 from chemsearch.search.question import question_of
 
 _PATIENCE = 30.0  # seconds for each step in explaining one molecule, or a lack of hits
@@ -69,8 +69,8 @@ def _understanding(pattern: Pattern) -> list[str]:
         lines.append(f"Drawn hydrogens ({drawn}) are counted on their neighbours.")
     if len(pattern.forms) > 1:
         lines.append(
-            f"That is the first of {len(pattern.forms)} forms (tautomers, link counts or "
-            "attachment points). A hit has any of them."
+            f"That is the first of {len(pattern.forms)} forms (such as tautomers, or rings "
+            "read as aromatic and as not). A hit has any of them."
         )
     if pattern.left_to_rdkit:
         lines.append(
@@ -138,14 +138,10 @@ def _looser_patterns(pattern: Pattern) -> Iterator[Pattern]:
 
 def _loosened(pattern: Pattern, more: Iterable[str]) -> Pattern | None:
     try:
-        looser = compile_query(pattern.language, pattern.source, ignored([*pattern.ignore, *more]))
+        looser = with_more_ignored(pattern, more)
     except ChemsearchError:  # RDKit's matcher cannot follow every word
         return None
-    return None if _meaning(looser) == _meaning(pattern) else looser
-
-
-def _meaning(pattern: Pattern) -> frozenset[Query]:
-    return frozenset(form.query for form in pattern.forms)
+    return None if meaning(looser) == meaning(pattern) else looser
 
 
 def _matches(pattern: Pattern, alone: Snapshot) -> Fit:
@@ -170,8 +166,11 @@ def _cause(pattern: Pattern, alone: Snapshot, mol: Chem.Mol) -> Fit:
         if len(find(alone, Contains(looser), deadline=deadline).positions):
             words = looser.ignore
             new = [word for word in words if word not in pattern.ignore]
-            verb = "is" if new == ["stereo"] else "are"
+            verb = "is" if new in (["stereo"], ["aromaticity"]) else "are"
             line = f"It matches if {' and '.join(new)} {verb} ignored: --ignore {','.join(words)}"
+            if new == ["aromaticity"]:
+                miss = diagnosis.miss()
+                return miss._replace(lines=[*miss.lines, line])
             match = _matches(looser, alone)
             # With link nodes the match may be that of another form, which has other atoms.
             blamed = diagnosis.blamed(match.mapping) if len(pattern.forms) == 1 else []

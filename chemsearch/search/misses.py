@@ -12,6 +12,9 @@ from chemsearch.query.logic import constant, only_value, rewritten, without_atom
 from chemsearch.query.patterns import Form
 from chemsearch.query.predicates import (
     ANY_BOND,
+    AROMATIC,
+    DOUBLE,
+    SINGLE,
     AllOf,
     Bond,
     Predicate,
@@ -20,7 +23,6 @@ from chemsearch.query.predicates import (
     Range,
     Recursive,
 )
-from chemsearch.query.rdkit_trees import AROMATIC, DOUBLE, SINGLE
 from chemsearch.query.wording import atom_words, bond_words, listed
 from chemsearch.runtime.deadline import Deadline
 from chemsearch.substructure.substructure_index import SubstructureIndex

@@ -10,7 +10,8 @@ from chemsearch.chem import labels
 from chemsearch.chem.labels import Order
 from chemsearch.graph.fast_on import include_neighbourhoods
 from chemsearch.query.predicates import (
-    RING_BOND,
+    ANY_BOND,
+    CHAIN_BOND,
     AllOf,
     Bond,
     Not,
@@ -19,6 +20,7 @@ from chemsearch.query.predicates import (
     Range,
     Recursive,
     bonds_of_order,
+    topology,
 )
 from chemsearch.runtime.bits import BIT_MASK, WORD_BITS, WORD_SHIFT, count_bits, lowest_bit
 from chemsearch.runtime.compiling import bare_step, kernel
@@ -55,13 +57,16 @@ class BitMatrix:
     """
 
     def __init__(self, query: Query, cache: DlnCache) -> None:
+        if cache.has_unspecified_bonds and query.fits_unspecified_bonds:
+            query = query._replace(bonds=tuple(map(_or_unspecified, query.bonds)))
         self.query, self.cache = query, cache
         self.nested: dict[Recursive, BitMatrix] = {}
         self._bounds: dict[Predicate, tuple[np.ndarray, np.ndarray]] = {}
         self.allowed = allowed = np.array([self.bounds(atom)[0] for atom in query.atoms])
         for element in query.stereo:
-            allowed[element.atom] &= cache.with_stereo(element.geometry)
-            if element.geometry in (labels.DOUBLE_BOND, labels.ATROPISOMER):
+            if element.geometry != labels.DOUBLE_BOND:  # whose geometry may be implied
+                allowed[element.atom] &= cache.with_stereo(element.geometry)
+            if element.geometry == labels.ATROPISOMER:
                 allowed[element.other] &= cache.with_stereo(element.geometry)
         word, bit = divmod(cache.hydrogen_class, WORD_BITS)
         self.sites = sites = [at for at in query.hydrogen_sites if (allowed[at, word] >> bit) & 1]
@@ -94,7 +99,17 @@ class BitMatrix:
     @property
     def is_plain(self) -> bool:
         """Whether classes and bond kinds alone decide a match."""
-        return not (self.nested or self.query.stereo or self.sites)
+        return not (self.nested or self.query.stereo or self.sites or self.needs_kekule_form)
+
+    @cached_property
+    def needs_kekule_form(self) -> bool:
+        return any(bond.kinds > ANY_BOND for bond in self.query.bonds)
+
+    @property
+    def has_geometry(self) -> bool:
+        """Whether it, or a query within it, asks for the cis or trans of a double bond."""
+        own = (element.geometry == labels.DOUBLE_BOND for element in self.query.stereo)
+        return any(own) or any(matrix.has_geometry for matrix in self.nested.values())
 
     @property
     def is_decided_by_class(self) -> bool:
@@ -148,6 +163,11 @@ class BitMatrix:
         return possible, reduce(join, (part[1] for part in parts), unit)
 
 
+def _or_unspecified(bond: Bond) -> Bond:
+    unspecified = bonds_of_order(Order.UNSPECIFIED) & topology(bond.kinds)
+    return bond._replace(kinds=bond.kinds | unspecified)
+
+
 def _asks_only_for_a_label(predicate: Predicate) -> bool:
     """Tell whether a neighbour's class knows all that the predicate asks about an atom."""
     if isinstance(predicate, Range):
@@ -185,7 +205,7 @@ def _connect(bonds: np.ndarray, graph: QueryGraph) -> None:
         begin, end = bonds[bond], bonds[bond + 1]
         edge_start[begin] += 1
         edge_start[end] += 1
-        if bonds[bond + 2] >> ORDINARY_KINDS:
+        if (bonds[bond + 2] & ANY_BOND) >> ORDINARY_KINDS:
             continue
         atom, above, via = end, -1, -1
         while atom >= 0:  # make ``end`` the root of its tree
@@ -198,9 +218,9 @@ def _connect(bonds: np.ndarray, graph: QueryGraph) -> None:
         if root != end:
             parent[end], parent_bond[end] = begin, bond
             continue
-        bonds[bond + 2] &= RING_BOND
+        bonds[bond + 2] &= ~CHAIN_BOND
         while begin != end:
-            bonds[parent_bond[begin] + 2] &= RING_BOND
+            bonds[parent_bond[begin] + 2] &= ~CHAIN_BOND
             begin = parent[begin]
 
     for atom in range(atoms):

@@ -65,6 +65,7 @@ class DlnCache:
             np.append(stored.neighbour_start, len(stored.neighbour_labels) + 1),
             np.append(stored.neighbour_labels, _CARBON_NEIGHBOUR),
         )
+        self.label = classes.labels[:, 0]
         self.size = len(classes.labels)
         self.everything = bitmap_of(np.ones(self.size, bool))
         self.nothing = np.zeros_like(self.everything)
@@ -82,6 +83,8 @@ class DlnCache:
             column,
             run_end,
         )
+        orders = self.tables.bond_kind >> labels.ORDER_SHIFT
+        self.has_unspecified_bonds = bool((orders == labels.Order.UNSPECIFIED).any())
         self.where = lru_cache(maxsize=4096)(self._where)
         self.with_stereo = lru_cache(maxsize=None)(self._with_stereo)
 

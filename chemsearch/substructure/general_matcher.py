@@ -1,6 +1,7 @@
 """Driving the general matcher over a batch: implicit hydrogens, recursion, pauses and symmetry."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from chemsearch.substructure.backtracking_general import (
     match_general,
 )
 from chemsearch.substructure.bit_matrix import BitMatrix
+from chemsearch.substructure.implied_geometry import with_implied_geometry
+from chemsearch.substructure.kekule_forms import KekuleForms, needed_orders
 from chemsearch.substructure.matching_order import matching_order_of
 from chemsearch.substructure.packed import PackedGraphs, class_graphs, stereo_of
 from chemsearch.substructure.stereo_checks import stereo_checks
@@ -37,7 +40,10 @@ class GeneralMatcher:
     ) -> None:
         self._matrix, self._deadline = matrix, deadline
         graphs = class_graphs(packed, rows, matrix.needs_hydrogens)
-        self._targets = Targets(graphs, *stereo_of(packed, rows))
+        stereo = stereo_of(packed, rows)
+        if matrix.has_geometry:
+            stereo = with_implied_geometry(graphs, *stereo)
+        self._targets = Targets(graphs, *stereo)
         self._tasks = Tasks(
             np.arange(len(rows)), np.full(len(rows), NONE), np.zeros(len(rows), bool)
         )
@@ -68,7 +74,11 @@ class GeneralMatcher:
             written, _ = match_general(
                 targets, self._tasks, allowed, order, checks, state, WORK_PER_CALL, room
             )
-            owners, matches = room[:written, 0], room[:written, 1:]
+            room = room[:written]
+            if matrix.needs_kekule_form:
+                every = self._tasks.molecule, room, np.empty(0, bool)
+                room = room[self._kekule_forms.fitting(needed_orders(matrix.query), *every)]
+            owners, matches = room[:, 0], room[:, 1:]
             if matrix.sites:
                 vertices = graphs.vertex_start[owners, None] + matches
                 is_added = graphs.vertex_label[vertices] == matrix.cache.hydrogen_class
@@ -82,6 +92,12 @@ class GeneralMatcher:
             if limit is not None and len(seen) >= limit and state.place[TASK] == current:
                 state.place[TASK], state.place[DEPTH] = current + 1, NONE
 
+    @cached_property
+    def _kekule_forms(self) -> KekuleForms:
+        graphs = self._targets.graphs
+        atom_labels = self._matrix.cache.label[graphs.vertex_label]
+        return KekuleForms(graphs._replace(vertex_label=atom_labels))
+
     def _has_work(self, state: Backtracking, tasks: Tasks) -> bool:
         if state.place[TASK] == len(tasks.found):
             return False
@@ -93,11 +109,21 @@ class GeneralMatcher:
         order = matching_order_of(matrix.graph, cost, first)
         checks = stereo_checks(matrix.query, order)
         state = backtracking_general.start(targets, len(allowed), len(checks))
-        no_room = np.empty((0, 1), np.int64)
+        # With Kekule orders to check, the first embedding is not enough.
+        rows = _EMBEDDINGS_PER_CALL if matrix.needs_kekule_form else 0
+        room = np.empty((rows, 1 + len(allowed)), np.int64)
+        tried = tasks._replace(found=np.zeros_like(tasks.found)) if rows else tasks
 
         def run(budget: int) -> None:
-            _, spent = match_general(targets, tasks, allowed, order, checks, state, budget, no_room)
+            written, spent = match_general(
+                targets, tried, allowed, order, checks, state, budget, room
+            )
             self.steps += spent
+            if written:
+                found = tasks.molecule, room[:written], tasks.found
+                self._kekule_forms.fitting(needed_orders(matrix.query), *found)
+                if state.place[TASK] < len(tasks.found) and tasks.found[state.place[TASK]]:
+                    state.place[TASK], state.place[DEPTH] = state.place[TASK] + 1, NONE
 
         run(min(_STEPS_WORTH_SYMMETRY + _USUAL_STEPS * len(tasks.found), WORK_PER_CALL))
         if self._has_work(state, tasks):

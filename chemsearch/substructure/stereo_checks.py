@@ -62,16 +62,17 @@ def stereo_holds(
     if checks[index, OTHER] >= 0:
         other = image[checks[index, OTHER]]
     low, high = (centre, -1) if other < 0 else (min(centre, other), max(centre, other))
-    inverted, group = -1, 0
+    inverted, group, is_both = -1, 0, False
     for element in elements:
         if element.atom == low and element.geometry == geometry:
             if other < 0 or element.other == high:
                 inverted, group = element.parity ^ (parity & 1), element.group
+                is_both = element.parity == EITHER_PARITY
     outcomes[index, MET_GROUP] = outcomes[index, INVERTED] = 0
     wanted = checks[index, GROUP]
     if inverted < 0 or (wanted > 0 and group <= 0) or (wanted < 0 and group == 0):
         return False
-    if parity == EITHER_PARITY:
+    if parity == EITHER_PARITY or is_both:
         return True
 
     inverted ^= _parity_of_mapping(checks, index, image, graphs, first, centre, other)

@@ -56,7 +56,7 @@ def test_hits_without_a_query_or_a_molecule(drugs):
 
 def test_groups_show_their_members_and_differences(drugs):
     page = shown(drugs.duplicates(ignore=["salts"]))
-    assert "8 groups of duplicates" in page.text and "first 6 of 8" in page.text
+    assert "9 groups of duplicates" in page.text and "first 6 of 9" in page.text
     assert "naproxen sodium" in page.text and "dropped: salt form" in page.text
     assert coloured(page, FAULT)[:6] == [False] * 5 + [True]
 

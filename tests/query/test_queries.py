@@ -1,5 +1,8 @@
 """What each kind of query means, and how a bad one is refused."""
 
+import re
+
+import numpy as np
 import pytest
 from rdkit import Chem, rdBase
 from rdkit.Chem import rdqueries
@@ -105,6 +108,114 @@ def test_drawings(query, hits, misses):
     assert not check("molfile", query, hits, misses).left_to_rdkit
 
 
+def ring(*orders):
+    return [(n, n % len(orders) + 1, *np.atleast_1d(order)) for n, order in enumerate(orders, 1)]
+
+
+@pytest.mark.parametrize(
+    ("query", "hits", "misses"),
+    [
+        (molfile("SCCCC", ring(1, 8, 1, 2, 1)), "c1ccsc1;C1CC=CS1", "C1CCCS1"),
+        (molfile("SCCCC", ring(5, 2, 1, 2, 1)), "c1ccsc1;O=S1(=O)C=CC=C1", "C1CC=CS1"),
+        (molfile("NCCCCC", ring((1, 1), 2, 1, 2, 1, 2)), "c1ccc2ncccc2c1", "C1C=CC=NC1"),
+        (molfile("ACCCC", ring(1, 2, 1, 2, 1)), "C1C=CC=C1;c1ccoc1", "C1CC=CC1"),
+        (
+            molfile("LCCCC", ring(1, 2, 1, 2, 1), "M  ALS   1  2 F C   O"),
+            "C1C=CC=C1;c1ccoc1",
+            "c1ccsc1",
+        ),
+        (molfile("CCCCCC", ring(1, 2, 1, 2, 1, 2), "M  SUB  1   1   3"), "Cc1ccccc1", "c1ccccc1"),
+        (
+            molfile("NCCCCCA", [*ring(1, 1, 2, 1, 2, 1), (2, 7, 2)]),
+            "O=c1cccc[nH]1;C=C1C=CC=CN1",
+            "Oc1ccccn1",
+        ),
+    ],
+    ids=lambda value: "" if "\n" in value else value,
+)
+def test_a_loosened_ring_is_read_as_aromatic_and_as_not(query, hits, misses):
+    assert check("molfile", query, hits, misses).warnings == ()
+    check("mol", Chem.MolFromMolBlock(query.replace("\nM  END", "   \nM  END")), hits, misses)
+
+
+@pytest.mark.parametrize("symbol", ["P", "[N,P]", "Q"])
+def test_a_drawn_valence_is_required(symbol):
+    text = Chem.MolToV3KMolBlock(Chem.MolFromSmiles("CP(C)C"))
+    query = re.sub(r"(?m)^(M  V30 2) P (.*)", rf"\1 {symbol} \2 VAL=3", text)
+    check("molfile", query, "CP(C)C", "CP(C)(C)=O;C[P+](C)(C)C")
+
+
+def test_a_valence_in_a_v2000_drawing_counts_hydrogens_too():
+    lines = molfile("CS", CHAIN).split("\n")
+    lines[5] = lines[5][:48] + "  2" + lines[5][51:]
+    for language, query in (
+        ("molfile", "\n".join(lines)),
+        ("mol", Chem.MolFromMolBlock("\n".join(lines))),
+    ):
+        check(language, query, "CS;CSC", "CS(C)=O")
+
+
+@pytest.mark.parametrize(
+    ("language", "query", "hits", "misses"),
+    [
+        ("smiles", "C/C=C\\O", "C1C=COC1;C1CCCC=CO1;CC(C)=CO", "C1CCCCC=CO1;CC=CO"),
+        ("smiles", "N/C=C/C=O", "NC1=CC(=O)CC1;NC(N)=CC=O", "NC1=C(C=O)CCC1;NC(O)=CC=O"),
+        ("smiles", "C/C=C/Cl", "ClC=C1CCCC1;CCC(CC)=CCl", "ClC=C1CCCCC1C;CCC(CO)=CCl"),
+        ("smarts", "[$(C/C=C\\C)]O", "OC1C=CCC1", "OCC=CC"),
+        ("smarts", "[#1]/C=C/Cl", "C=CCl", "CC=CCl"),
+        ("smiles", "[H]/N=C(/C)O", "N=C(C)O;[H]/N=C(\\C)O", "CN=C(C)O"),
+        ("smiles", "O/N=C/C", "O/N=C/C", "O/N=C\\C;ON=CC"),
+        (
+            "molfile",
+            molfile("CCNO", [*CHAIN, (2, 3, 2), (3, 4, 1)]),
+            "ON=CC;O/N=C/C;O/N=C\\C",
+            "ONCC",
+        ),
+        ("molfile", molfile("CCCO", [*CHAIN, (2, 3, 2), (3, 4, 1)]), "O/C=C/C", "O/C=C\\C;OC=CC"),
+    ],
+    ids=lambda value: "" if "\n" in value else value,
+)
+def test_geometry_that_needs_no_mark(language, query, hits, misses):
+    check(language, query, hits, misses)
+
+
+@pytest.mark.parametrize(
+    ("language", "query", "hits", "misses"),
+    [
+        ("smiles", "CN(C)[Pd]", "CN(C)[Pd];C[N](C)(C)[Pd]", "CN(C)C.[Pd];CN(C)<-[Pd]"),
+        ("smiles", "C[N](C)(C)[Pd]", "C[N](C)(C)[Pd];C[N+](C)(C)[Pd-]", "CN(C)[Pd]"),
+        ("smiles", "*N(C)C", "[Cu][NH](C)C;CN(C)C", "CNC"),
+        ("smiles", "C1CN[Ni]N1", "C1C[NH2][Ni][NH2]1", "NCCN[Ni]"),
+        ("smarts", "[Pd,Pt]-[#7]", "[NH3][Pt]", "[NH3][Cu]"),
+        ("smarts", "[N;!$(N[Pt])]", "N", "[NH3][Pt]"),
+        ("smarts", "N-*", "NC", "[NH3][Pt]"),
+        ("smarts", "O1CCO->[Zn]<-1", "O1CCO->[Zn]<-1", "O1CCO[Zn]1"),
+        ("smarts", "[Zn]1<-OCCO->1", "O1CCO->[Zn]<-1", "O1CCO<-[Zn]->1"),
+        ("smiles", "OC=O", "O~C=O;OC~O", "OCO"),
+        ("smarts", "OC=O", "OC=O", "O~C=O"),
+    ],
+)
+def test_bonds_to_metals_and_of_no_order(language, query, hits, misses):
+    check(language, query, hits, misses)
+
+
+@pytest.mark.parametrize("label", ["ALK", "Ar", "Boc"])
+def test_an_abbreviation_in_place_of_atoms_is_refused(label):
+    group = ["M  STY  1   1 SUP", "M  SAL   1  1   1"]
+    check("molfile", molfile("CCO", PAIR, *group, "M  SMT   1 Me"), "CCO", "CO")
+    with pytest.raises(ChemsearchError, match=f"the abbreviation '{label}'"):
+        compile_query("molfile", molfile("CCO", PAIR, *group, f"M  SMT   1 {label}"))
+
+
+def test_a_wedge_is_required_unless_a_list_allows_two_like_groups():
+    text = Chem.MolToV3KMolBlock(Chem.MolFromSmiles("F[C@H](C)N"))
+    one, other = "F[C@H](C)N", "F[C@@H](C)N"
+    for symbol in "[F,Cl]", "R":
+        assert not check("molfile", text.replace(" F ", f" {symbol} "), one, other).warnings
+    loose = check("molfile", text.replace(" F ", " [F,C] "), f"{one};{other};CC(C)N", "CCN")
+    assert "wedge at atom 2 is not required" in loose.warnings[0]
+
+
 def test_enhanced_stereo_in_a_drawing():
     drawn = Chem.MolToV3KMolBlock(Chem.MolFromSmiles("C[C@H](N)[C@H](C)O |&1:1,3|"))
     hits = "C[C@@H](N)[C@@H](C)O |&1:1,3|"
@@ -153,6 +264,35 @@ def test_what_the_index_lacks_is_left_to_rdkit():
         ("smarts", "[NX4H3+]C", "charges", "CN;C[NH3+]", "CNC"),
         ("smiles", "[13CH3]O", "isotopes", "CO;[14CH3]O", "CN"),
         ("smiles", "[2H]C(C)=O", "isotopes", "CC=O;[3H]C(C)=O", "CC(C)=O"),
+        ("smiles", "CS(=O)C", "charges", "CS(C)=O;C[S+](C)[O-]", "CSO;CS(C)O"),
+        ("smiles", "C[P+](C)(C)[S-]", "charges", "CP(C)(C)=S", "CP(C)(C)=O"),
+        ("smiles", "CS(=O)=O", "charges", "C[S+2](C)([O-])[O-]", "CS(=O)[O-]"),
+        ("smarts", "O=n1ccccc1", "charges", "[O-][n+]1ccccc1", "O[n+]1ccccc1"),
+        ("smiles", "CN=O", "charges", "CN=O", "C[N+](C)(C)[O-]"),
+        ("smiles", "[13CH3][C@H](C)O", "isotopes", "CC(C)O", "CCO"),
+        ("smiles", "[2H]C([2H])([2H])[S@](C)=O", "isotopes", "[H]CS(C)=O", "CSC"),
+        ("smiles", "[2H]/C=C/Cl", "isotopes", "C=CCl;CC=CCl", "CCCl"),
+        ("smiles", "[2H][C@](C)(N)O", "isotopes", "[H][C@](C)(N)O", "[H][C@@](C)(N)O;CC(N)O"),
+        ("smiles", "[13CH3][C@H](N)CO", "isotopes", "C[C@H](N)CO", "C[C@@H](N)CO;CC(N)CO"),
+        (
+            "smiles",
+            "C[C@H](F)C(C)=O",
+            "tautomers",
+            "C[C@H](F)C(O)=C;CC(F)=C(C)O",
+            "C[C@@H](F)C(C)=O",
+        ),
+        ("smiles", "C/C=C/C(C)=O", "tautomers", "C/C=C/C(O)=C", "C/C=C\\C(C)=O"),
+        ("smiles", "[H]Oc1ccccn1", "tautomers", "O=c1cccc[nH]1", "COc1ccccn1;O=c1ccccn1C"),
+        ("smiles", "[H]NC(C)=O", "tautomers", "CNC(C)=O;CN=C(C)O", "CN(C)C(C)=O;CN=C(C)OC"),
+        ("smarts", "[nH]1cncc1C", "tautomers", "Cc1c[nH]cn1", "Cc1cn(C)cn1;Cc1cncn1C"),
+        ("smarts", "C1=CC=CN1", "aromaticity", "Cn1cccc1;c1ccc2[nH]ccc2c1", "C1=CCCN1"),
+        ("smarts", "C1CCCCC1", "aromaticity", "C1CCCCC1", "c1ccccc1"),
+        ("smarts", "[C;!$(C=O)]N", "aromaticity", "CN;Nc1ccccc1", "NC=O"),
+        ("smarts", "[!C]O", "aromaticity", "Oc1ccccc1", "CO"),
+        ("smarts", "[$(C=N)]Cl", "aromaticity", "Clc1ccccn1", "Clc1ccc[nH]1"),
+        ("smiles", "C=CC=CC=C", "aromaticity", "c1ccccc1", "c1ccoc1"),
+        ("smiles", "c1ccsc1", "aromaticity", "c1ccsc1;O=S1(=O)C=CC=C1", "C1C=CCS1"),
+        ("smiles", "CC(C)=C(C)C", "aromaticity", "c1ccc2ccccc2c1", "c1ccc2cocc2c1"),
         ("smarts", "[$(C/C=C/O)]", "stereo", "C/C=C\\O;CC=CO", "CCCO"),
         ("smarts", "O=[CH]C", "tautomers", "CC=O;C=CO", "CC(C)=O;C=C(C)O"),
         ("smiles", "CC(C)=O", "tautomers", "CC(C)=O;C=C(C)O", "CC(C)O"),
@@ -215,6 +355,21 @@ def test_a_syntax_error_shows_its_place():
     [
         ({"smarts": "C1=CC=CN1"}, "aromatic in every molecule"),
         ({"smarts": "CN(=O)=O"}, "nitro"),
+        ({"smarts": "c1ccc2c(c1)NC(=O)N2"}, "partly as not aromatic.*--ignore aromaticity"),
+        ({"smarts": "c1ccc2c(c1)Oc1ccccc12"}, "partly as not aromatic"),
+        ({"smarts": "C=N#N"}, "five bonds"),
+        ({"smarts": "O=n1ccccc1"}, "N-oxides"),
+        ({"smarts": "OCl(=O)(=O)=O"}, "perchlorate"),
+        ({"smarts": "c[NO2]"}, "atom 1 .*Brackets hold one atom"),
+        ({"smarts": "C[OH]C(=O)[CH3]C"}, "atom 4 .*no atom with its bonds"),
+        ({"smarts": "[N;H1;H2]"}, "no atom"),
+        ({"smarts": "C[CX2](C)C"}, "no atom"),
+        ({"smarts": "[F;a]"}, "no atom"),
+        ({"smarts": "C-=C"}, "two orders at once"),
+        ({"smarts": "[R2]C(=O)N"}, "for any substituent write"),
+        ({"smarts": "N[Ar]"}, "argon"),
+        ({"query": "CO[Ac]"}, "actinium"),
+        ({"query": "C[NH2]"}, r"\[NH2] does not require its hydrogen"),
         ({"smarts": "C[H,F]"}, "write #1"),
         ({"query": "CC=[C@]=CC"}, "allene"),
         ({"query": "CC O"}, "taken as its name"),
@@ -234,6 +389,31 @@ def test_likely_mistakes_warn_the_caller(query, message):
 )
 def test_rings_that_are_not_aromatic_get_no_warning(smarts):
     assert compile_query("smarts", smarts).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("language", "query", "ignore"),
+    [
+        ("smarts", "C1=CC=CN1", "aromaticity"),
+        ("smarts", "CN(=O)=O", "charges"),
+        ("smarts", "c1ccc2c(c1)CCN2", ""),
+        ("smarts", "[NH4+].[OH3+].[CH4].C[R1]C.[R0]N.[C,N;H1,H2].[n;k5;k6]", ""),
+        ("smarts", "C[N+](=O)[O-].O=c1cccc[nH]1.[O-][n+]1ccccc1", ""),
+        ("smiles", "c1cc[nH]c1.C[NH3+].C[C@H](N)O.[13CH4]", ""),
+    ],
+)
+def test_what_will_match_gets_no_warning(language, query, ignore):
+    assert compile_query(language, query, tuple(ignore.split())).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "hit"), [("[Ar]C#N", "N#Cc1ccco1"), ("[R1]C(=O)O[R2]", "COC(C)=O")]
+)
+def test_the_advice_on_a_group_name_in_a_smiles_works(text, hit):
+    with pytest.raises(ChemsearchError) as raised:
+        compile_query("smiles", text)
+    advised = re.findall(r"'([^']*)'", str(raised.value))[-1]
+    check("smarts" if "SMARTS" in str(raised.value) else "smiles", advised, hit, "C")
 
 
 def test_a_pyrrole_without_its_hydrogen_is_told_the_remedy():

@@ -1,4 +1,4 @@
-"""RDKit's matcher, made to follow the manual's rules on hydrogens, stars and radicals.
+"""RDKit's matcher, made to follow the manual's rules on hydrogens, stars, radicals and geometry.
 
 It shares no code with the package. A query that names hydrogen is matched against molecules
 whose hydrogens were all added as atoms. Those are marked by a hybridisation that no real hydrogen
@@ -6,11 +6,13 @@ has, and every query atom that does not name hydrogen is told to keep off them.
 """
 
 import re
-from typing import NamedTuple
 
 from rdkit import Chem
+from rdkit.Chem import rdqueries
 
 NOT_ADDED = "!#1,!^5"
+
+_METAL = rdqueries.MAtomQueryAtom()
 
 PARAMETERS = Chem.SubstructMatchParameters()
 PARAMETERS.useChirality = True
@@ -18,16 +20,49 @@ PARAMETERS.useEnhancedStereo = True
 PARAMETERS.maxMatches = PARAMETERS.maxRecursiveMatches = 10**6
 
 
-class Reference(NamedTuple):
-    query: Chem.Mol
-    needs_hydrogens: bool
+class Reference:
+    def __init__(self, query, needs_hydrogens):
+        self.query, self.needs_hydrogens = Chem.Mol(query), needs_hydrogens
+        for bond in self.query.GetBonds():
+            for end in bond.GetBeginAtom(), bond.GetEndAtom():
+                heavy = [far for far in end.GetNeighbors() if far.GetAtomicNum() != 1]
+                if end.GetAtomicNum() == 7 and len(heavy) == 1:
+                    bond.SetStereo(Chem.BondStereo.STEREONONE)
+        self.has_geometry = any(bond.GetStereo() for bond in self.query.GetBonds())
 
     def hits(self, mols, mols_with_hydrogens):
         targets = mols_with_hydrogens if self.needs_hydrogens else mols
         return [row for row, mol in enumerate(targets) if self.fits(mol)]
 
     def fits(self, target):
+        if self.has_geometry:
+            target = with_implied_geometry(target)
         return target.HasSubstructMatch(self.query, PARAMETERS)
+
+
+def with_implied_geometry(mol):
+    """Mark small rings cis. So too an end with like groups, as the other group is then trans."""
+    mol = Chem.Mol(mol)
+    ranks = Chem.CanonicalRankAtoms(mol, breakTies=False, includeChirality=False)
+    for bond in mol.GetBonds():
+        if (
+            bond.GetBondType() != Chem.BondType.DOUBLE
+            or bond.GetStereo() > Chem.BondStereo.STEREOANY
+        ):
+            continue
+        ends = bond.GetBeginAtom(), bond.GetEndAtom()
+        own = {atom.GetIdx() for atom in ends}
+        sides = [
+            [far.GetIdx() for far in end.GetNeighbors() if far.GetIdx() not in own] for end in ends
+        ]
+        rings = [ring for ring in mol.GetRingInfo().AtomRings() if own <= {*ring} and len(ring) < 8]
+        if rings:
+            sides = [[far for far in side if far in min(rings, key=len)] for side in sides]
+        is_symmetric = any(len(side) == 2 and ranks[side[0]] == ranks[side[1]] for side in sides)
+        if all(sides) and (rings or is_symmetric):
+            bond.SetStereoAtoms(sides[0][0], sides[1][0])
+            bond.SetStereo(Chem.BondStereo.STEREOCIS)
+    return mol
 
 
 def with_hydrogens(mol):
@@ -56,6 +91,24 @@ def reference(language, text):
         if not atom.GetAtomicNum() and not atom.HasQuery():
             mol.ReplaceAtom(atom.GetIdx(), Chem.AtomFromSmarts("*"))
     return _drawn_reference(mol)
+
+
+def most_that_departures_find(language, text):
+    """Return a query that finds all that the departures on metals and on drawings may add."""
+    asked = reference(language, text)
+    mol = Chem.RWMol(asked.query)
+    Chem.FastFindRings(mol)
+    is_loose = language == "molfile" and Chem.MolFromMolBlock(text, sanitize=False).HasQuery()
+    is_loose |= language == "molfile" and "R#" in text
+    metal = Chem.AtomFromSmarts("[#78]")
+    for bond in list(mol.GetBonds()):
+        ends = bond.GetBeginAtom(), bond.GetEndAtom()
+        if language == "molfile" and (is_loose or any(end.GetAtomicNum() == 7 for end in ends)):
+            bond.SetStereo(Chem.BondStereo.STEREONONE)
+        has_metal = any(end.Match(metal) or _METAL.Match(end) for end in ends)
+        if has_metal or (is_loose and bond.IsInRing()):
+            mol.ReplaceBond(bond.GetIdx(), Chem.BondFromSmarts("~"))
+    return Reference(mol, asked.needs_hydrogens)
 
 
 def _despite_its_valences(molfile):

@@ -1,0 +1,185 @@
+"""The rings of a query, read as aromatic and as not.
+
+RDKit judges a ring with a query atom or bond once, though its *plain readings* may differ: with
+[C,N] in it, a ring is cyclopentadiene or pyrrole. Each verdict gives a form of the query.
+"""
+
+from collections.abc import Iterator
+from itertools import product
+from math import prod
+
+from rdkit import Chem
+
+from chemsearch.chem.guarding import SAFE_ATOMS, SAFE_RINGS
+from chemsearch.chem.parsing import RDKIT_ERRORS
+from chemsearch.chem.stereo_elements import bonds_of
+from chemsearch.chem.walking import edges_on_cycles
+from chemsearch.query.logic import may_hold, only_value
+from chemsearch.query.predicates import (
+    AROMATIC,
+    Predicate,
+    Query,
+    neighbours_of,
+    topology,
+)
+from chemsearch.query.rdkit_trees import kinds_of_type
+from chemsearch.query.translating import WRITTEN_AS
+
+_MOST_READINGS = 512  # of one ring system
+_MOST_VERDICTS = 64  # on all of them together
+_CARBON, _HETEROATOMS = 6, (7, 8, 16, 34, 15, 52, 5, 14)
+_TYPE = Chem.BondType
+_DRAWN_TYPES = {1: _TYPE.SINGLE, 2: _TYPE.DOUBLE, 3: _TYPE.TRIPLE, 4: _TYPE.AROMATIC}
+
+Verdict = tuple[tuple[int, int], ...]  # the number and the kinds of each bond in a ring system
+
+
+def aromatic_readings(mol: Chem.Mol, drawn: Query) -> list[Query]:
+    """Return a drawing's query for each way in which its rings can be read, and as it is."""
+    if not mol.HasQuery() or _is_too_large(drawn):
+        return [drawn]
+    bonds = bonds_of(mol)
+    choices = [_RingSystem(mol, bonds, drawn, ring).verdicts() for ring in _ring_systems(drawn)]
+    if prod(map(len, choices)) > _MOST_VERDICTS:
+        choices = [[_any_of(verdicts)] for verdicts in choices]
+    readings = [_with_kinds(drawn, dict(sum(chosen, ()))) for chosen in product(*choices)]
+    return list(dict.fromkeys([*readings, drawn]))
+
+
+def kekule_reading(mol: Chem.Mol, drawn: Query) -> Query:
+    """Spell out the rings that a molecule may hold without their aromaticity, as a sulfone does.
+
+    A ring such as benzene or pyridine is aromatic wherever it occurs, so it stays as it is.
+    """
+    if _is_too_large(drawn):
+        return drawn
+    try:
+        Chem.Kekulize(kekule := Chem.Mol(mol))
+    except RDKIT_ERRORS:
+        return drawn
+    bonds, kept = bonds_of(kekule), set[int]()
+    for ring in kekule.GetRingInfo().BondRings():
+        if len(ring) == 6 and sum(bonds[at].GetBondType() == _TYPE.DOUBLE for at in ring) == 3:
+            kept.update(ring)
+    spelled = {
+        number: kinds_of_type(bond.GetBondType())
+        for number, bond in enumerate(bonds)
+        if drawn.bonds[number].kinds == AROMATIC and not bond.HasQuery() and number not in kept
+    }
+    return _with_kinds(drawn, spelled)
+
+
+def _is_too_large(query: Query) -> bool:
+    return len(query.atoms) > SAFE_ATOMS or len(query.bonds) - len(query.atoms) >= SAFE_RINGS
+
+
+def _with_kinds(query: Query, kinds: dict[int, int]) -> Query:
+    bonds = [bond._replace(kinds=kinds.get(at, bond.kinds)) for at, bond in enumerate(query.bonds)]
+    aromatic = {frozenset(bonds[at][:2]) for at in kinds if kinds[at] & AROMATIC}
+    stereo = tuple(row for row in query.stereo if frozenset(row[:2]) not in aromatic)
+    return query._replace(bonds=tuple(bonds), stereo=stereo)
+
+
+def _any_of(verdicts: list[Verdict]) -> Verdict:
+    joined: dict[int, int] = {}
+    for number, kinds in (each for verdict in verdicts for each in verdict):
+        joined[number] = joined.get(number, 0) | kinds
+    return tuple(joined.items())
+
+
+def _ring_systems(query: Query) -> Iterator[set[int]]:
+    """Yield the atoms of each set of fused rings."""
+    around = neighbours_of(query)
+    on_cycles = edges_on_cycles(around)
+    left = {atom for atom, _ in on_cycles}
+    while left:
+        system = [min(left)]
+        left.remove(system[0])
+        for atom in system:
+            new = [far for far in around[atom] if far in left and (atom, far) in on_cycles]
+            left.difference_update(new)
+            system += new
+        yield set(system)
+
+
+class _RingSystem:
+    """Some fused rings with the atoms next to them, which is all that aromaticity hangs on."""
+
+    def __init__(self, mol: Chem.Mol, bonds: list[Chem.Bond], drawn: Query, ring: set[int]) -> None:
+        self._bonds, self._drawn = bonds, drawn
+        near = {at: {*bond[:2]} for at, bond in enumerate(drawn.bonds) if ring & {*bond[:2]}}
+        self._in_ring = [at for at, ends in near.items() if ends <= ring]
+        self._types = {at: _types_of(bonds[at], drawn.bonds[at].kinds) for at in near}
+        telling = ring.union(*(near[at] for at in near if self._types[at] != [_TYPE.SINGLE]))
+        atoms = {at: mol.GetAtomWithIdx(at) for ends in near.values() for at in sorted(ends)}
+        self._atoms = {
+            at: _atoms_of(atom, drawn.atoms[at]) if at in telling else [Chem.Atom(0)]
+            for at, atom in atoms.items()
+        }
+        self._is_plain = not any(
+            part.HasQuery() for part in (*atoms.values(), *(bonds[at] for at in near))
+        )
+
+    def verdicts(self) -> list[Verdict]:
+        as_it_is = tuple((at, self._drawn.bonds[at].kinds) for at in self._in_ring)
+        is_free = all(self._bonds[at].HasQuery() and kinds & AROMATIC for at, kinds in as_it_is)
+        if self._is_plain or is_free:
+            return [as_it_is]
+        if prod(map(len, [*self._atoms.values(), *self._types.values()])) > _MOST_READINGS:
+            return [_any_of([self._verdict(set()), self._verdict(set(self._in_ring))])]
+        readings = product(product(*self._atoms.values()), product(*self._types.values()))
+        found = {self._aromatic_bonds(*reading) for reading in readings}
+        ranked = sorted((bonds for bonds in found if bonds is not None), key=sorted)
+        return [self._verdict(bonds) for bonds in sorted(ranked, key=len)[::-1]] or [as_it_is]
+
+    def _aromatic_bonds(
+        self, atoms: tuple[Chem.Atom, ...], types: tuple[Chem.BondType, ...]
+    ) -> frozenset[int] | None:
+        """Return the bonds that are aromatic in one reading, or None if it is no molecule."""
+        built = Chem.RWMol()
+        place = {at: built.AddAtom(atom) for at, atom in zip(self._atoms, atoms, strict=True)}
+        for number, bond_type in zip(self._types, types, strict=True):
+            begin, end, _ = self._drawn.bonds[number]
+            built.AddBond(place[begin], place[end], bond_type)
+        if Chem.SanitizeMol(built, catchErrors=True):
+            return None
+        flags = (bond.GetIsAromatic() for bond in built.GetBonds())
+        return frozenset(at for at, flag in zip(self._types, flags, strict=True) if flag)
+
+    def _verdict(self, aromatic: frozenset[int] | set[int]) -> Verdict:
+        def kinds_at(number: int) -> int:
+            kinds = self._drawn.bonds[number].kinds
+            if not self._bonds[number].HasQuery():
+                return AROMATIC if number in aromatic else kinds_of_type(self._types[number][0])
+            if number not in aromatic or kinds & AROMATIC:
+                return kinds
+            return AROMATIC & topology(kinds)
+
+        return tuple((number, kinds_at(number)) for number in self._in_ring)
+
+
+def _types_of(bond: Chem.Bond, kinds: int) -> list[Chem.BondType]:
+    if not bond.HasQuery():
+        as_drawn = bond.GetIntProp(WRITTEN_AS) if bond.HasProp(WRITTEN_AS) else 0
+        is_changed = bond.GetBondType() == _TYPE.AROMATIC and as_drawn in _DRAWN_TYPES
+        return [_DRAWN_TYPES[as_drawn] if is_changed else bond.GetBondType()]
+    admitted = [each for each in _DRAWN_TYPES.values() if kinds & kinds_of_type(each)]
+    usual = [each for each in admitted if each in (_TYPE.SINGLE, _TYPE.DOUBLE)]
+    return usual or admitted or [_TYPE.SINGLE]
+
+
+def _atoms_of(atom: Chem.Atom, predicate: Predicate) -> list[Chem.Atom]:
+    """Return carbon and one heteroatom, as far as they are allowed. The others behave like it."""
+    if (only := only_value(predicate, "element")) is None:
+        allowed = [
+            each for each in (_CARBON, *_HETEROATOMS) if may_hold(predicate, {"element": each})
+        ]
+        elements = allowed[: 2 if _CARBON in allowed else 1] or [0]
+    else:
+        elements = [only]
+    plain = [Chem.Atom(element) for element in elements]
+    for each in plain:
+        each.SetFormalCharge(atom.GetFormalCharge() or only_value(predicate, "charge") or 0)
+        if not atom.HasQuery():
+            each.SetNumRadicalElectrons(atom.GetNumRadicalElectrons())
+    return plain
