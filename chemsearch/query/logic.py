@@ -28,6 +28,8 @@ NO_ATOM = AnyOf(())
 UNBOUNDED = 2**30
 HYDROGEN = Range("element", 1, 1)
 _MOST_HYDROGENS = 5
+_RARE_BOND = ANY_BOND & ~(SINGLE | DOUBLE | TRIPLE | AROMATIC)
+_LEAST_ORDERS = (_RARE_BOND, 0), (SINGLE | AROMATIC, 1), (DOUBLE, 2), (TRIPLE, 3)
 
 # Gives a test's replacement. The flag is false where an odd number of negations enclose the test.
 Rule = Callable[[Range | Recursive, bool], Predicate]
@@ -161,9 +163,7 @@ def least_valences(query: Query) -> list[int]:
     """Return for each atom the least valence that its bonds leave it."""
     valences = [0] * len(query.atoms)
     for begin, end, kinds in query.bonds:
-        order = 0 if kinds & ~(SINGLE | DOUBLE | TRIPLE | AROMATIC) & ANY_BOND else 1
-        if order and not kinds & (SINGLE | AROMATIC):
-            order = 2 if kinds & DOUBLE else 3
+        order = next((order for admitted, order in _LEAST_ORDERS if kinds & admitted), 0)
         for atom in begin, end:
             valences[atom] += order
     return valences

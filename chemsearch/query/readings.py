@@ -129,20 +129,20 @@ class _RingSystem:
             return [_any_of([self._verdict(set()), self._verdict(set(self._in_ring))])]
         readings = product(product(*self._atoms.values()), product(*self._types.values()))
         found = {self._aromatic_bonds(*reading) for reading in readings}
-        ranked = sorted((bonds for bonds in found if bonds is not None), key=sorted)
-        return [self._verdict(bonds) for bonds in sorted(ranked, key=len)[::-1]] or [as_it_is]
+        ranked = sorted(found, key=lambda bonds: (-len(bonds), sorted(bonds)))
+        return list(map(self._verdict, ranked))
 
     def _aromatic_bonds(
         self, atoms: tuple[Chem.Atom, ...], types: tuple[Chem.BondType, ...]
-    ) -> frozenset[int] | None:
-        """Return the bonds that are aromatic in one reading, or None if it is no molecule."""
+    ) -> frozenset[int]:
+        """Return the bonds that are aromatic in one reading."""
         built = Chem.RWMol()
         place = {at: built.AddAtom(atom) for at, atom in zip(self._atoms, atoms, strict=True)}
         for number, bond_type in zip(self._types, types, strict=True):
             begin, end, _ = self._drawn.bonds[number]
             built.AddBond(place[begin], place[end], bond_type)
         if Chem.SanitizeMol(built, catchErrors=True):
-            return None
+            return frozenset()  # another element may have the valence, as in a sulfone
         flags = (bond.GetIsAromatic() for bond in built.GetBonds())
         return frozenset(at for at, flag in zip(self._types, flags, strict=True) if flag)
 
