@@ -69,8 +69,6 @@ def load_peers(smiles: list[str], saved: Path) -> None:
 
 
 def ask_peer(language: str, text: str) -> bytes:
-    if language == "molfile":  # RDKit needs the blanks that editors trim from an atom list
-        text = re.sub(r"(?m)^M  ALS.*", r"\g<0>   ", text)
     if (asked := query_oracle.reference(language, text)) is None:
         return UNREADABLE
     peer = _peers[asked.needs_hydrogens]

@@ -68,8 +68,8 @@ def search(
     is_limited = len(positions) == limit
     count = None
     if question is not None:
-        every_hit = positions if complete and not is_limited else None
-        count = partial(_near_misses, snapshot, question, every_hit, scope, jobs)
+        hits = len(positions) if complete and not is_limited else None
+        count = partial(_near_misses, snapshot, question, hits, scope, jobs)
     return Hits(
         library,
         positions,
@@ -83,18 +83,18 @@ def search(
 def _near_misses(
     snapshot: Snapshot,
     question: Question,
-    every_hit: np.ndarray | None,
+    hits: int | None,
     within: np.ndarray | None,
     jobs: int | None,
     is_asked: bool,
 ) -> dict[str, int]:
     """Count them here: the cluster that did the search may be gone by now."""
-    if every_hit is None:
+    if hits is None:
         if not is_asked:
             return {}
-        every_hit, _ = find(snapshot, question.condition(), within=within, jobs=jobs)
+        hits = len(find(snapshot, question.condition(), within=within, jobs=jobs).positions)
     counter = NearMisses(question, is_asked=is_asked, jobs=jobs, client=None)
-    counter.add(snapshot, every_hit, within)
+    counter.add(snapshot, hits, within)
     return counter.counts
 
 
@@ -159,7 +159,7 @@ class StreamedSearch:
             if self.found == self._limit or not self.complete:
                 return
             if self._with_near_misses:
-                self._near_misses.add(hits._snapshot, hits.positions)
+                self._near_misses.add(hits._snapshot, len(hits))
 
     def _with_matches(self, hits: Hits[LibraryState]) -> Iterator[export.Exported]:
         patterns, snapshot = self._question.patterns, hits._snapshot

@@ -22,7 +22,7 @@ else:  # a plain SMILES, the commonest query, needs none of it
     full_compiler = LazyModule("chemsearch.query.full_compiler")
 
 # A query bond, an atomic number, rare stereo, a name, an extension, or what gets a warning.
-_NEEDS_A_CLOSER_LOOK = re.compile(r"[^!-{}]|\[\d*#|@[A-GI-Z]|@]=|\[([BCNOPSc]H\d?|Ar)]")
+_NEEDS_A_CLOSER_LOOK = re.compile(r"[^!-{}]|\[\d*#|@[A-GI-Z]|@]=|\[(([A-Z][a-z]?|c)H\d?|Ar)]")
 _STAR_OR_HYDROGEN = re.compile(r"\*|\[\d*H[^a-z]")
 
 

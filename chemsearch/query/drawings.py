@@ -52,7 +52,15 @@ def read_molfile(text: str) -> tuple[Chem.Mol, list[str]]:
         # A fragment need not be a molecule: its aromatic ring may lack a hydrogen, for one.
         mol = _gently_sanitised(Chem.MolFromMolBlock(text, sanitize=False, removeHs=False))
         warning = f"the drawing is not a valid molecule, and is matched as drawn ({error})"
-        return _noting_valences(mol, text), [warning]
+        # RDKit may also stumble over a sound drawing, once it has made a query bond aromatic.
+        is_sound = drawn.HasQuery() and not Chem.DetectChemistryProblems(drawn)
+        return _noting_valences(mol, text), [] if is_sound else [warning]
+
+
+def ready_to_match(mol: Chem.Mol) -> Chem.Mol:
+    """Finish a drawing with query features that was read with ``sanitize=False``."""
+    is_raw = mol.HasProp("_MolFileInfo") and not mol.HasProp("_StereochemDone")
+    return _gently_sanitised(mol) if is_raw and mol.HasQuery() else mol
 
 
 def _counting_heavy_substituents(text: str, mol: Chem.Mol) -> str:
@@ -131,6 +139,7 @@ def _drawn_valence(atom: Chem.Atom) -> int | None:
         return atom.GetIntProp(_VALENCE)
     # In a Mol, all that is left of it is that RDKit adds no hydrogens, which has other causes too.
     is_other = atom.HasProp("origNoImplicit") or (atom.HasQuery() and not atom.GetNumExplicitHs())
+    is_other |= any(bond.HasQuery() for bond in atom.GetBonds())
     if is_other or not atom.GetNoImplicit():
         return None
     atom.UpdatePropertyCache(strict=False)

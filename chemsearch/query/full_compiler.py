@@ -17,11 +17,16 @@ from chemsearch.query.marks import without_geometry_of_imines, without_marks_of_
 from chemsearch.query.metals import with_dative_bonds
 from chemsearch.query.patterns import Form, Language, Pattern
 from chemsearch.query.predicates import Query, Recursive
-from chemsearch.query.readings import aromatic_readings, kekule_reading
+from chemsearch.query.readings import aromatic_readings, kekule_reading, plain_readings
 from chemsearch.query.tautomers import TOO_MANY, TOO_VAGUE, Tautomers, tautomers_of
 from chemsearch.query.translating import Translator, Trees, query_trees, split_by_bond_order
 
 _STEREO = re.compile(r"[@/\\|]")
+_FEW_READINGS, _MOST_READINGS = 8, 64
+TOO_MANY_READINGS = (
+    "the drawing has too many lists and query bonds to try the charges and tautomers of each "
+    "reading, so hits may be missed"
+)
 
 
 def compile_in_full(
@@ -43,7 +48,7 @@ def _compile(
     is_drawn = mol.HasProp("_MolFileInfo")
     translator = Translator(may_have_stereo=not is_flat)
     forms: list[Form] = []
-    templates: list[Query | None] = []
+    templates: list[Query] = []
     structures = drawings.enumerated(mol)
     for structure in structures:
         own_trees = trees if trees and structure is mol else query_trees(structure)
@@ -51,22 +56,11 @@ def _compile(
         readings = _readings(structure, as_written, language, is_drawn)
         warnings += mistakes.warnings_about_structure(language, structure, readings[0], ignore)
         warnings += [] if is_flat else mistakes.warnings_about_stereo(structure)
-        warnings += (
-            [] if "stereo" in ignore else mistakes.warnings_about_wedges(as_written, readings)
-        )
-        if "aromaticity" in ignore:
-            readings.append(kekule_reading(structure, readings[0]))
-        for reading in dict.fromkeys(readings):
-            drawn = loosened(reading, ignore)
-            forms += _forms([drawn], (), ignore)
-            if "tautomers" in ignore and reading is readings[0]:
-                for tautomers in _tautomers(structure, drawn, ignore, in_a_hurry, warnings):
-                    forms += _forms(tautomers.queries, tautomers.mobile_hydrogens, ignore)
-                    template, *others = settled(
-                        tautomers.template, tautomers.mobile_hydrogens, ignore
-                    )
-                    is_whole = len({*readings}) == len(structures) == 1 and not others
-                    templates.append(template.query if is_whole else None)
+        if "stereo" not in ignore:
+            warnings += mistakes.warnings_about_wedges(as_written, readings)
+        own, own_templates = _forms_of(structure, readings, is_drawn, ignore, in_a_hurry, warnings)
+        forms += own
+        templates += own_templates if len(structures) == 1 else []
     if translator.has_recursive_stereo and language == "mol" and "stereo" not in ignore:
         warnings.append("RDKit can misread stereo inside $(...); give the query as smarts= text")
     distinct: dict[Query, Form] = {}
@@ -81,7 +75,7 @@ def _compile(
         templates[0] if len(templates) == 1 else None,
         tuple(sorted(translator.left_over)),
         tuple(dict.fromkeys(warnings)),
-        TOO_MANY not in warnings,
+        not {TOO_MANY, TOO_MANY_READINGS} & {*warnings},
     )
     if pattern.left_to_rdkit:
         _check_that_rdkit_can_decide(pattern, len(structures) > 1, translator.has_recursive_stereo)
@@ -91,7 +85,7 @@ def _compile(
 def _read(language: Language, source: str | Chem.Mol) -> tuple[Chem.Mol, Trees | None, list[str]]:
     trees, warnings = None, list[str]()
     if language == "mol":
-        mol = Chem.Mol(source)
+        mol = drawings.ready_to_match(Chem.Mol(source))
     elif not source.strip():
         raise ChemsearchError("the query is empty")
     elif language == "molfile":
@@ -101,7 +95,7 @@ def _read(language: Language, source: str | Chem.Mol) -> tuple[Chem.Mol, Trees |
         if language == "smarts":
             mol, trees = smarts.read_smarts(text)
         else:
-            mol = smarts.read_smiles(text)
+            mol = smarts.read_smiles(text, _warnings_about_smarts)
         warnings = mistakes.warnings_about_text(language, text)
     if not 0 < mol.GetNumAtoms() <= MAX_ATOMS:
         raise ChemsearchError(f"the query must have from 1 to {MAX_ATOMS:,} atoms")
@@ -112,12 +106,16 @@ def _read(language: Language, source: str | Chem.Mol) -> tuple[Chem.Mol, Trees |
     return mol, trees, warnings
 
 
+def _warnings_about_smarts(text: str) -> tuple[str, ...]:
+    return _compile("smarts", text, (), in_a_hurry=True).warnings
+
+
 def _readings(mol: Chem.Mol, query: Query, language: Language, is_drawn: bool) -> list[Query]:
     """Return what a structure asks for, where that is more or less than it is to RDKit."""
     query = with_dative_bonds(query, in_smarts=not is_drawn and language != "smiles")
     query = at_every_depth(query, partial(without_geometry_of_imines, is_drawn=is_drawn))
     if is_drawn or language == "smiles" or (language == "mol" and _has_plain_bond(mol)):
-        query = query._replace(fits_unspecified_bonds=True)
+        query = query._replace(is_smarts=False)
     if not is_drawn:
         return [query]
     readings = aromatic_readings(mol, drawings.with_drawn_valences(mol, query))
@@ -126,6 +124,30 @@ def _readings(mol: Chem.Mol, query: Query, language: Language, is_drawn: bool) -
 
 def _has_plain_bond(mol: Chem.Mol) -> bool:
     return not all(bond.HasQuery() for bond in bonds_of(mol))
+
+
+def _forms_of(
+    mol: Chem.Mol,
+    readings: list[Query],
+    is_drawn: bool,
+    ignore: tuple[str, ...],
+    in_a_hurry: bool,
+    warnings: list[str],
+) -> tuple[list[Form], list[Query]]:
+    """Return the forms of one structure under the words, and the templates of its tautomers."""
+    molecules = {readings[0]: mol}
+    if is_drawn and mol.HasQuery() and {"charges", "tautomers"} & {*ignore}:
+        plain = plain_readings(mol, readings[0], _FEW_READINGS if in_a_hurry else _MOST_READINGS)
+        warnings += [TOO_MANY_READINGS] if plain is None else []
+        molecules = plain or molecules
+    kekule = [kekule_reading(mol, readings[0])] if "aromaticity" in ignore else []
+    readings = list(dict.fromkeys([*readings, *kekule, *molecules]))
+    forms, templates = _forms([loosened(each, ignore) for each in readings], (), ignore), []
+    for reading, molecule in molecules.items() if "tautomers" in ignore else ():
+        for found in _tautomers(molecule, loosened(reading, ignore), ignore, in_a_hurry, warnings):
+            forms += _forms(found.queries, found.mobile_hydrogens, ignore)
+            templates += settled(found.template, found.mobile_hydrogens, ignore)
+    return forms, [each.query for each in templates if len(readings) == 1]
 
 
 def _forms(queries: list[Query], mobile: Collection[int], ignore: tuple[str, ...]) -> list[Form]:

@@ -94,7 +94,8 @@ def _with_oxides_drawn_either_way(loose: Query, strict: Query) -> Query:
                 continue
             charges = [only_value(strict.atoms[at], "charge") or 0 for at in (centre, oxo)]
             # With fewer bonds than an N-oxide has, N=O is a nitroso group.
-            is_n_oxide = elements[centre] == 7 and valences[centre] > 3 and not charges[0]
+            is_n_oxide = elements[centre] == 7 and not charges[0]
+            is_n_oxide &= valences[centre] > 3 or only_value(strict.atoms[centre], "aromatic") == 1
             if bond.kinds & SINGLE:
                 if elements[centre] in OXIDISED_ELEMENTS and charges[0] > 0 > charges[1]:
                     bonds[number] = bond._replace(

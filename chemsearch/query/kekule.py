@@ -4,7 +4,9 @@ A single or double bond may then lie on an aromatic one. It is marked with the o
 there, and the matcher checks that one Kekule form has all those orders.
 """
 
-from chemsearch.query.logic import at_every_depth, equal, may_hold, rewritten, tests_in
+from functools import partial
+
+from chemsearch.query.logic import at_every_depth, equal, may_hold, only_value, rewritten, tests_in
 from chemsearch.query.predicates import (
     ANY_ATOM,
     AROMATIC,
@@ -28,11 +30,27 @@ _ALIPHATIC = equal("aromatic", 0)
 
 def without_aromaticity(query: Query) -> list[Query]:
     """Return the query for Kekule forms, and itself too if that one could lose a hit."""
-    loose = at_every_depth(query, _for_kekule_forms)
-    return [loose, query] if loose != query and any(map(_excludes, query.atoms)) else [loose]
+    in_smarts = query.is_smarts
+    loose = at_every_depth(query, partial(_for_kekule_forms, in_smarts))
+    may_lose = any(map(_excludes, query.atoms)) or _has_open_bond(query, in_smarts)
+    return [loose, query] if loose != query and may_lose else [loose]
 
 
-def _for_kekule_forms(query: Query) -> Query:
+def _has_open_bond(query: Query, in_smarts: bool) -> bool:
+    tests = (test for atom in query.atoms for test in tests_in(atom) if isinstance(test, Recursive))
+    return in_smarts and (
+        any(_is_open(query, bond) for bond in query.bonds)
+        or any(_has_open_bond(test.query, in_smarts) for test in tests)
+    )
+
+
+def _is_open(query: Query, bond: Bond) -> bool:
+    """Tell whether a bond may be aromatic or not, as in ``[#6][#6]``, and so may its atoms."""
+    ends = (only_value(query.atoms[atom], "aromatic") for atom in bond[:2])
+    return bool(bond.kinds & AROMATIC and bond.kinds & (SINGLE | DOUBLE)) and {*ends} == {None}
+
+
+def _for_kekule_forms(in_smarts: bool, query: Query) -> Query:
     def rule(test: Range | Recursive, _: bool) -> Predicate:
         if isinstance(test, Range) and test.property == "aliphatic_hetero_neighbours":
             return test._replace(property="hetero_neighbours")
@@ -42,7 +60,11 @@ def _for_kekule_forms(query: Query) -> Query:
 
     def widened(bond: Bond) -> Bond:
         kinds = bond.kinds
-        if is_aliphatic[bond.begin] or is_aliphatic[bond.end]:
+        if (
+            is_aliphatic[bond.begin]
+            or is_aliphatic[bond.end]
+            or (in_smarts and _is_open(query, bond))
+        ):
             kinds &= ~AROMATIC  # so the unwritten bond in CC is single
         single, double = kinds & SINGLE & RING_BOND, kinds & DOUBLE & RING_BOND
         if kinds & AROMATIC or not (single or double):

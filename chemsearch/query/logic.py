@@ -182,7 +182,7 @@ def without_atoms(query: Query, removed: Collection[int]) -> Query:
         tuple(Bond(new[a], new[b], kinds) for a, b, kinds in query.bonds if a in new and b in new),
         tuple(row._replace(atom=new[row.atom], other=new[row.other]) for row in retold if row),
         tuple(new[atom] for atom in query.hydrogen_sites if atom in new),
-        query.fits_unspecified_bonds,
+        query.is_smarts,
     )
 
 

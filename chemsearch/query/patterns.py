@@ -37,7 +37,7 @@ class Pattern(NamedTuple):
     template: Query | None = None  # every hit holds this too, if there are several forms
     left_to_rdkit: tuple[str, ...] = ()  # if any, the forms are loose and ``mol`` decides
     warnings: tuple[str, ...] = ()
-    is_whole: bool = True  # false if RDKit stopped at its limit on tautomers
+    is_whole: bool = True  # false if it has too many tautomers or readings to try them all
 
 
 def ignored(words: object) -> tuple[str, ...]:

@@ -37,7 +37,7 @@ def query_of_molecule(molecules: Molecules, row: int) -> Query:
     # RDKit's matcher compares no other geometry.
     compared = (labels.TETRAHEDRAL, labels.DOUBLE_BOND)
     stereo = tuple(Stereo(*mark) for mark in marks.tolist() if mark[3] in compared)
-    query = Query(tuple(map(_predicate, own_labels)), bonds, stereo, fits_unspecified_bonds=True)
+    query = Query(tuple(map(_predicate, own_labels)), bonds, stereo, is_smarts=False)
     elements = [label & labels.ELEMENT.mask for label in own_labels]
     if _NOT_ORDINARY.isdisjoint(elements):
         return query

@@ -118,8 +118,8 @@ class Query(NamedTuple):
     stereo: tuple[Stereo, ...] = ()
     # Atoms that may also land on an implicit hydrogen, which tests as a plain one-bonded [H].
     hydrogen_sites: tuple[int, ...] = ()
-    # Whether any bond fits one whose order the record leaves open. A SMARTS bond does not.
-    fits_unspecified_bonds: bool = False
+    # The bonds of a SMARTS ask for just what they say. Others fit one of unspecified order too.
+    is_smarts: bool = True
 
 
 def neighbours_of(query: Query) -> list[list[int]]:

@@ -10,12 +10,12 @@ from math import prod
 
 from rdkit import Chem
 
-from chemsearch.chem.guarding import SAFE_ATOMS, SAFE_RINGS
 from chemsearch.chem.parsing import RDKIT_ERRORS
 from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.chem.walking import edges_on_cycles
-from chemsearch.query.logic import may_hold, only_value
+from chemsearch.query.logic import HYDROGEN, all_of, equal, freed, may_hold, only_value
 from chemsearch.query.predicates import (
+    ANY_ATOM,
     AROMATIC,
     Predicate,
     Query,
@@ -23,6 +23,7 @@ from chemsearch.query.predicates import (
     topology,
 )
 from chemsearch.query.rdkit_trees import kinds_of_type
+from chemsearch.query.skeleton import is_safe_for_rdkit, skeleton
 from chemsearch.query.translating import WRITTEN_AS
 
 _MOST_READINGS = 512  # of one ring system
@@ -36,7 +37,7 @@ Verdict = tuple[tuple[int, int], ...]  # the number and the kinds of each bond i
 
 def aromatic_readings(mol: Chem.Mol, drawn: Query) -> list[Query]:
     """Return a drawing's query for each way in which its rings can be read, and as it is."""
-    if not mol.HasQuery() or _is_too_large(drawn):
+    if not mol.HasQuery() or not is_safe_for_rdkit(drawn):
         return [drawn]
     bonds = bonds_of(mol)
     choices = [_RingSystem(mol, bonds, drawn, ring).verdicts() for ring in _ring_systems(drawn)]
@@ -46,12 +47,50 @@ def aromatic_readings(mol: Chem.Mol, drawn: Query) -> list[Query]:
     return list(dict.fromkeys([*readings, drawn]))
 
 
+def plain_readings(mol: Chem.Mol, drawn: Query, most: int) -> dict[Query, Chem.Mol] | None:
+    """Return the readings of a drawing with their molecules, or None if it has too many.
+
+    An R group stays open, and a generic atom is read as the commonest elements.
+    """
+    atoms = [_narrowed(atom, at in drawn.hydrogen_sites) for at, atom in enumerate(drawn.atoms)]
+    bonds = [
+        [
+            own._replace(kinds=kinds_of_type(each) & topology(own.kinds))
+            for each in _types_of(bond, own.kinds)
+        ]
+        if bond.HasQuery() or bond.GetIsAromatic()
+        else [own]
+        for bond, own in zip(bonds_of(mol), drawn.bonds, strict=True)
+    ]
+    if prod(map(len, atoms)) * prod(map(len, bonds)) > most:
+        return None
+    readings = {}
+    for chosen in product(product(*atoms), product(*bonds)):
+        reading = drawn._replace(atoms=chosen[0], bonds=chosen[1])
+        if (nearest := skeleton(mol, reading)) is not None:
+            aromatic = (bond.GetIdx() for bond in bonds_of(nearest) if bond.GetIsAromatic())
+            readings[_with_kinds(reading, dict.fromkeys(aromatic, AROMATIC))] = nearest
+    return readings
+
+
+def _narrowed(predicate: Predicate, names_hydrogen: bool) -> list[Predicate]:
+    if only_value(predicate, "element") is not None or (
+        predicate == ANY_ATOM and not names_hydrogen
+    ):
+        return [predicate]
+    common = (_CARBON, *_HETEROATOMS[:3])
+    listed = [each for each in range(2, 119) if may_hold(predicate, {"element": each})]
+    elements = listed if len(listed) <= len(_HETEROATOMS) else [e for e in common if e in listed]
+    narrowed = [all_of(equal("element", each), freed(predicate, ["element"])) for each in elements]
+    return [*narrowed, *[HYDROGEN] * names_hydrogen] or [predicate]
+
+
 def kekule_reading(mol: Chem.Mol, drawn: Query) -> Query:
     """Spell out the rings that a molecule may hold without their aromaticity, as a sulfone does.
 
     A ring such as benzene or pyridine is aromatic wherever it occurs, so it stays as it is.
     """
-    if _is_too_large(drawn):
+    if not is_safe_for_rdkit(drawn):
         return drawn
     try:
         Chem.Kekulize(kekule := Chem.Mol(mol))
@@ -67,10 +106,6 @@ def kekule_reading(mol: Chem.Mol, drawn: Query) -> Query:
         if drawn.bonds[number].kinds == AROMATIC and not bond.HasQuery() and number not in kept
     }
     return _with_kinds(drawn, spelled)
-
-
-def _is_too_large(query: Query) -> bool:
-    return len(query.atoms) > SAFE_ATOMS or len(query.bonds) - len(query.atoms) >= SAFE_RINGS
 
 
 def _with_kinds(query: Query, kinds: dict[int, int]) -> Query:

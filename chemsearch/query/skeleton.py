@@ -12,21 +12,30 @@ from chemsearch.query.rdkit_trees import kinds_of_type
 _HEAVIEST_ELEMENT = 118
 
 
+def is_safe_for_rdkit(query: Query) -> bool:
+    """Tell whether a query is small enough for RDKit to find its rings without stalling."""
+    return len(query.atoms) <= SAFE_ATOMS and len(query.bonds) - len(query.atoms) < SAFE_RINGS
+
+
 def skeleton(mol: Chem.Mol, query: Query) -> Chem.Mol | None:
     """Return it sanitised, with the query's atom and bond numbers, or None if there is none.
 
     An atom that may be several elements becomes a dummy, and a bond the simplest that it admits.
     """
-    if len(query.atoms) > SAFE_ATOMS or len(query.bonds) - len(query.atoms) >= SAFE_RINGS:
+    if not is_safe_for_rdkit(query):
         return None
     built = Chem.RWMol()
     for atom, predicate in zip(mol.GetAtoms(), query.atoms, strict=True):
-        built.AddAtom(_nearest_atom(atom, predicate) if atom.HasQuery() else atom)
+        at = built.AddAtom(_nearest_atom(atom, predicate) if atom.HasQuery() else atom)
+        built.GetAtomWithIdx(at).SetIsotope(only_value(predicate, "isotope") or 0)
+        if not atom.HasQuery() and any(bond.HasQuery() for bond in atom.GetBonds()):
+            built.GetAtomWithIdx(at).SetNumExplicitHs(0)  # RDKit counted that bond as none
+            built.GetAtomWithIdx(at).SetNoImplicit(False)
     Chem.FastFindRings(drawn := Chem.Mol(mol))
     for bond, (begin, end, kinds) in zip(bonds_of(drawn), query.bonds, strict=True):
         ends = built.GetAtomWithIdx(begin), built.GetAtomWithIdx(end)
         in_aromatic_ring = bond.IsInRing() and all(atom.GetIsAromatic() for atom in ends)
-        if not bond.HasQuery():
+        if not bond.HasQuery() and kinds & kinds_of_type(bond.GetBondType()):
             bond_type = bond.GetBondType()
         elif kinds & AROMATIC and (in_aromatic_ring or not kinds & ~AROMATIC):
             bond_type = Chem.BondType.AROMATIC

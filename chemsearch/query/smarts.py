@@ -9,12 +9,12 @@ from chemsearch.chem.guarding import needs_own_process
 from chemsearch.chem.parsing import RDKIT_ERRORS, parse_smiles
 from chemsearch.chem.ring_centres import with_ring_centres
 from chemsearch.chem.stereo_elements import bonds_of
-from chemsearch.chem.switches import quiet
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.limits import MAX_QUERY_NESTING, MAX_SMARTS_CHARACTERS
-from chemsearch.query.group_names import advice_on_group_names
 from chemsearch.query.rdkit_trees import Node, trees_of
 from chemsearch.query.translating import WRITTEN_AS, Trees, exported, query_trees
+
+SmartsCheck = Callable[[str], tuple[str, ...]]  # gives the warnings about a SMARTS, or raises
 
 _SHOWN = 60  # characters of a query that a message repeats
 _MADE_DATIVE = Chem.BondType.DATIVE, Chem.BondType.SINGLE
@@ -40,12 +40,12 @@ def read_smarts(text: str) -> tuple[Chem.Mol, Trees]:
     return mol, trees_of(_with_recursive_stereo(text.split()[0]))
 
 
-def read_smiles(text: str) -> Chem.Mol:
+def read_smiles(text: str, warnings_of: SmartsCheck) -> Chem.Mol:
     """Return a SMILES as a molecule that keeps its hydrogens and only its declared radicals."""
     if not _stray_character(text) and needs_own_process(smiles := text.split()[0], "smiles"):
         parse_smiles(smiles)  # in a process of its own, in case it stalls or crashes RDKit
     if (mol := _parsed(_smiles_parser(sanitise=True), text)) is None:
-        raise smiles_error(text)
+        raise _smiles_error(text, warnings_of)
     declared = _smiles_parser(sanitise=False)(text)
     mol = with_ring_centres(mol, lambda: declared)
     for atom, written in zip(mol.GetAtoms(), declared.GetAtoms(), strict=True):
@@ -56,23 +56,32 @@ def read_smiles(text: str) -> Chem.Mol:
     return mol
 
 
-def smiles_error(text: str) -> ChemsearchError:
-    """Return the error for a query that is not SMILES."""
-    with quiet():
-        error = _syntax_error("SMILES", _smiles_parser(sanitise=False), text)
-        if (mol := _parsed(_smiles_parser(sanitise=False), text)) is not None:
-            problems = Chem.DetectChemistryProblems(mol)
-            reason = " ".join(problems[0].Message().split()) if problems else "RDKit rejects it"
-            if "kekulize" in reason and re.search(r"n(?!H)", text):
-                reason += "; an aromatic nitrogen with a hydrogen is written [nH]"
-            error = ChemsearchError(f"the SMILES {shortened(text)} is not a molecule: {reason}")
-        if advice := advice_on_group_names(text):
-            return ChemsearchError(f"{error}. {advice}")
-        if _parsed(Chem.MolFromSmarts, text[:MAX_SMARTS_CHARACTERS]) is None:
-            return error
-    return ChemsearchError(
-        f"{error}. It does read as SMARTS: use --smarts, smarts= or a .smarts file"
-    )
+def _smiles_error(text: str, warnings_of: SmartsCheck) -> ChemsearchError:
+    """Return the error for a query that is not SMILES, with what to give in its place."""
+    error = _syntax_error("SMILES", _smiles_parser(sanitise=False), text)
+    if (mol := _parsed(_smiles_parser(sanitise=False), text)) is not None:
+        problems = Chem.DetectChemistryProblems(mol)
+        reason = " ".join(problems[0].Message().split()) if problems else "RDKit rejects it"
+        if "kekulize" in reason and re.search(r"n(?!H)", text):
+            reason += "; an aromatic nitrogen with a hydrogen is written [nH]"
+        error = ChemsearchError(f"the SMILES {shortened(text)} is not a molecule: {reason}")
+    smarts = re.sub(r"\[R\d*'*]", "*", text)
+    if "[Ar]" in text:
+        smarts = smarts.replace("[Ar]", "c")
+        advice = (
+            f"[Ar] is argon. For any aryl group, give the SMARTS '{smarts}' (--smarts, smarts=)"
+        )
+    elif smarts != text:
+        return ChemsearchError(f"{error}. For any substituent, write a star: '{smarts}'")
+    else:
+        advice = "It does read as SMARTS: use --smarts, smarts= or a .smarts file"
+    try:
+        faults = warnings_of(smarts)
+    except ChemsearchError:
+        return error
+    if faults and smarts == text:
+        return ChemsearchError(f"{error}. As SMARTS it is no better: {faults[0]}")
+    return ChemsearchError(f"{error}. {advice}{f'. But {faults[0]}' if faults else ''}")
 
 
 def shortened(text: str) -> str:

@@ -155,7 +155,7 @@ def tautomers_of(
             tuple(bond_in(tautomer, bond) for bond in query.bonds),
             tuple(row for row in query.stereo if holds_in(tautomer, row)),
             query.hydrogen_sites,
-            query.fits_unspecified_bonds,
+            query.is_smarts,
         )
         for tautomer in result.tautomers
         for atoms in _with_hydrogens_moved(
@@ -195,5 +195,5 @@ def _template(queries: list[Query]) -> Query:
         ),
         tuple(row for row in queries[0].stereo if all(row in each.stereo for each in queries)),
         queries[0].hydrogen_sites,
-        queries[0].fits_unspecified_bonds,
+        queries[0].is_smarts,
     )

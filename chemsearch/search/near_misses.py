@@ -41,16 +41,16 @@ class NearMisses:
     @property
     def counts(self) -> dict[str, int]:
         """The number for each word that gives any."""
-        return {word: self._counts[word] for word in self._looser or () if self._counts[word]}
+        return {word: self._counts[word] for word in self._looser or () if self._counts[word] > 0}
 
-    def add(self, snapshot: Snapshot, hits: np.ndarray, within: np.ndarray | None = None) -> None:
-        """Count them in one part, given all of its hits."""
+    def add(self, snapshot: Snapshot, hits: int, within: np.ndarray | None = None) -> None:
+        """Count them in one part, given how many hits it has."""
         if self._looser is None:
             questions = {word: self._loosened(word) for word in IGNORABLE}
             self._looser = {word: each.condition() for word, each in questions.items() if each}
         for word, condition in list(self._looser.items()):
             found, complete = self._find(word, snapshot, condition, within)
-            self._counts[word] += len(np.setdiff1d(found, hits, assume_unique=True))
+            self._counts[word] += len(found) - hits
             if not complete:
                 del self._looser[word]
 

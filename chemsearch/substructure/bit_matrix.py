@@ -57,7 +57,7 @@ class BitMatrix:
     """
 
     def __init__(self, query: Query, cache: DlnCache) -> None:
-        if cache.has_unspecified_bonds and query.fits_unspecified_bonds:
+        if cache.has_unspecified_bonds and not query.is_smarts:
             query = query._replace(bonds=tuple(map(_or_unspecified, query.bonds)))
         self.query, self.cache = query, cache
         self.nested: dict[Recursive, BitMatrix] = {}

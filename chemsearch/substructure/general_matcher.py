@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from chemsearch.chem.labels import HYDROGENS
 from chemsearch.query.predicates import AllOf, Not, Predicate, Range, Recursive
 from chemsearch.runtime.bits import bitmap_of, flags_of
 from chemsearch.runtime.deadline import WORK_PER_CALL, Deadline
@@ -96,6 +97,8 @@ class GeneralMatcher:
     def _kekule_forms(self) -> KekuleForms:
         graphs = self._targets.graphs
         atom_labels = self._matrix.cache.label[graphs.vertex_label]
+        if self._matrix.needs_hydrogens:  # they are vertices now
+            atom_labels &= ~HYDROGENS.mask
         return KekuleForms(graphs._replace(vertex_label=atom_labels))
 
     def _has_work(self, state: Backtracking, tasks: Tasks) -> bool:

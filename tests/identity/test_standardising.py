@@ -80,6 +80,11 @@ tautomers  CCOC(=O)C(Cl)C(C)=O           CCOC(=O)C(Cl)=C(C)O
 tautomers  O=C1CSc2ccccc12               Oc1csc2ccccc12
 tautomers  Oc1ccc(/N=N/c2ccccc2)cc1      O=C1C=CC(=NNc2ccccc2)C=C1
 tautomers  CC1=NN(C)C(=O)/C1=N\Nc1ccccc1  Cc1nn(C)c(O)c1/N=N/c1ccccc1
+tautomers  CC1=NN(C)C(=O)C1/N=N/c1ccccc1  Cc1nn(C)c(O)c1/N=N/c1ccccc1
+tautomers  CC(=O)CCC(C)=O                CC(O)=CC=C(C)O
+tautomers  OC(=O)CC(=O)C(=O)O            OC(=O)C=C(O)C(=O)O
+charges    O=[Mg]                        [Mg+2].[O-2]
+salts      O=[Al]O[Al]=O                 [Al+3].[Al+3].[O-2].[O-2].[O-2]
 charges,tautomers  [O-]c1ccccn1          O=c1cccc[nH]1
 salts,stereo       C[C@H](N)CO.C[C@@H](N)CO  CC(N)CO
 """
@@ -124,6 +129,8 @@ tautomers  O=C1C=CC(=O)C(Oc2ccc(O)c(O)c2)=C1  Oc1ccc(O)c(OC2=CC(=O)C(=O)C=C2)c1
 tautomers  O=C1C=CC(=O)N1c1ccc(O)c(O)c1  O=C1CCC(=O)N1C1=CC(=O)C(=O)C=C1
 tautomers  Nc1cccc(/N=C/c2ccccc2)c1      Nc1cccc(/N=C\c2ccccc2)c1
 tautomers  C/N=C/c1ccccc1                C/N=C\c1ccccc1
+tautomers  CC(=O)CCC(=O)C=CC(=O)OC       CC(=O)C=CC(=O)CCC(=O)OC
+tautomers  OC(=O)C=CC(=O)Nc1ccc(O)cc1    OC(=O)CCC(=O)N=C1C=CC(=O)C=C1
 tautomers  OCC(O)C=O                     OCC(=O)CO
 tautomers  [Mo]=[Mo]                     [Mo][Mo]
 """

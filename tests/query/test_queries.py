@@ -207,6 +207,15 @@ def test_an_abbreviation_in_place_of_atoms_is_refused(label):
         compile_query("molfile", molfile("CCO", PAIR, *group, f"M  SMT   1 {label}"))
 
 
+@pytest.mark.parametrize("element", ["S", "Se"])
+def test_a_drawing_that_rdkit_cannot_sanitise_is_sound_as_a_file_and_as_a_mol(element):
+    text = molfile([element, *"CCCC"], ring(8, 2, 1, 2, 1))
+    hit = f"c1cc[{element.lower()}]c1"
+    assert check("molfile", text, hit, "C1CCCS1").warnings == ()
+    for mol in filter(None, [Chem.MolFromMolBlock(text, sanitize=way) for way in (True, False)]):
+        check("mol", mol, hit, "C1CCCS1")
+
+
 def test_a_wedge_is_required_unless_a_list_allows_two_like_groups():
     text = Chem.MolToV3KMolBlock(Chem.MolFromSmiles("F[C@H](C)N"))
     one, other = "F[C@H](C)N", "F[C@@H](C)N"
@@ -268,6 +277,11 @@ def test_what_the_index_lacks_is_left_to_rdkit():
         ("smiles", "C[P+](C)(C)[S-]", "charges", "CP(C)(C)=S", "CP(C)(C)=O"),
         ("smiles", "CS(=O)=O", "charges", "C[S+2](C)([O-])[O-]", "CS(=O)[O-]"),
         ("smarts", "O=n1ccccc1", "charges", "[O-][n+]1ccccc1", "O[n+]1ccccc1"),
+        ("smarts", "n=O", "charges", "[O-][n+]1ccccc1", "CN=O"),
+        ("smiles", "[2H]Oc1ccccn1", "isotopes,tautomers", "O=c1cccc[nH]1", "COc1ccccn1"),
+        ("smarts", "[#8]-[#6]!=[#6]", "aromaticity", "OCC;Oc1ccccc1", "c1ccoc1"),
+        ("smarts", "[#8][#6][#6]", "aromaticity", "OCC;c1ccoc1", "OC=C"),
+        ("smarts", "[#1,F]C=CC=C", "aromaticity", "c1ccoc1", "Cc1oc(C)c(C)c1C"),
         ("smiles", "CN=O", "charges", "CN=O", "C[N+](C)(C)[O-]"),
         ("smiles", "[13CH3][C@H](C)O", "isotopes", "CC(C)O", "CCO"),
         ("smiles", "[2H]C([2H])([2H])[S@](C)=O", "isotopes", "[H]CS(C)=O", "CSC"),
@@ -314,6 +328,8 @@ def test_ignoring(language, query, ignore, hits, misses):
     ("query", "message"),
     [
         ({"query": "[CX4]"}, "--smarts"),
+        ({"query": "C[CF3]"}, "As SMARTS it is no better: .*Brackets hold one atom"),
+        ({"query": "[Ar]N(=O)=O"}, "'cN.*But a nitrogen with five bonds"),
         ({"query": "CC1CC"}, "character 3.*unclosed ring"),
         ({"query": "c1cccc1"}, "not a molecule.*kekulize"),
         ({"query": ""}, "empty"),
@@ -357,6 +373,18 @@ def test_a_syntax_error_shows_its_place():
         ({"smarts": "CN(=O)=O"}, "nitro"),
         ({"smarts": "c1ccc2c(c1)NC(=O)N2"}, "partly as not aromatic.*--ignore aromaticity"),
         ({"smarts": "c1ccc2c(c1)Oc1ccccc12"}, "partly as not aromatic"),
+        ({"smarts": "c1ccNcc1"}, "half aromatic"),
+        ({"smarts": "[#6]1=[#6]-[#6]=[#6]-[#8,#16]-1"}, "aromatic in every molecule"),
+        ({"smarts": "[$([NX3](=O)=O)]"}, "five bonds"),
+        ({"smarts": "n=O"}, "five bonds"),
+        ({"smarts": "OI(=O)=O"}, "iodate"),
+        ({"smarts": "[CX4]=O"}, "no atom"),
+        ({"smarts": "[C;D1](C)C"}, "no atom"),
+        ({"smarts": "[c;R0]"}, "no atom"),
+        ({"smarts": "[NH4]C"}, "no atom"),
+        ({"smarts": "C1CC!@C1"}, "marked as a chain bond"),
+        ({"smarts": "[Ph]O"}, "write the group out"),
+        ({"query": "C[SiH3]"}, "does not require its hydrogen"),
         ({"smarts": "C=N#N"}, "five bonds"),
         ({"smarts": "O=n1ccccc1"}, "N-oxides"),
         ({"smarts": "OCl(=O)(=O)=O"}, "perchlorate"),
@@ -397,6 +425,7 @@ def test_rings_that_are_not_aromatic_get_no_warning(smarts):
         ("smarts", "C1=CC=CN1", "aromaticity"),
         ("smarts", "CN(=O)=O", "charges"),
         ("smarts", "c1ccc2c(c1)CCN2", ""),
+        ("smarts", "[2H][CH2](C)O.c1ccc2c(c1)Cc1ccccc12.[$(N(=O)=O),$([N+](=O)[O-])]", ""),
         ("smarts", "[NH4+].[OH3+].[CH4].C[R1]C.[R0]N.[C,N;H1,H2].[n;k5;k6]", ""),
         ("smarts", "C[N+](=O)[O-].O=c1cccc[nH]1.[O-][n+]1ccccc1", ""),
         ("smiles", "c1cc[nH]c1.C[NH3+].C[C@H](N)O.[13CH4]", ""),

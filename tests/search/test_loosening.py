@@ -46,9 +46,11 @@ def piece(choose):
                 return part
 
 
-def hits_of(drawing):
+def hits_of(drawing, ignore=()):
     return set(
-        find(molecules()[1]._snapshot, Contains(compile_query("molfile", drawing))).positions
+        find(
+            molecules()[1]._snapshot, Contains(compile_query("molfile", drawing, ignore))
+        ).positions
     )
 
 
@@ -68,17 +70,17 @@ def loosened(drawing, choose):
     return drawing[: found.start(2)] + new + drawing[found.end(2) :]
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_loosening_an_atom_or_a_bond_of_a_drawing_never_loses_a_hit(seed):
-    choose, gained = random.Random(seed), 0
+@pytest.mark.parametrize("words", ["", "stereo", "charges isotopes", "tautomers", "aromaticity"])
+def test_loosening_an_atom_or_a_bond_of_a_drawing_never_loses_a_hit(words):
+    choose, gained, ignore = random.Random(words), 0, tuple(words.split())
     for _ in range(100):
         part = piece(choose)
         part.UpdatePropertyCache()
         drawing = Chem.MolToV3KMolBlock(part, kekulize=False)
         drawing = re.sub(r"(?m)^(M  V30 \d+ 2 \d+ \d+) CFG=2$", r"\1", drawing)
-        hits = hits_of(drawing)
+        hits = hits_of(drawing, ignore)
         for _ in range(min(3, part.GetNumAtoms())):
-            looser = hits_of(drawing := loosened(drawing, choose))
+            looser = hits_of(drawing := loosened(drawing, choose), ignore)
             assert hits <= looser, drawing
             gained += len(looser - hits)
     assert gained > 300
@@ -130,6 +132,8 @@ def as_smarts(part, choose):
         for number, symbol in (6, "C"), (7, "N"), (8, "O"):
             smarts = smarts.replace(f"[#{number}]", symbol)
         smarts = re.sub(r"(?<=[CNO])-(?=[CNO])", "", smarts)
+    elif choose.random() < 0.3:
+        smarts = re.sub(r"-(?=\[)", choose.choice(["", "!="]), smarts, count=2)
     return smarts
 
 

@@ -49,6 +49,11 @@ def test_they_belong_to_the_whole_search_within_its_scope():
             other.near_misses()
 
 
+def test_hits_that_a_looser_exclusion_takes_away_are_set_against_them(closing_line, unhurried):
+    assert "charges" in closing_line()
+    assert "charges" not in closing_line("--exclude", "[O-]")
+
+
 def test_nothing_is_tried_until_it_is_asked_for_and_then_only_what_can_matter(monkeypatch):
     tried, find = [], near_misses.find
     monkeypatch.setattr(near_misses, "find", lambda *a, **k: tried.append(a[1]) or find(*a, **k))

@@ -81,6 +81,7 @@ def reference(language, text):
         options.removeHs = False
         mol = Chem.MolFromSmiles(text, options)
     else:
+        text = _with_blanks(text)
         mol = Chem.MolFromMolBlock(text, removeHs=False) or _despite_its_valences(text)
     if mol is None:
         return None
@@ -90,7 +91,18 @@ def reference(language, text):
             atom.SetNumRadicalElectrons(0)
         if not atom.GetAtomicNum() and not atom.HasQuery():
             mol.ReplaceAtom(atom.GetIdx(), Chem.AtomFromSmarts("*"))
+    for index, line in enumerate(text.split("\n")[4:][: mol.GetNumAtoms() * ("V2000" in text)]):
+        if valence := int(line[48:51].strip() or 0):
+            atom = mol.GetAtomWithIdx(index)
+            if not atom.HasQuery():
+                atom = rdqueries.ReplaceAtomWithQueryAtom(mol, atom)
+            atom.ExpandQuery(rdqueries.TotalValenceEqualsQueryAtom(valence % 15))
     return _drawn_reference(mol)
+
+
+def _with_blanks(molfile):
+    """RDKit needs the blanks that editors trim from an atom list."""
+    return re.sub(r"(?m)^M  ALS.*", r"\g<0>   ", molfile)
 
 
 def most_that_departures_find(language, text):
@@ -98,8 +110,7 @@ def most_that_departures_find(language, text):
     asked = reference(language, text)
     mol = Chem.RWMol(asked.query)
     Chem.FastFindRings(mol)
-    is_loose = language == "molfile" and Chem.MolFromMolBlock(text, sanitize=False).HasQuery()
-    is_loose |= language == "molfile" and "R#" in text
+    is_loose = language == "molfile" and mol.HasQuery()
     metal = Chem.AtomFromSmarts("[#78]")
     for bond in list(mol.GetBonds()):
         ends = bond.GetBeginAtom(), bond.GetEndAtom()

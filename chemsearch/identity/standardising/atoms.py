@@ -79,10 +79,11 @@ def atoms_of(batch: Molecules) -> Atoms:
     is_apart = drawn | cations
     is_covalent = bonds.order <= Order.AROMATIC
     kept = is_covalent & ~is_apart[bonds.near] & ~is_apart[bonds.far]
-    charge = CHARGE.read(label) - bonds.by_atom(cations[bonds.far] & is_covalent)
+    charge = CHARGE.read(label) - metals.charges_in(bonds, cations[bonds.far])
     count = HYDROGENS.read(label) + bonds.by_atom(drawn[bonds.far])
     doubles = np.add(*double_bond_counts(batch.graphs))
     doubles += 2 * bonds.by_atom(bonds.order == Order.TRIPLE)
+    doubles -= bonds.by_atom(cations[bonds.far] & (bonds.order == Order.DOUBLE))
     degree, usual = bonds.by_atom(kept), _USUAL_VALENCE[element]
 
     is_hypervalent = (element > _LAST_OF_SECOND_ROW) & (usual > 0)

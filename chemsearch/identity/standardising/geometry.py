@@ -37,9 +37,10 @@ def erased_by_shifts(atoms: Atoms, pools: Pools, end: np.ndarray, other: np.ndar
     found = is_enol[end] & is_carbon[other]
 
     is_azo = is_nitrogen[end] & is_nitrogen[other]
-    found |= is_azo & is_reached[end]
-
     has_hydrogen = is_carbon & (atoms.doubles == 0) & (atoms.held > 0)
+    is_alpha = has_hydrogen & atoms.beside(sites.imine_like_carbons(atoms))
+    found |= is_azo & (is_reached | atoms.beside(is_alpha))[end]
+
     can_enolise = atoms.beside(has_hydrogen | sites.carbon_acids(atoms))
     is_imine = atoms.is_open & ~atoms.beside(atoms.is_hetero)
     is_amidine = atoms.number_of(is_reached) > 1

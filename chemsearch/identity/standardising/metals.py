@@ -14,6 +14,7 @@ from chemsearch.identity.standardising.hydrogens import CARBON, OXYGEN
 
 _ALKALI_METALS = (3, 11, 19, 37, 55)
 SALT_FORMERS = (*_ALKALI_METALS, 12, 20, 38, 56, 13, 30, 47)  # and Mg to Ba, Al, Zn and Ag
+_CHALCOGENS = (8, 16, 34)
 _ANIONS = (7, 8, 16, 34, 9, 17, 35, 53)  # N, O, S, Se and the halogens
 
 
@@ -33,17 +34,27 @@ def bonded_cations(
     is_alkyl = (partner == CARBON) & np.isin(element[bonds.near], _ALKALI_METALS)
     is_single = (bonds.order == Order.SINGLE) & in_chain & (np.isin(partner, _ANIONS) | is_alkyl)
     on_oxygen = (partner == OXYGEN) & np.isin(bonds.order, (Order.SINGLE, Order.DATIVE_IN))
-    ionic = bonds.by_atom(is_single | on_oxygen)
+    is_lone = np.diff(batch.graphs.edge_start)[bonds.far] == 1
+    is_oxide = (bonds.order == Order.DOUBLE) & np.isin(partner, _CHALCOGENS) & is_lone
+    ionic = bonds.by_atom(is_single | on_oxygen | is_oxide)
     return is_metal & (ionic > 0) & (ionic == np.diff(batch.graphs.edge_start))
 
 
+def charges_in(bonds: Bonds, chosen: np.ndarray) -> np.ndarray:
+    """Return for each atom the sum of the orders of its chosen single and double bonds."""
+    is_double = bonds.order == Order.DOUBLE
+    return bonds.by_atom(chosen & (bonds.order == Order.SINGLE)) + 2 * bonds.by_atom(
+        chosen & is_double
+    )
+
+
 def ionised(batch: Molecules, metals: Collection[int] = SALT_FORMERS) -> Molecules:
-    """Cut those metals loose. Each single bond leaves a charge on both of its ends."""
+    """Cut those metals loose. A bond leaves its order as a charge on both of its ends."""
     bonds = editing.bonds_in(batch.graphs)
     if not (cations := bonded_cations(batch, bonds, metals)).any():
         return batch
-    label, is_single = batch.graphs.vertex_label, bonds.order == Order.SINGLE
-    gained, lost = (bonds.by_atom(is_single & cations[end]) for end in (bonds.near, bonds.far))
+    label = batch.graphs.vertex_label
+    gained, lost = (charges_in(bonds, cations[end]) for end in (bonds.near, bonds.far))
     cut = cations[bonds.near] | cations[bonds.far]
     in_ring = bonds.near[cut & ((batch.graphs.edge_label & labels.IN_RING) != 0)]
     batch = relabelled(batch, written(label, CHARGE, CHARGE.read(label) + gained - lost))

@@ -41,7 +41,7 @@ class _Slots:
         self.atom, self._atoms = editing.owners(start), len(counts)
         # Each slot is joined to every slot of the atom's neighbours.
         edge_start, far_slots = ranges(start, bonds.far)
-        slot_start, edges = ranges(edge_start[offsets_of(atoms.degree)], self.atom)
+        slot_start, edges = ranges(edge_start[offsets_of(bonds.by_atom(bonds.far >= 0))], self.atom)
         self.matching = matchings.empty_matching(slot_start, far_slots[edges])
         is_taken = np.arange(len(self.atom)) - start[self.atom] < atoms.doubles[self.atom]
         matchings.cover_each(self.matching, np.flatnonzero(is_taken), is_taken)
@@ -126,6 +126,21 @@ def with_carbons_settled(atoms: Atoms, is_acid: np.ndarray) -> Atoms:
     )
 
 
+def _without_redox_bonds(atoms: Atoms) -> Atoms:
+    """Cut the middle bond of each open chain like O=C-C-C-C=O, so that it keeps its order.
+
+    A run of shifts could otherwise turn a succinate into a maleate, and reduce a group elsewhere.
+    """
+    near, far, order, count = atoms.bonds
+    bears = atoms.is_carbon & atoms.beside(atoms.is_open)
+    is_alpha = atoms.is_carbon & ~bears & atoms.beside(bears)
+    cut = is_alpha[near] & is_alpha[far] & ~atoms.is_in_ring
+    return atoms._replace(
+        bonds=editing.Bonds(near[~cut], far[~cut], order[~cut], count),
+        doubles=atoms.doubles - np.bincount(near[cut], order[cut], count).astype(np.int64),
+    )
+
+
 def find_pools(atoms: Atoms, carbon_sites: np.ndarray) -> Pools:
     """Pool the hydrogens of the heteroatoms and of these carbons.
 
@@ -135,8 +150,10 @@ def find_pools(atoms: Atoms, carbon_sites: np.ndarray) -> Pools:
     is_free = ~_systems_with(atoms, _is_delocalisable(atoms))
     carbon_sites = carbon_sites & (atoms.carbon_charge == 0)
     is_onium = _is_onium_site(atoms)
+    conducting = _without_redox_bonds(atoms)
+    carbon_sites &= conducting.doubles == atoms.doubles
     room = np.where(atoms.is_open, atoms.room, is_onium | (carbon_sites & (atoms.held > 0)))
-    slots = _Slots(atoms, room, is_free)
+    slots = _Slots(conducting, room, is_free)
     is_site, is_onium = slots.of(atoms.is_open | carbon_sites), slots.of(is_onium)
     matchings.expose_each(slots.matching, np.flatnonzero(is_onium & slots.is_covered), is_site)
     if (is_cation := is_onium & slots.is_covered).any():
