@@ -85,10 +85,11 @@ def _impossibilities(query: Query, within: str) -> Iterator[str]:
     aromatic = {
         at for *ends, kinds in query.bonds if kinds and not kinds & ~AROMATIC for at in ends
     }
+    may_be_hydrogen = list(map(_may_be_hydrogen, query.atoms))
     for at, predicate in enumerate(query.atoms):
         place = _Place(
             len(around[at]),
-            sum(may_hold(query.atoms[far], {"element": 1}) for far in around[at]),
+            sum(may_be_hydrogen[far] for far in around[at]),
             valences[at],
             sum((at, far) in on_cycles for far in around[at]),
             at in aromatic or only_value(predicate, "aromatic") == 1,
@@ -109,6 +110,11 @@ def _impossibilities(query: Query, within: str) -> Iterator[str]:
             yield "a bond asks for two orders at once, so nothing will match: use a comma for or"
         elif (begin, end) in on_cycles and not kinds & RING_BOND:
             yield "a bond in a ring of the query is marked as a chain bond, so nothing will match"
+
+
+@lru_cache(maxsize=4096)
+def _may_be_hydrogen(predicate: Predicate) -> bool:
+    return may_hold(predicate, {"element": 1})
 
 
 def _on_charged_group(query: Query, at: int, place: _Place) -> str:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterator
-from functools import partial
 
 from rdkit import Chem
 
@@ -12,7 +11,7 @@ from chemsearch.errors import ChemsearchError
 from chemsearch.formats.limits import MAX_ATOMS
 from chemsearch.query import drawings, mistakes, smarts
 from chemsearch.query.forms import loosened, settled
-from chemsearch.query.logic import at_every_depth, only_value, tests_in
+from chemsearch.query.logic import only_value, tests_in
 from chemsearch.query.marks import without_geometry_of_imines, without_marks_of_some_readings
 from chemsearch.query.metals import with_dative_bonds
 from chemsearch.query.patterns import Form, Language, Pattern
@@ -113,7 +112,7 @@ def _warnings_about_smarts(text: str) -> tuple[str, ...]:
 def _readings(mol: Chem.Mol, query: Query, language: Language, is_drawn: bool) -> list[Query]:
     """Return what a structure asks for, where that is more or less than it is to RDKit."""
     query = with_dative_bonds(query, in_smarts=not is_drawn and language != "smiles")
-    query = at_every_depth(query, partial(without_geometry_of_imines, is_drawn=is_drawn))
+    query = without_geometry_of_imines(query, is_drawn=is_drawn)
     if is_drawn or language == "smiles" or (language == "mol" and _has_plain_bond(mol)):
         query = query._replace(is_smarts=False)
     if not is_drawn:
@@ -137,12 +136,13 @@ def _forms_of(
     """Return the forms of one structure under the words, and the templates of its tautomers."""
     molecules = {readings[0]: mol}
     if is_drawn and mol.HasQuery() and {"charges", "tautomers"} & {*ignore}:
-        plain = plain_readings(mol, readings[0], _FEW_READINGS if in_a_hurry else _MOST_READINGS)
+        plain = plain_readings(mol, readings[-1], _FEW_READINGS if in_a_hurry else _MOST_READINGS)
         warnings += [TOO_MANY_READINGS] if plain is None else []
         molecules = plain or molecules
     kekule = [kekule_reading(mol, readings[0])] if "aromaticity" in ignore else []
     readings = list(dict.fromkeys([*readings, *kekule, *molecules]))
-    forms, templates = _forms([loosened(each, ignore) for each in readings], (), ignore), []
+    forms = _forms([loosened(each, ignore) for each in readings], (), ignore)
+    templates: list[Form] = []
     for reading, molecule in molecules.items() if "tautomers" in ignore else ():
         for found in _tautomers(molecule, loosened(reading, ignore), ignore, in_a_hurry, warnings):
             forms += _forms(found.queries, found.mobile_hydrogens, ignore)

@@ -99,9 +99,10 @@ def at_every_depth(query: Query, change: Callable[[Query], Query]) -> Query:
 
 
 def is_recursive(predicate: Predicate) -> bool:
-    return not isinstance(predicate, Range) and any(
-        isinstance(test, Recursive) for test in tests_in(predicate)
-    )
+    kind = type(predicate)
+    if kind is Range or kind is Recursive:
+        return kind is Recursive
+    return Recursive in map(type, tests_in(predicate))
 
 
 def tests_in(predicate: Predicate) -> list[Range | Recursive]:

@@ -36,7 +36,7 @@ Verdict = tuple[tuple[int, int], ...]  # the number and the kinds of each bond i
 
 
 def aromatic_readings(mol: Chem.Mol, drawn: Query) -> list[Query]:
-    """Return a drawing's query for each way in which its rings can be read, and as it is."""
+    """Return a drawing's query for each way in which its rings can be read, and last as it is."""
     if not mol.HasQuery() or not is_safe_for_rdkit(drawn):
         return [drawn]
     bonds = bonds_of(mol)
@@ -44,7 +44,7 @@ def aromatic_readings(mol: Chem.Mol, drawn: Query) -> list[Query]:
     if prod(map(len, choices)) > _MOST_VERDICTS:
         choices = [[_any_of(verdicts)] for verdicts in choices]
     readings = [_with_kinds(drawn, dict(sum(chosen, ()))) for chosen in product(*choices)]
-    return list(dict.fromkeys([*readings, drawn]))
+    return [*readings, drawn]
 
 
 def plain_readings(mol: Chem.Mol, drawn: Query, most: int) -> dict[Query, Chem.Mol] | None:

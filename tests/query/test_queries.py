@@ -216,6 +216,11 @@ def test_a_drawing_that_rdkit_cannot_sanitise_is_sound_as_a_file_and_as_a_mol(el
         check("mol", mol, hit, "C1CCCS1")
 
 
+def test_a_loosened_drawing_has_the_tautomers_of_its_readings():
+    drawn = molfile("CCCCCNL", [*ring(2, 1, 2, 1, 7, 1), (1, 7, 1)], "M  ALS   7  2 F O   S")
+    check("molfile", drawn, "O=c1cccc[nH]1;S=c1cccc[nH]1", "N=c1cccc[nH]1", ("tautomers",))
+
+
 def test_a_wedge_is_required_unless_a_list_allows_two_like_groups():
     text = Chem.MolToV3KMolBlock(Chem.MolFromSmiles("F[C@H](C)N"))
     one, other = "F[C@H](C)N", "F[C@@H](C)N"
