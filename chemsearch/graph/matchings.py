@@ -99,6 +99,16 @@ def link_ends(matching: Matching, is_end: np.ndarray, leader: np.ndarray) -> Non
         leader[vertex] = leader[leader[vertex]]
 
 
+@bare_kernel
+def mark_exposable(matching: Matching, roots: np.ndarray, is_marked: np.ndarray) -> None:
+    """Mark these exposed roots, and each vertex that could be exposed in the place of one."""
+    for root in roots:
+        size = _grow(matching, root)
+        for other in matching.tree[:size]:
+            is_marked[other] |= matching.is_outer[other]
+        _clear(matching, size)
+
+
 @bare_step
 def cover(matching: Matching, root: int, is_partner: np.ndarray) -> bool:
     """Flip a path from an exposed root to an exposed partner, if there is one."""

@@ -131,6 +131,11 @@ tautomers  Nc1cccc(/N=C/c2ccccc2)c1      Nc1cccc(/N=C\c2ccccc2)c1
 tautomers  C/N=C/c1ccccc1                C/N=C\c1ccccc1
 tautomers  CC(=O)CCC(=O)C=CC(=O)OC       CC(=O)C=CC(=O)CCC(=O)OC
 tautomers  OC(=O)C=CC(=O)Nc1ccc(O)cc1    OC(=O)CCC(=O)N=C1C=CC(=O)C=C1
+tautomers  OCC(=O)O                      OC(O)C=O
+tautomers  CC(C)(C)C(O)C=O               CC(C)(C)C(=O)CO
+tautomers  OC(=O)c1ccc(/C=N/C)cc1        OC(=O)c1ccc(/C=N\C)cc1
+tautomers  O=N(=O)c1ccc(/N=N/C)cc1       O=N(=O)c1ccc(/N=N\C)cc1
+tautomers  C/C(=N/NC(N)=S)c1ccccn1       C/C(=N\NC(N)=S)c1ccccn1
 tautomers  OCC(O)C=O                     OCC(=O)CO
 tautomers  [Mo]=[Mo]                     [Mo][Mo]
 """

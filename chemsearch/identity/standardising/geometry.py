@@ -28,8 +28,8 @@ def erased_by_shifts(atoms: Atoms, pools: Pools, end: np.ndarray, other: np.ndar
     """
     near, far, _, _ = atoms.bonds
     is_carbon, is_nitrogen = atoms.is_carbon, atoms.element == NITROGEN
-    is_reached = atoms.is_open & (pools.held > 0)
-    shares = is_reached[near] & (pools.pool[near] == pools.pool[far])
+    is_reached = atoms.is_open & pools.is_reached
+    shares = is_reached[far] & (pools.pool[near] == pools.pool[far])
 
     is_acyl = (atoms.doubles > 0) & (atoms.number_of(atoms.is_hetero) > 1) | atoms.is_sulfonyl_like
     is_amide = is_nitrogen[far] & (atoms.number_of(is_acyl)[far] > is_acyl[near])
@@ -46,7 +46,8 @@ def erased_by_shifts(atoms: Atoms, pools: Pools, end: np.ndarray, other: np.ndar
     is_amidine = atoms.number_of(is_reached) > 1
     # A hydrazone of a quinone or a diketone is an azo dye, and a quinone's oxime a nitrosophenol.
     in_ring = atoms.bonds.by_atom(atoms.is_in_ring) > 0
-    is_keto = in_ring | ((atoms.degree == 3) & atoms.beside(sites.imine_like_carbons(atoms)))
+    is_acyl_like = sites.imine_like_carbons(atoms) & (~in_ring | atoms.beside(atoms.is_oxo))
+    is_keto = in_ring | ((atoms.degree == 3) & atoms.beside(is_acyl_like))
     has_acceptor = pools.acceptors[end] > 1
     is_dye = is_keto[other] & (atoms.bonds.by_atom(shares & is_nitrogen[far]) > 0)[end]
     is_dye |= in_ring[other] & (atoms.bonds.by_atom(shares & atoms.is_oxo[far]) > 0)[end]

@@ -13,6 +13,7 @@ from chemsearch.identity.standardising import editing, geometry, hydrogens, reso
 from chemsearch.identity.standardising.atoms import atoms_of
 from chemsearch.identity.standardising.editing import sum_over, written
 
+CARBINOL = Field(51, 1)  # in other labels a fourth double bond, which no carbon has
 POOL = Field(52, 10)  # the hydrogens in a site's pool
 SITE = Field(62, 1)
 
@@ -33,13 +34,15 @@ def pooled(batch: Molecules, *, charges: bool, tautomers: bool) -> Molecules:
         is_erased[both_ways[geometry.erased_by_protons(atoms, *ends)]] = True
     if tautomers and len(double_bonds):
         is_erased[both_ways[geometry.erased_by_shifts(atoms, pools, *ends)]] = True
+    is_carbinol = np.zeros_like(is_acid)
     if tautomers:
-        carbons = is_acid | sites.tautomeric_carbons(atoms, pools, batch.traits)
-        pools = resonance.find_pools(atoms, carbons)
+        carbons, is_carbinol = sites.tautomeric_carbons(atoms, pools, batch.traits)
+        pools = resonance.find_pools(atoms, is_acid | carbons)
 
     graphs, bonds = batch.graphs, editing.bonds_in(batch.graphs)
     own = graphs.vertex_label & (ELEMENT.mask | ISOTOPE.mask | RADICALS.mask)
     site = written(written(own | SITE.mask, POOL, pools.held), HYDROGENS, 1)  # a centre's seat
+    site = written(site, CARBINOL, is_carbinol.astype(np.int64))
     label = np.where(pools.is_shared, site, written(own, HYDROGENS, pools.held))
     charge = atoms.carbon_charge if charges else CHARGE.read(graphs.vertex_label)
     label = written(label, CHARGE, sum_over(editing.connected(bonds), charge))

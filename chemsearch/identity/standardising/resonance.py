@@ -26,6 +26,7 @@ class Pools(NamedTuple):
     pool: np.ndarray  # the lowest atom of its pool, or itself outside any
     held: np.ndarray  # the hydrogens of its whole pool, or its own
     acceptors: np.ndarray  # the heteroatoms of its pool that have a double bond
+    is_reached: np.ndarray  # it has a mobile hydrogen, or one shift can bring it one
 
     @property
     def is_shared(self) -> np.ndarray:
@@ -69,6 +70,13 @@ class _Slots:
         matchings.link_ends(self.matching, is_end, leader)
         links = editing.Bonds(self.atom, self.atom[leader], leader, self._atoms)
         return editing.connected(links, is_end)
+
+    def reached_from(self, is_source: np.ndarray) -> np.ndarray:
+        """Find the atoms that can give up a double bond to one of these slots, or are such."""
+        is_marked = np.zeros(len(self.atom), bool)
+        roots = np.flatnonzero(is_source & ~self.is_covered)
+        matchings.mark_exposable(self.matching, roots, is_marked)
+        return np.bincount(self.atom[is_marked], minlength=self._atoms) > 0
 
     def _doubles(self) -> np.ndarray:
         return np.bincount(self.atom[self.is_covered], minlength=self._atoms)
@@ -162,4 +170,5 @@ def find_pools(atoms: Atoms, carbon_sites: np.ndarray) -> Pools:
         is_site |= is_onium & np.isin(wide, wide[is_cation])
     pool, gained = slots.pools(is_site), slots.gained()
     accepts = atoms.is_hetero & (atoms.doubles + gained > 0)
-    return Pools(pool, sum_over(pool, atoms.held - gained), sum_over(pool, accepts))
+    is_reached = slots.reached_from(is_site & ~is_onium)
+    return Pools(pool, sum_over(pool, atoms.held - gained), sum_over(pool, accepts), is_reached)

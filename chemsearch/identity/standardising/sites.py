@@ -30,8 +30,13 @@ def imine_like_carbons(atoms: Atoms) -> np.ndarray:
     return atoms.is_carbon & (atoms.doubles > 0) & atoms.beside(atoms.is_open)
 
 
-def tautomeric_carbons(atoms: Atoms, on_heteroatoms: Pools, traits: np.ndarray) -> np.ndarray:
-    """Find those carbons, the *hubs*, and the carbons next to them."""
+def tautomeric_carbons(
+    atoms: Atoms, on_heteroatoms: Pools, traits: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Find those carbons, the *hubs*, with the carbons next to them; and the carbinols among these.
+
+    A carbinol's hydroxy group stays one: glycolic acid is not the hydrate of glyoxal.
+    """
     can_trade = atoms.is_carbon & (atoms.degree < 4)
     is_hub = imine_like_carbons(atoms)
     # A nitroso group is an oxime whose hydrogen has gone to the carbon.
@@ -40,7 +45,8 @@ def tautomeric_carbons(atoms: Atoms, on_heteroatoms: Pools, traits: np.ndarray) 
     is_hub |= can_trade & atoms.beside(is_nitroso)
     is_hub = _as_in_the_ketone(atoms, is_hub, on_heteroatoms)
     is_hub = _with_azolones(atoms, is_hub, traits)
-    return is_hub | (can_trade & atoms.beside(is_hub))
+    is_alpha = can_trade & atoms.beside(is_hub) & ~is_hub
+    return is_hub | is_alpha, is_alpha & atoms.beside(atoms.is_oxo)
 
 
 def _as_in_the_ketone(atoms: Atoms, is_hub: np.ndarray, on_heteroatoms: Pools) -> np.ndarray:
