@@ -34,8 +34,8 @@ def keys_and_proof(structures: Structures) -> tuple[np.ndarray, np.ndarray]:
         np.add.at(keys[:, 1], molecules[units.molecule[told]], words[told])
 
         # New colours can split only the cells of symmetric molecules.
-        cell = graphs.vertex_start[units.molecule] + colours[atoms[:, 0]]
-        again = np.unique(units.molecule[told & _is_shared(graphs, colours, cell)])
+        cell = graphs.vertex_start[units.molecule, None] + colours[atoms]
+        again = np.unique(units.molecule[told & _is_shared(graphs, colours, cell).any(axis=1)])
         if len(again) == 0:
             break
         label = colours.astype(np.uint64)

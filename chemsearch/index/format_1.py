@@ -52,10 +52,23 @@ def load_substructure_index(arrays: Arrays, graphs: PackedGraphs) -> Substructur
 
 
 def rows_with_outdated_keys(graphs: PackedGraphs) -> np.ndarray:
-    """Return the rows that may have a mark on a bridgehead, which format 1 counted in its keys."""
-    in_ring = NEIGHBOUR_KIND.read(graphs.class_neighbour_labels) & labels.IN_RING
-    is_outdated = np.diff(offsets_of(in_ring)[graphs.class_neighbour_start]) >= 3
-    is_outdated &= (GEOMETRIES.read(graphs.class_label) & (1 << labels.TETRAHEDRAL)) != 0
+    """Return the rows whose keys format 1 may have made otherwise.
+
+    It counted the marks on bridgeheads. And where a marked bond has a twin at one end, as in
+    ``C/N=P(/C)=NC``, its key hung on the order of the atoms.
+    """
+    kind = NEIGHBOUR_KIND.read(graphs.class_neighbour_labels)
+    ring_bonds, double_bonds = (
+        np.diff(offsets_of(counts)[graphs.class_neighbour_start])
+        for counts in (kind & labels.IN_RING, kind >> labels.ORDER_SHIFT == labels.Order.DOUBLE)
+    )
+    geometries = GEOMETRIES.read(graphs.class_label)
+    is_centre, is_end, is_on_axis = (
+        (geometries & (1 << geometry)) != 0
+        for geometry in (labels.TETRAHEDRAL, labels.DOUBLE_BOND, labels.ATROPISOMER)
+    )
+    is_outdated = is_on_axis | (is_centre & (ring_bonds >= 3))
+    is_outdated |= is_end & ((ring_bonds > 0) | (double_bonds > 1))
     atoms = np.flatnonzero(is_outdated[graphs.atoms & CLASS_MASK])
     return np.union1d(np.searchsorted(graphs.atom_start, atoms, "right") - 1, graphs.wide_rows)
 

@@ -28,6 +28,7 @@ isotopes   [2H]/N=C(/C)CC                [H]/N=C(/C)CC
 isotopes   [2H][2H]                      [H][H]
 charges    [NH3+]CC(=O)[O-]              NCC(=O)O
 charges    C[N+](C)(C)CC(=O)[O-]         C[N+](C)(C)CC(=O)O
+charges    C/N=N/NC                      CN/N=N/C
 charges    c1cc[nH+]cc1                  c1ccncc1
 charges    c1cc[cH-]c1                   C1=CCC=C1
 charges    C[N@H+](CC)CCC                CN(CC)CCC

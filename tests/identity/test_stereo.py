@@ -207,3 +207,10 @@ def test_keys_alone_split_the_stereoisomers_of_a_sugar(template, count):
     sugars = batch(*isomers(template))
     assert len(np.unique(equivalence.keys(sugars), axis=0)) == count
     assert len(np.unique(equivalence.partition(sugars))) == count
+
+
+@pytest.mark.parametrize("smiles", ["C/N=P(/C)=NC", "CC/C=P(/Cl)=CCC"])
+def test_a_marked_bond_with_an_unmarked_twin_has_one_key_in_every_spelling(smiles):
+    rng, mol = random.Random(1), parse_smiles(smiles)
+    keys = equivalence.keys(batch(*(respelled(mol, rng) for _ in range(20))))
+    assert len(np.unique(keys, axis=0)) == 1

@@ -103,3 +103,11 @@ def test_format_1_gives_todays_duplicates_though_its_keys_are_older(tmp_path):
         assert library.exact("[*:1]NC(=O)[*:2]").ids == ["amide"]
         (tmp_path / "new.smi").write_text("CCCO propanol\n")
         library.add(tmp_path / "new.smi", skip_duplicates=True)
+
+
+def test_format_1_keys_that_hung_on_the_order_of_atoms_are_made_again():
+    """The release wrote this index, and parted its first record from the next two."""
+    library = Library.open(CASES / "format-1-twins.csx")
+    assert [group.ids for group in library.duplicates()] == [["a", "b", "c"], ["d", "e"]]
+    for smiles in "C/N=P(/C)=NC", r"CN=P(/C)=N\C":
+        assert library.exact(smiles).ids == ["a", "b", "c"]
