@@ -100,12 +100,21 @@ def link_ends(matching: Matching, is_end: np.ndarray, leader: np.ndarray) -> Non
 
 
 @bare_kernel
-def mark_exposable(matching: Matching, roots: np.ndarray, is_marked: np.ndarray) -> None:
-    """Mark these exposed roots, and each vertex that could be exposed in the place of one."""
-    for root in roots:
-        size = _grow(matching, root)
-        for other in matching.tree[:size]:
+def mark_exposable(
+    matching: Matching, is_end: np.ndarray, is_marked: np.ndarray, can_pair: np.ndarray
+) -> None:
+    """Mark the exposed ends, and each vertex that could be exposed in the place of one.
+
+    ``can_pair`` gets the exposed ends that could be covered along with another.
+    """
+    for root in range(len(is_end)):
+        if not (is_end[root] and matching.mate[root] == EXPOSED):
+            continue
+        size = _grow(matching, int64(root))
+        is_marked[root] = True
+        for other in matching.tree[1:size]:
             is_marked[other] |= matching.is_outer[other]
+            can_pair[root] |= is_end[other] and matching.mate[other] == EXPOSED
         _clear(matching, size)
 
 

@@ -239,6 +239,23 @@ def test_a_looser_level_never_splits_and_spelling_never_counts():
             assert len(set(looser)) < len(set(first)) or (word == "charges" and "salts" in mix)
 
 
+@pytest.mark.parametrize(
+    "smiles",
+    [
+        "COc1ccc2c(c1)[n+]([O-])c(/C(C)=N/NC(N)=S)c(C)[n+]2[O-]",
+        "[O-][n+]1c(O)c(S)[n+]([O-])c2ccccc21",
+        "CC1(C)N[C-](C(C)=O)[N+](=O)C1(C)O",
+        "O=[n+]1onc(C)[c-]1-c1no[n+]([O-])c1-[c-]1c(C)no[n+]1=O",
+        "CSC1=N[N+]2=CC(C)=[N+]3N=C(NC)[SH+][Ni-2]23[SH+]1",
+    ],
+)
+def test_charges_that_compete_for_one_site_settle_alike_in_every_spelling(smiles):
+    rng = random.Random(2)
+    batch = graphs_of([respelled(smiles, rng) for _ in range(20)])
+    for ignore in "charges", "tautomers", "salts,tautomers":
+        assert set(firsts(batch, ignore)) == {0}, ignore
+
+
 def without_isotopes(mol):
     for atom in mol.GetAtoms():
         atom.SetIsotope(0)

@@ -9,7 +9,14 @@ import numpy as np
 from chemsearch.chem import labels
 from chemsearch.chem.labels import CHARGE, ELEMENT, HYDROGENS, ISOTOPE, RADICALS, Field, Order
 from chemsearch.chem.molecules import Molecules, without_stereo
-from chemsearch.identity.standardising import editing, geometry, hydrogens, resonance, sites
+from chemsearch.identity.standardising import (
+    editing,
+    geometry,
+    hydrogens,
+    ordering,
+    resonance,
+    sites,
+)
 from chemsearch.identity.standardising.atoms import atoms_of
 from chemsearch.identity.standardising.editing import sum_over, written
 
@@ -21,13 +28,18 @@ SITE = Field(62, 1)
 def pooled(batch: Molecules, *, charges: bool, tautomers: bool) -> Molecules:
     """Return the form under one or both words. Without "charges" each part keeps its net charge."""
     atoms = atoms_of(batch)
+    # The first atom that can take a charge gets it, so every spelling must have the same first.
+    order = ordering.settled_order(atoms, resonance.has_mobile_charge(atoms))
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
+    atoms = ordering.renumbered(atoms, order, place)
     atoms = resonance.with_carbons_settled(atoms, sites.carbon_acids(atoms))
     is_acid = sites.carbon_acids(atoms)
     pools = resonance.find_pools(atoms, is_acid)
 
     at = editing.elements_in(batch)
     double_bonds = np.flatnonzero(batch.stereo["geometry"] == labels.DOUBLE_BOND)
-    first, last = at.first[double_bonds], at.last[double_bonds]
+    first, last = place[at.first[double_bonds]], place[at.last[double_bonds]]
     ends = np.concatenate([first, last]), np.concatenate([last, first])
     is_erased, both_ways = np.zeros(len(batch.stereo), bool), np.tile(double_bonds, 2)
     if charges and len(double_bonds):
@@ -36,15 +48,16 @@ def pooled(batch: Molecules, *, charges: bool, tautomers: bool) -> Molecules:
         is_erased[both_ways[geometry.erased_by_shifts(atoms, pools, *ends)]] = True
     is_carbinol = np.zeros_like(is_acid)
     if tautomers:
-        carbons, is_carbinol = sites.tautomeric_carbons(atoms, pools, batch.traits)
+        carbons, is_carbinol = sites.tautomeric_carbons(atoms, pools, batch.traits[order])
         pools = resonance.find_pools(atoms, is_acid | carbons)
 
     graphs, bonds = batch.graphs, editing.bonds_in(batch.graphs)
     own = graphs.vertex_label & (ELEMENT.mask | ISOTOPE.mask | RADICALS.mask)
-    site = written(written(own | SITE.mask, POOL, pools.held), HYDROGENS, 1)  # a centre's seat
-    site = written(site, CARBINOL, is_carbinol.astype(np.int64))
-    label = np.where(pools.is_shared, site, written(own, HYDROGENS, pools.held))
-    charge = atoms.carbon_charge if charges else CHARGE.read(graphs.vertex_label)
+    held = pools.held[place]
+    site = written(written(own | SITE.mask, POOL, held), HYDROGENS, 1)  # a centre's seat
+    site = written(site, CARBINOL, is_carbinol[place].astype(np.int64))
+    label = np.where(pools.is_shared[place], site, written(own, HYDROGENS, held))
+    charge = atoms.carbon_charge[place] if charges else CHARGE.read(graphs.vertex_label)
     label = written(label, CHARGE, sum_over(editing.connected(bonds), charge))
 
     is_non_metal = hydrogens.takes_protons(graphs.vertex_label)

@@ -26,7 +26,7 @@ class Pools(NamedTuple):
     pool: np.ndarray  # the lowest atom of its pool, or itself outside any
     held: np.ndarray  # the hydrogens of its whole pool, or its own
     acceptors: np.ndarray  # the heteroatoms of its pool that have a double bond
-    is_reached: np.ndarray  # it has a mobile hydrogen, or one shift can bring it one
+    is_reached: np.ndarray  # it has a mobile hydrogen, or shifts can bring it one
 
     @property
     def is_shared(self) -> np.ndarray:
@@ -71,12 +71,17 @@ class _Slots:
         links = editing.Bonds(self.atom, self.atom[leader], leader, self._atoms)
         return editing.connected(links, is_end)
 
-    def reached_from(self, is_source: np.ndarray) -> np.ndarray:
-        """Find the atoms that can give up a double bond to one of these slots, or are such."""
-        is_marked = np.zeros(len(self.atom), bool)
-        roots = np.flatnonzero(is_source & ~self.is_covered)
-        matchings.mark_exposable(self.matching, roots, is_marked)
-        return np.bincount(self.atom[is_marked], minlength=self._atoms) > 0
+    def reached(self, is_end: np.ndarray, pool: np.ndarray) -> np.ndarray:
+        """Find the atoms that have a free one of these slots, or can take over another's.
+
+        Where two free slots of a pool can pair up, as in a hydroquinone, the answer would differ
+        from one tautomer to the next. There the whole pool counts.
+        """
+        is_marked, can_pair = np.zeros((2, len(self.atom)), bool)
+        matchings.mark_exposable(self.matching, is_end, is_marked, can_pair)
+        is_reached = np.isin(pool, pool[self.atom[can_pair]])
+        is_reached[self.atom[is_marked]] = True
+        return is_reached
 
     def _doubles(self) -> np.ndarray:
         return np.bincount(self.atom[self.is_covered], minlength=self._atoms)
@@ -91,6 +96,11 @@ def _is_delocalisable(atoms: Atoms) -> np.ndarray:
     """Find the charged carbons whose charge is in a p orbital, as that of phenyllithium is not."""
     is_trigonal = (atoms.doubles == 0) & (atoms.degree + atoms.held == 3)
     return (abs(atoms.carbon_charge) == 1) & is_trigonal
+
+
+def has_mobile_charge(atoms: Atoms) -> np.ndarray:
+    """Find the oniums and charged carbons. Where the charge goes can be a matter of choice."""
+    return (_is_onium_site(atoms) & (atoms.doubles > 0)) | _is_delocalisable(atoms)
 
 
 def _systems_with(atoms: Atoms, chosen: np.ndarray) -> np.ndarray:
@@ -170,5 +180,5 @@ def find_pools(atoms: Atoms, carbon_sites: np.ndarray) -> Pools:
         is_site |= is_onium & np.isin(wide, wide[is_cation])
     pool, gained = slots.pools(is_site), slots.gained()
     accepts = atoms.is_hetero & (atoms.doubles + gained > 0)
-    is_reached = slots.reached_from(is_site & ~is_onium)
-    return Pools(pool, sum_over(pool, atoms.held - gained), sum_over(pool, accepts), is_reached)
+    held = sum_over(pool, atoms.held - gained)
+    return Pools(pool, held, sum_over(pool, accepts), slots.reached(is_site, pool) & (held > 0))

@@ -1,19 +1,15 @@
 """Which carbons trade hydrogens. Each rule must pick the same carbons in all the forms it joins."""
 
-from typing import Any
-
 import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.labels import Order
-from chemsearch.graph.refinement import scramble
-from chemsearch.identity.standardising import editing
+from chemsearch.identity.standardising import editing, ordering
 from chemsearch.identity.standardising.atoms import Atoms
 from chemsearch.identity.standardising.hydrogens import NITROGEN, OXYGEN
 from chemsearch.identity.standardising.resonance import Pools
 
 _AZOLE_RING = 5
-_RANKING_ROUNDS = 32  # how many bonds away a difference still tells two atoms apart
 
 
 def carbon_acids(atoms: Atoms) -> np.ndarray:
@@ -87,16 +83,10 @@ def _skeleton_ranks(atoms: Atoms, wanted: np.ndarray) -> np.ndarray:
     Those with more heteroatoms come last, so that an ester or an acid is the keto form.
     """
     part = editing.connected(atoms.bonds)
-    within = np.isin(part, part[wanted])[atoms.bonds.near]
-    near, far = atoms.bonds.near[within], atoms.bonds.far[within]
+    chosen = np.flatnonzero(np.isin(part, part[wanted]))
     is_fixed = atoms.is_carbon & ~atoms.beside(atoms.is_hetero | atoms.beside(atoms.is_hetero))
-    chosen, near = np.unique(near, return_inverse=True)
-    far = np.searchsorted(chosen, far)
-    colour: Any = scramble((atoms.element + (atoms.held * is_fixed << 8))[chosen].astype(np.uint64))
-    for _ in range(_RANKING_ROUNDS):
-        around = colour * np.uint64(3)
-        np.add.at(around, near, colour[far])
-        colour = scramble(around)
+    label = atoms.element + (atoms.held * is_fixed << 8)
+    colour = ordering.colours(atoms.bonds, chosen, label[chosen])
     rank = atoms.number_of(atoms.is_hetero) << 56
     rank[chosen] += (colour >> np.uint64(8)).astype(np.int64)
     return rank
