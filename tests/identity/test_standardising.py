@@ -246,7 +246,7 @@ def test_a_looser_level_never_splits_and_spelling_never_counts():
         "[O-][n+]1c(O)c(S)[n+]([O-])c2ccccc21",
         "CC1(C)N[C-](C(C)=O)[N+](=O)C1(C)O",
         "O=[n+]1onc(C)[c-]1-c1no[n+]([O-])c1-[c-]1c(C)no[n+]1=O",
-        "CSC1=N[N+]2=CC(C)=[N+]3N=C(NC)[SH+][Ni-2]23[SH+]1",
+        "CSC1=N[N+]2=CC(c3ccccc3)=[N+]3N=C(NCC(=O)O)[SH+][Ni-2]23[SH+]1",
     ],
 )
 def test_charges_that_compete_for_one_site_settle_alike_in_every_spelling(smiles):
