@@ -1,6 +1,7 @@
 """Atoms as the words "charges" and "tautomers" see them: blind to protons, isotopes and cations."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,8 @@ _CHALCOGEN_VALENCE = 2
 _LAST_OF_SECOND_ROW = 10
 
 
-class Atoms(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Atoms:
     """The atoms of a batch. Hydrogens and the metals of salts are no neighbours here."""
 
     bonds: Bonds  # the covalent ones between all other atoms
@@ -31,41 +33,40 @@ class Atoms(NamedTuple):
     carbon_charge: np.ndarray  # 0 on all other atoms
     is_in_ring: np.ndarray  # by half-edge
 
-    @property
+    @cached_property
     def is_carbon(self) -> np.ndarray:
         return self.element == CARBON
 
-    @property
+    @cached_property
     def is_hetero(self) -> np.ndarray:
         return _USUAL_VALENCE[self.element] >= _CHALCOGEN_VALENCE
 
-    @property
+    @cached_property
     def room(self) -> np.ndarray:
         """How many hydrogens and double bonds a neutral heteroatom has in all."""
         return np.where(self.is_hetero, _USUAL_VALENCE[self.element] - self.degree, -1)
 
-    @property
+    @cached_property
     def is_open(self) -> np.ndarray:
         """Heteroatoms that have a hydrogen or a double bond to trade, and the usual valence."""
         return (self.room > 0) & (self.held >= 0) & (self.held + self.doubles == self.room)
 
-    @property
+    @cached_property
     def is_oxo(self) -> np.ndarray:
         """Oxygen or sulfur with one neighbour, as in a ketone, an alcohol or their ions."""
         return (_USUAL_VALENCE[self.element] == _CHALCOGEN_VALENCE) & (self.degree == 1)
 
-    @property
+    @cached_property
     def is_nitro(self) -> np.ndarray:
         return (self.element == NITROGEN) & (self.number_of(self.is_oxo) > 1)
 
-    @property
+    @cached_property
     def is_sulfonyl_like(self) -> np.ndarray:
         """Sulfur or phosphorus with more than its usual number of neighbours."""
         return self.is_hetero & (self.room < 0) & (self.element > _LAST_OF_SECOND_ROW)
 
     def number_of(self, chosen: np.ndarray) -> np.ndarray:
-        """Return how many of the chosen atoms each atom has as neighbours."""
-        return self.bonds.by_atom(chosen[self.bonds.far])
+        return self.bonds.neighbours_among(chosen)
 
     def beside(self, chosen: np.ndarray) -> np.ndarray:
         return self.number_of(chosen) > 0

@@ -23,6 +23,12 @@ class Bonds(NamedTuple):
         """Return how many of the chosen half-edges each atom has."""
         return np.bincount(self.near[chosen], minlength=self.atoms)
 
+    def neighbours_among(self, chosen: np.ndarray) -> np.ndarray:
+        """Return how many of the chosen atoms each atom has as neighbours."""
+        counts = np.zeros(self.atoms, np.int64)
+        _count_neighbours(counts, self.near, self.far, chosen)
+        return counts
+
 
 class Elements(NamedTuple):
     """The atoms of every stereo element of a batch. For a centre, ``last`` is ``first``."""
@@ -161,3 +167,11 @@ def _unite(root: np.ndarray, near: np.ndarray, far: np.ndarray) -> None:
             a = parent
     for atom in range(len(root)):
         root[atom] = root[root[atom]]
+
+
+@kernel
+def _count_neighbours(
+    counts: np.ndarray, near: np.ndarray, far: np.ndarray, chosen: np.ndarray
+) -> None:
+    for edge in range(len(near)):
+        counts[near[edge]] += chosen[far[edge]]

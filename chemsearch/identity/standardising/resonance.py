@@ -6,6 +6,7 @@ that is double joins two slots. To move a hydrogen, or a charge, is to flip an a
 enumerated, so no molecule has too many forms.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -125,7 +126,7 @@ def with_carbons_settled(atoms: Atoms, is_acid: np.ndarray) -> Atoms:
     is_cyclopentadienide = sum_over(part, np.where(is_methine, 1, 6)) == _CYCLOPENTADIENIDE_ATOMS
     takes = ((is_acid | is_cyclopentadienide) & _is_delocalisable(atoms)) | is_cyanide
     takes &= atoms.carbon_charge == -1
-    atoms = atoms._replace(held=atoms.held + takes, carbon_charge=atoms.carbon_charge + takes)
+    atoms = replace(atoms, held=atoms.held + takes, carbon_charge=atoms.carbon_charge + takes)
 
     is_charged, is_onium = _is_delocalisable(atoms), _is_onium_site(atoms)
     room = np.where(atoms.is_open, atoms.room, is_charged | is_onium)
@@ -137,7 +138,8 @@ def with_carbons_settled(atoms: Atoms, is_acid: np.ndarray) -> Atoms:
     gained = slots.gained()
     # Where only some charges could move, which of them did would hang on the order of the atoms.
     gained[_systems_with(atoms, is_charged & (gained == 0))] = 0
-    return atoms._replace(
+    return replace(
+        atoms,
         held=atoms.held - gained * ~atoms.is_carbon,
         doubles=atoms.doubles + gained,
         carbon_charge=atoms.carbon_charge * (gained == 0),
@@ -153,7 +155,8 @@ def _without_redox_bonds(atoms: Atoms) -> Atoms:
     bears = atoms.is_carbon & atoms.beside(atoms.is_open)
     is_alpha = atoms.is_carbon & ~bears & atoms.beside(bears)
     cut = is_alpha[near] & is_alpha[far] & ~atoms.is_in_ring
-    return atoms._replace(
+    return replace(
+        atoms,
         bonds=editing.Bonds(near[~cut], far[~cut], order[~cut], count),
         doubles=atoms.doubles - np.bincount(near[cut], order[cut], count).astype(np.int64),
     )
