@@ -51,7 +51,7 @@ _GROUP_LIKE = {
 }
 
 
-class _Place(NamedTuple):
+class _Bonding(NamedTuple):
     """The least that an atom's bonds in the query give it."""
 
     neighbours: int
@@ -87,7 +87,7 @@ def _impossibilities(query: Query, within: str) -> Iterator[str]:
     }
     may_be_hydrogen = list(map(_may_be_hydrogen, query.atoms))
     for at, predicate in enumerate(query.atoms):
-        place = _Place(
+        bonding = _Bonding(
             len(around[at]),
             sum(may_be_hydrogen[far] for far in around[at]),
             valences[at],
@@ -95,9 +95,11 @@ def _impossibilities(query: Query, within: str) -> Iterator[str]:
             at in aromatic or only_value(predicate, "aromatic") == 1,
         )
         where = within or f"query atom {at} (counted from 0)"
-        if place.valence > place.neighbours and (warning := _on_charged_group(query, at, place)):
+        if bonding.valence > bonding.neighbours and (
+            warning := _on_charged_group(query, at, bonding)
+        ):
             yield warning
-        elif _is_impossible(predicate, place):
+        elif _is_impossible(predicate, bonding):
             yield (
                 f"{where} asks for what no atom with its bonds has, so nothing will match: "
                 f"{atom_words(predicate)}. {_advice_on(predicate)}"
@@ -117,26 +119,26 @@ def _may_be_hydrogen(predicate: Predicate) -> bool:
     return may_hold(predicate, {"element": 1})
 
 
-def _on_charged_group(query: Query, at: int, place: _Place) -> str:
+def _on_charged_group(query: Query, at: int, bonding: _Bonding) -> str:
     element = only_value(query.atoms[at], "element")
     bonds = [(a + b - at, kinds) for a, b, kinds in query.bonds if at in (a, b)]
     to_oxygen = [
         kinds for far, kinds in bonds if only_value(query.atoms[far], "element") == _OXYGEN
     ]
     oxo = sum(not kinds & ~DOUBLE for kinds in to_oxygen)
-    if element == _NITROGEN and (place.valence > 4 or oxo + place.is_aromatic > 1):
+    if element == _NITROGEN and (bonding.valence > 4 or oxo + bonding.is_aromatic > 1):
         return _FIVE_BONDS
     return _OXYACID if element in _HALOGENS and oxo and len(to_oxygen) == len(bonds) > 1 else ""
 
 
 @lru_cache(maxsize=4096)
-def _is_impossible(predicate: Predicate, place: _Place) -> bool:
+def _is_impossible(predicate: Predicate, bonding: _Bonding) -> bool:
     """True is certain. Each property is tried alone, and then the element with its bonds."""
-    ring_bonds = max(place.ring_bonds, 2 * place.is_aromatic)
+    ring_bonds = max(bonding.ring_bonds, 2 * bonding.is_aromatic)
     least = {
-        "degree": place.neighbours - place.hydrogens,
-        "total_degree": place.neighbours,
-        "valence": place.valence,
+        "degree": bonding.neighbours - bonding.hydrogens,
+        "total_degree": bonding.neighbours,
+        "valence": bonding.valence,
         "ring_bonds": ring_bonds,
         "ring_count": min(ring_bonds, 1),
     }
@@ -155,11 +157,11 @@ def _is_impossible(predicate: Predicate, place: _Place) -> bool:
     if element not in _AROMATIC_ELEMENTS and not may_hold(predicate, {"aromatic": 0}):
         return True
     undrawn = max(
-        least_hydrogens(predicate) - place.hydrogens,
-        lowest.get("total_degree", 0) - place.neighbours,
+        least_hydrogens(predicate) - bonding.hydrogens,
+        lowest.get("total_degree", 0) - bonding.neighbours,
         0,
     )
-    return place.valence + undrawn > _HIGHEST_VALENCE.get(element, UNBOUNDED)
+    return bonding.valence + undrawn > _HIGHEST_VALENCE.get(element, UNBOUNDED)
 
 
 def _advice_on(predicate: Predicate) -> str:
