@@ -4,7 +4,7 @@ import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.labels import Field, Order
-from chemsearch.graph.labelled import Graphs, offsets_of
+from chemsearch.graph.labelled import Graphs, row_sums
 
 # What each kind of bond adds to an atom's counts, a byte for each, so that one sum gives all three.
 _ORDERS = np.arange(labels.KINDS) >> labels.ORDER_SHIFT
@@ -18,7 +18,7 @@ _BOND_COUNTS = (
 
 def double_bond_counts(graphs: Graphs) -> tuple[np.ndarray, np.ndarray]:
     """Return for each atom its plain double bonds, and 1 if one of its aromatic bonds is double."""
-    counts = np.diff(offsets_of(_BOND_COUNTS.take(graphs.edge_label))[graphs.edge_start])
+    counts = row_sums(_BOND_COUNTS.take(graphs.edge_label), graphs.edge_start)
     # Electrons pair up, so an aromatic atom has a double bond in its ring if it has one left over.
     left_over = counts >> _ODD.shift
     for field in (labels.ELEMENT, labels.CHARGE, labels.HYDROGENS, labels.RADICALS):

@@ -16,7 +16,7 @@ from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import mol_of, parse, prepare
 from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.formats.record import Record
-from chemsearch.graph.labelled import offsets_of
+from chemsearch.graph.labelled import row_sums
 from chemsearch.identity import equivalence
 from chemsearch.identity.allenes import may_have_allene, with_and_without_chirality
 from chemsearch.identity.annotations import partition_annotated, with_attachment_numbers
@@ -37,7 +37,7 @@ def may_have_any(batch: Molecules) -> np.ndarray:
 
 def _has_dummy_atom(batch: Molecules) -> np.ndarray:
     is_dummy = ELEMENT.read(batch.graphs.vertex_label) == 0
-    return np.diff(offsets_of(is_dummy)[batch.graphs.vertex_start]) > 0
+    return row_sums(is_dummy, batch.graphs.vertex_start) > 0
 
 
 def kinds(originals: Sequence[Original], level: Level) -> np.ndarray:

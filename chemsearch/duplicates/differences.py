@@ -9,7 +9,7 @@ from chemsearch.chem import molecules
 from chemsearch.chem.labels import CHARGE
 from chemsearch.chem.molecules import Molecules
 from chemsearch.duplicates.beyond_graph import Original, kinds
-from chemsearch.graph.labelled import offsets_of
+from chemsearch.graph.labelled import row_sums
 from chemsearch.identity import equivalence
 from chemsearch.identity.standardising.forms import standardise
 from chemsearch.identity.standardising.level import Level
@@ -64,7 +64,7 @@ def joining_words(
 
 def _charged_atoms(batch: Molecules) -> np.ndarray:
     is_charged = CHARGE.read(batch.graphs.vertex_label) != 0
-    return np.diff(offsets_of(is_charged)[batch.graphs.vertex_start])
+    return row_sums(is_charged, batch.graphs.vertex_start)
 
 
 def named(words: Words) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats.record import Problem, Record
+from chemsearch.graph.labelled import owners
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.runtime.progress import counted
 
@@ -41,7 +42,7 @@ def choose(snapshot: Snapshot, positions: np.ndarray, starts: np.ndarray, keep: 
             raise ChemsearchError(
                 f"cannot compare {keep.field} in {different[0]!r} with {different[1]!r} ({ids})"
             )
-    group = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    group = owners(starts)
     order = np.lexsort((values if keep.rule == "min" else -values, group))  # NaN sorts last
     return positions[order[starts[:-1]]]
 

@@ -34,6 +34,16 @@ def offsets_of(lengths: np.ndarray) -> np.ndarray:
     return offsets
 
 
+def owners(starts: np.ndarray) -> np.ndarray:
+    """Return the row of each item of a ragged array."""
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def row_sums(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """Return the sum of each row of a ragged array, which is 0 for an empty one."""
+    return np.diff(offsets_of(values)[starts])
+
+
 def join_offsets(parts: list[np.ndarray]) -> np.ndarray:
     """Return the offsets of several ragged arrays laid end to end."""
     return offsets_of(np.concatenate([np.diff(part) for part in parts]))

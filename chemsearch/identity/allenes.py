@@ -14,7 +14,7 @@ from rdkit import Chem
 from chemsearch.chem.labels import ELEMENT, ORDER_SHIFT, Order
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.walking import walk
-from chemsearch.graph.labelled import offsets_of
+from chemsearch.graph.labelled import row_sums
 
 _CARBON = 6
 _IMPLICIT = -1  # a hydrogen that is not an atom
@@ -42,7 +42,7 @@ def may_have_allene(batch: Molecules) -> np.ndarray:
     ends = np.array([atoms, graphs.vertex_start[molecule] + graphs.neighbour[doubles]])
     between_carbons = (ELEMENT.read(graphs.vertex_label[ends]) == _CARBON).all(axis=0)
     is_centre = np.bincount(atoms[between_carbons], minlength=len(graphs.vertex_label)) > 1
-    return np.diff(offsets_of(is_centre)[graphs.vertex_start]) > 0
+    return row_sums(is_centre, graphs.vertex_start) > 0
 
 
 def with_and_without_chirality(drawn: Chem.Mol, smiles: str | None) -> list[Molecules]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from chemsearch.chem import labels, molecules
 from chemsearch.chem.molecules import Molecules
-from chemsearch.graph.labelled import offsets_of, ranges
+from chemsearch.graph.labelled import offsets_of, owners, ranges, row_sums
 
 # Larger systems have in,out or trans isomers, as bicyclo[4.3.1]decane and bicyclo[3.2.0]heptane do.
 _LONGEST_BRIDGE, _MOST_IN_BRIDGES, _MOST_IN_FUSED_RINGS = 4, 7, 4
@@ -24,7 +24,7 @@ def on_bridgeheads(batch: Molecules) -> np.ndarray:
     """Say which stereo elements are tetrahedral centres with three or more ring bonds."""
     first = np.repeat(batch.graphs.vertex_start[:-1], np.diff(batch.stereo_start))
     start, edges = ranges(batch.graphs.edge_start, first + batch.stereo["atom"])
-    ring_bonds = np.diff(offsets_of(batch.graphs.edge_label[edges] & labels.IN_RING)[start])
+    ring_bonds = row_sums(batch.graphs.edge_label[edges] & labels.IN_RING, start)
     return (ring_bonds >= 3) & (batch.stereo["geometry"] == labels.TETRAHEDRAL)
 
 
@@ -39,7 +39,7 @@ def settled(batch: Molecules, sort_out: Callable[[Molecules], np.ndarray]) -> Mo
     if not len(cages := np.unique(cage[cage > 0])):
         return batch
     owner = np.zeros(cage.max() + 1, np.int64)
-    owner[cage] = np.repeat(np.arange(len(batch.annotated)), np.diff(batch.stereo_start))
+    owner[cage] = owners(batch.stereo_start)
 
     def change_nothing(tried: np.ndarray, in_turn: bool) -> np.ndarray:
         _, elements = ranges(batch.stereo_start, owner[tried])
@@ -59,7 +59,7 @@ def settled(batch: Molecules, sort_out: Callable[[Molecules], np.ndarray]) -> Mo
 
 def _completed(batch: Molecules, is_marked: np.ndarray) -> tuple[Molecules, np.ndarray]:
     """Add the marks that others imply. Also returns each element's cage, from 1, or else 0."""
-    owner = np.repeat(np.arange(len(batch.annotated)), np.diff(batch.stereo_start))
+    owner = owners(batch.stereo_start)
     cage, added, added_owner, added_cage, count = np.zeros_like(owner), [], [], [], 0
     stereo = batch.stereo.tolist()
     for row in np.unique(owner[is_marked]).tolist():

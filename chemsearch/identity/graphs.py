@@ -38,7 +38,7 @@ class Structures(NamedTuple):
 
     def take(self, chosen: np.ndarray) -> "Structures":
         start, rows = labelled.ranges(self.unit_start(), chosen)
-        molecule = np.repeat(np.arange(len(chosen)), np.diff(start))
+        molecule = labelled.owners(start)
         units = self.units.pick(rows)._replace(molecule=molecule)
         return Structures(labelled.take(self.graphs, chosen), units)
 

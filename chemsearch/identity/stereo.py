@@ -8,6 +8,7 @@ import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.molecules import Molecules
+from chemsearch.graph.labelled import owners
 
 # A centre is site 0 and its ligands follow. A bond's ends are sites 0 and 3, each followed by its
 # two other ligands, and sites 1 and 4 are cis, or clockwise.
@@ -96,7 +97,7 @@ def inverted(sites: np.ndarray, geometry: np.ndarray, where: np.ndarray) -> np.n
 def stereo_units_of(molecules: Molecules) -> StereoUnits:
     """Seat the neighbours of each stereo element."""
     stereo = molecules.stereo
-    molecule = np.repeat(np.arange(len(molecules.annotated)), np.diff(molecules.stereo_start))
+    molecule = owners(molecules.stereo_start)
     geometry, other = stereo["geometry"], stereo["other"].astype(np.int64)
     first = molecules.graphs.vertex_start[molecule]
     sites = np.full((len(stereo), SITES), EMPTY)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from chemsearch.chem import labels
-from chemsearch.graph.labelled import offsets_of
+from chemsearch.graph.labelled import row_sums
 from chemsearch.index import stored_names
 from chemsearch.index.array_file import ArrayFile, Arrays, bytes_of, checksum, require
 from chemsearch.index.soundness import graphs_are_sound, screen_is_sound
@@ -59,7 +59,7 @@ def rows_with_outdated_keys(graphs: PackedGraphs) -> np.ndarray:
     """
     kind = NEIGHBOUR_KIND.read(graphs.class_neighbour_labels)
     ring_bonds, double_bonds = (
-        np.diff(offsets_of(counts)[graphs.class_neighbour_start])
+        row_sums(counts, graphs.class_neighbour_start)
         for counts in (kind & labels.IN_RING, kind >> labels.ORDER_SHIFT == labels.Order.DOUBLE)
     )
     geometries = GEOMETRIES.read(graphs.class_label)

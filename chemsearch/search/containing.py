@@ -12,6 +12,7 @@ from chemsearch.chem.parsing import RDKIT_ERRORS, prepare
 from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.switches import new_stereo, quiet
 from chemsearch.errors import ChemsearchError
+from chemsearch.graph.labelled import owners
 from chemsearch.index.shard import Shard, steps
 from chemsearch.query.forms import forms_of
 from chemsearch.query.ignoring import OXIDISED_ELEMENTS, OXO_ELEMENTS
@@ -100,6 +101,6 @@ class ContainedIn(NamedTuple):
 
 def _heavy_element_counts(batch: Molecules) -> np.ndarray:
     counts = np.zeros((len(batch.annotated), 1 << labels.ELEMENT.width), np.int32)
-    owner = np.repeat(np.arange(len(counts)), np.diff(batch.graphs.vertex_start))
+    owner = owners(batch.graphs.vertex_start)
     np.add.at(counts, (owner, labels.ELEMENT.read(batch.graphs.vertex_label)), 1)
     return counts[:, 2:]

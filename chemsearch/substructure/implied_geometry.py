@@ -5,7 +5,7 @@ from numpy import uint64
 
 from chemsearch.chem import labels
 from chemsearch.chem.labels import Order
-from chemsearch.graph.labelled import Graphs, offsets_of
+from chemsearch.graph.labelled import Graphs, offsets_of, owners
 from chemsearch.graph.refinement import scramble
 from chemsearch.query.predicates import EITHER_PARITY
 from chemsearch.runtime.compiling import bare_kernel, bare_step
@@ -33,10 +33,9 @@ def with_implied_geometry(
     bonds, implied = bonds[parity >= 0], np.zeros(np.count_nonzero(parity >= 0), labels.STEREO)
     implied["atom"], implied["other"], implied["parity"] = *bonds.T[1:], parity[parity >= 0]
     implied["geometry"] = labels.DOUBLE_BOND
-    counts = np.diff(stereo_start)
-    owner = np.append(bonds[:, 0], np.repeat(np.arange(len(counts)), counts))
+    owner = np.append(bonds[:, 0], owners(stereo_start))
     stereo = np.append(implied, stereo)[np.argsort(owner, kind="stable")]
-    return offsets_of(np.bincount(owner, minlength=len(counts))), stereo
+    return offsets_of(np.bincount(owner, minlength=len(stereo_start) - 1)), stereo
 
 
 @bare_kernel

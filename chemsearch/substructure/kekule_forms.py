@@ -10,7 +10,7 @@ from chemsearch.chem import labels
 from chemsearch.chem.double_bonds import double_bond_counts
 from chemsearch.chem.labels import Order
 from chemsearch.graph import matchings
-from chemsearch.graph.labelled import Graphs
+from chemsearch.graph.labelled import Graphs, owners
 from chemsearch.graph.matchings import EXPOSED, Matching, cover
 from chemsearch.query.predicates import KEKULE_DOUBLE, KEKULE_SINGLE, Query
 from chemsearch.runtime.compiling import bare_kernel, bare_step
@@ -34,7 +34,7 @@ class KekuleForms:
 
     def __init__(self, graphs: Graphs) -> None:
         self._graphs = graphs
-        near = np.repeat(np.arange(len(graphs.vertex_label)), np.diff(graphs.edge_start))
+        near = owners(graphs.edge_start)
         first = np.repeat(graphs.vertex_start[:-1], np.diff(graphs.vertex_start))
         far = graphs.neighbour + first[near]
         has_double = double_bond_counts(graphs)[1] != 0

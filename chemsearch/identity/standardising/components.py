@@ -10,7 +10,7 @@ from chemsearch.chem.labels import CHARGE, ELEMENT, HYDROGENS
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import parse_smiles
 from chemsearch.chem.rdkit_encoding import encode
-from chemsearch.graph.labelled import offsets_of
+from chemsearch.graph.labelled import offsets_of, owners
 from chemsearch.identity import equivalence
 from chemsearch.identity.standardising import editing, hydrogens, metals
 from chemsearch.identity.standardising.loosening import loosened
@@ -58,7 +58,7 @@ def without_repeats(forms: Molecules) -> Molecules:
 
 def _parts_of(batch: Molecules) -> Components | None:
     root = editing.connected(editing.bonds_in(batch.graphs))
-    molecule = editing.owners(batch.graphs.vertex_start)
+    molecule = owners(batch.graphs.vertex_start)
     is_root = root == np.arange(len(root))
     atoms = np.flatnonzero(np.bincount(molecule[is_root])[molecule] > 1)
     if not len(atoms):
@@ -70,7 +70,7 @@ def _parts_of(batch: Molecules) -> Components | None:
 
 def _without_parts(batch: Molecules, parts: Components, dropped: np.ndarray) -> Molecules:
     atoms = np.zeros(len(batch.graphs.vertex_label), bool)
-    atoms[parts.atoms] = dropped[editing.owners(parts.molecules.graphs.vertex_start)]
+    atoms[parts.atoms] = dropped[owners(parts.molecules.graphs.vertex_start)]
     return editing.without_atoms(batch, atoms)
 
 

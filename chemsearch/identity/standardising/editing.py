@@ -7,7 +7,7 @@ import numpy as np
 from chemsearch.chem import labels
 from chemsearch.chem.labels import Field
 from chemsearch.chem.molecules import Molecules, without_stereo
-from chemsearch.graph.labelled import Graphs, offsets_of, ranges
+from chemsearch.graph.labelled import Graphs, offsets_of, owners, ranges
 from chemsearch.runtime.compiling import kernel
 
 
@@ -37,11 +37,6 @@ class Elements(NamedTuple):
     first: np.ndarray
     last: np.ndarray
     is_axis: np.ndarray
-
-
-def owners(starts: np.ndarray) -> np.ndarray:
-    """Return the row of each item of a ragged array."""
-    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
 def sum_over(root: np.ndarray, values: np.ndarray) -> np.ndarray:

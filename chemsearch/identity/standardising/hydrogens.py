@@ -5,6 +5,7 @@ import numpy as np
 from chemsearch.chem import labels
 from chemsearch.chem.labels import CHARGE, ELEMENT, HYDROGENS, ISOTOPE, Order
 from chemsearch.chem.molecules import Molecules, without_stereo
+from chemsearch.graph.labelled import owners
 from chemsearch.identity.standardising import editing
 from chemsearch.identity.standardising.editing import Bonds, relabelled, written
 
@@ -38,7 +39,7 @@ def without_free_protons(batch: Molecules) -> Molecules:
     is_proton &= (ISOTOPE.read(label) == 0) & (np.diff(batch.graphs.edge_start) == 0)
     if not is_proton.any():
         return batch
-    has_others = editing.sum_over(editing.owners(batch.graphs.vertex_start), ~is_proton) > 0
+    has_others = editing.sum_over(owners(batch.graphs.vertex_start), ~is_proton) > 0
     return editing.without_atoms(batch, is_proton & has_others)
 
 

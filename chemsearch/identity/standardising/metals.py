@@ -8,6 +8,7 @@ from chemsearch.chem import labels
 from chemsearch.chem.labels import CHARGE, ELEMENT, Order
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.walking import edges_on_cycles
+from chemsearch.graph.labelled import owners
 from chemsearch.identity.standardising import editing
 from chemsearch.identity.standardising.editing import Bonds, relabelled, written
 from chemsearch.identity.standardising.hydrogens import CARBON, OXYGEN
@@ -58,7 +59,7 @@ def ionised(batch: Molecules, metals: Collection[int] = SALT_FORMERS) -> Molecul
     cut = cations[bonds.near] | cations[bonds.far]
     in_ring = bonds.near[cut & ((batch.graphs.edge_label & labels.IN_RING) != 0)]
     batch = relabelled(batch, written(label, CHARGE, CHARGE.read(label) + gained - lost))
-    opened = np.unique(editing.owners(batch.graphs.vertex_start)[in_ring])
+    opened = np.unique(owners(batch.graphs.vertex_start)[in_ring])
     return _with_rings_found_again(editing.without_bonds(batch, bonds, cut), opened)
 
 

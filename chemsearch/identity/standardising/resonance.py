@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.graph import matchings
-from chemsearch.graph.labelled import offsets_of, ranges
+from chemsearch.graph.labelled import offsets_of, owners, ranges
 from chemsearch.graph.matchings import EXPOSED
 from chemsearch.identity.standardising import editing
 from chemsearch.identity.standardising.atoms import Atoms
@@ -40,7 +40,7 @@ class _Slots:
     def __init__(self, atoms: Atoms, room: np.ndarray, within: np.ndarray) -> None:
         counts = np.maximum(room, atoms.doubles) * within
         start, bonds = offsets_of(counts), atoms.bonds
-        self.atom, self._atoms = editing.owners(start), len(counts)
+        self.atom, self._atoms = owners(start), len(counts)
         # Each slot is joined to every slot of the atom's neighbours.
         edge_start, far_slots = ranges(start, bonds.far)
         slot_start, edges = ranges(edge_start[offsets_of(bonds.by_atom(bonds.far >= 0))], self.atom)
