@@ -43,9 +43,9 @@ def pooled(batch: Molecules, *, charges: bool, tautomers: bool) -> Molecules:
     ends = np.concatenate([first, last]), np.concatenate([last, first])
     is_erased, both_ways = np.zeros(len(batch.stereo), bool), np.tile(double_bonds, 2)
     if charges and len(double_bonds):
-        is_erased[both_ways[geometry.erased_by_protons(atoms, *ends)]] = True
+        is_erased[both_ways[geometry.erased_by_protons(atoms, is_acid, *ends)]] = True
     if tautomers and len(double_bonds):
-        is_erased[both_ways[geometry.erased_by_shifts(atoms, pools, *ends)]] = True
+        is_erased[both_ways[geometry.erased_by_shifts(atoms, is_acid, pools, *ends)]] = True
     is_carbinol = np.zeros_like(is_acid)
     if tautomers:
         carbons, is_carbinol = sites.tautomeric_carbons(atoms, pools, batch.traits[order])
