@@ -8,6 +8,9 @@ from support.libraries import SAMPLE
 
 from chemsearch import Library
 from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.query.compiling import compile_query
+from chemsearch.search.conditions import Contains
+from chemsearch.search.finding import find
 
 AWKWARD = """
 C CC O N [Na+].[Cl-] [H][H] [H+] [2H]C([2H])([2H])O [13CH3]C(=O)O C[CH]C C=C C#C CC=O NC=O
@@ -68,3 +71,13 @@ def grid(side):
 
 
 ODD_RING = "C1" + "C" * 59 + "C1"  # no lattice has one, but a matcher must try every path to see it
+
+
+def check(language, query, hits, misses, ignore=()):
+    hits, misses = hits.split(";"), misses.split(";")
+    library = library_of(*filter(None, hits + misses))
+    pattern = compile_query(language, query, ignore)
+    assert library[find(library._snapshot, Contains(pattern)).positions].ids == list(
+        filter(None, hits)
+    )
+    return pattern
