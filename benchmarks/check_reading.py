@@ -18,7 +18,8 @@ from chemsearch.chem.parsing import parse, prepare
 from chemsearch.chem.switches import new_stereo, quiet
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.decoding import BOM
-from chemsearch.formats.reading import expand_sources, read_records
+from chemsearch.formats.folders import expand_sources
+from chemsearch.formats.reading import read_records
 from chemsearch.formats.record import Record
 
 

@@ -26,7 +26,8 @@ from chemsearch.chem.reader.agreement import disagreements
 from chemsearch.chem.reader.probes import PROBES
 from chemsearch.chem.reader.reading import read
 from chemsearch.errors import ChemsearchError
-from chemsearch.formats.reading import expand_sources, read_records
+from chemsearch.formats.folders import expand_sources
+from chemsearch.formats.reading import read_records
 from chemsearch.formats.spans import end_to_end
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))

@@ -13,10 +13,10 @@ from chemsearch.ingest.sources import Resolved
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
-    from chemsearch.formats import reading
+    from chemsearch.formats import folders
     from chemsearch.index.snapshot import Snapshot
 else:  # a search of an index reads no molecule file
-    reading = LazyModule("chemsearch.formats.reading")
+    folders = LazyModule("chemsearch.formats.folders")
 
 Source = AnyPath | LibraryState
 Sources = Source | Iterable[Source]
@@ -40,7 +40,7 @@ def resolve(given: Sources, *, may_be_empty: bool = False) -> Resolved:
             sources.append(opening.open_for_user(folder))
             inputs.append(str(folder.absolute()))
         else:
-            files = reading.expand_sources([source])
+            files = folders.expand_sources([source])
             sources += files
             inputs += [file if file == "-" else os.path.abspath(file) for file in files]
     if not (sources or may_be_empty):

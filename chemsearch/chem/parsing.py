@@ -7,7 +7,6 @@ that RDKit's newer perception accepts. Everything that is indexed or compared is
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import product
 from typing import TypeVar
 
 from rdkit import Chem, rdBase
@@ -15,6 +14,7 @@ from rdkit.Chem import rdqueries
 
 from chemsearch.chem.guarding import check_atom_count, is_ordinary, needs_own_process
 from chemsearch.chem.isolation import isolated
+from chemsearch.chem.notations import NAME_OF, SMILES_OPTIONS, call_parser
 from chemsearch.chem.ring_centres import with_ring_centres
 from chemsearch.chem.switches import new_stereo, quiet
 from chemsearch.errors import ChemsearchError
@@ -37,16 +37,6 @@ _NO_COORDINATES = Chem.PropertyPickleOptions.NoConformers
 _MOST_PASSES = 10
 _LOG_PREFIX = re.compile(r"\[\d\d:\d\d:\d\d\]|ERROR:|^\W+$")
 _LONGEST_REASON = 200
-_NAME_OF = {"smiles": "SMILES", "molfile": "molfile", "pdb": "PDB block"}
-
-
-def _smiles_options(sanitise: bool, remove_hydrogens: bool) -> Chem.SmilesParserParams:
-    options = Chem.SmilesParserParams()
-    options.sanitize, options.removeHs = sanitise, remove_hydrogens
-    return options
-
-
-_SMILES_OPTIONS = {key: _smiles_options(*key) for key in product((False, True), repeat=2)}
 
 
 def parse(record: Record) -> Chem.Mol:
@@ -132,7 +122,7 @@ def read_prepared(text: str, notation: Notation) -> Chem.Mol:
     mol = _read(text, notation, remove_hydrogens=True)
     if notation == "smiles" and _is_settled(mol, text):
         return mol
-    return with_ring_centres(_settled(mol), partial(_call_parser, text, notation, False, False))
+    return with_ring_centres(_settled(mol), partial(call_parser, text, notation, False, False))
 
 
 def read_drawn(text: str, notation: Notation) -> Chem.Mol:
@@ -142,7 +132,7 @@ def read_drawn(text: str, notation: Notation) -> Chem.Mol:
     except ChemsearchError:
         # RDKit passes some impossible valences once their hydrogens are gone.
         return read_prepared(text, notation)
-    return with_ring_centres(mol, partial(_call_parser, text, notation, False, False))
+    return with_ring_centres(mol, partial(call_parser, text, notation, False, False))
 
 
 def with_plain_stars(mol: Chem.Mol) -> Chem.Mol:
@@ -167,13 +157,13 @@ def encodable(text: str) -> str:
 
 def _read_plain(smiles: str) -> Chem.Mol:
     """Spare RDKit the search for stereo, hydrogens and metals that the text shows to be absent."""
-    mol = _checked(Chem.MolFromSmiles(smiles, _SMILES_OPTIONS[False, False]), smiles, "smiles")
+    mol = _checked(Chem.MolFromSmiles(smiles, SMILES_OPTIONS[False, False]), smiles, "smiles")
     Chem.SanitizeMol(mol, _ALL_STEPS if _MAYBE_METAL.search(smiles) else _ORGANIC_STEPS)
     return mol
 
 
 def _read(text: str, notation: Notation, *, remove_hydrogens: bool) -> Chem.Mol:
-    mol = _checked(_call_parser(text, notation, True, remove_hydrogens), text, notation)
+    mol = _checked(call_parser(text, notation, True, remove_hydrogens), text, notation)
     return with_plain_stars(mol) if notation == "smiles" and "|" in text and "*" in text else mol
 
 
@@ -183,16 +173,6 @@ def _checked(mol: Chem.Mol | None, text: str, notation: Notation) -> Chem.Mol:
     if not mol.GetNumAtoms():
         raise ChemsearchError("the structure has no atoms")
     return mol
-
-
-def _call_parser(
-    text: str, notation: Notation, sanitise: bool, remove_hydrogens: bool
-) -> Chem.Mol | None:
-    if notation == "molfile":
-        return Chem.MolFromMolBlock(text, sanitise, remove_hydrogens)
-    if notation == "pdb":
-        return Chem.MolFromPDBBlock(text, sanitise, remove_hydrogens)
-    return Chem.MolFromSmiles(text, _SMILES_OPTIONS[sanitise, remove_hydrogens])
 
 
 def _prepare(mol: Chem.Mol) -> Chem.Mol:
@@ -250,13 +230,13 @@ def _is_rdkits_own(name: str) -> bool:
 
 def _why_unreadable(text: str, notation: Notation) -> str:
     """RDKit's parsers only log their reason, so ask again in ways that let us have it."""
-    mol = _call_parser(text, notation, False, False)
+    mol = call_parser(text, notation, False, False)
     try:
         if mol is not None:
             Chem.SanitizeMol(mol)
     except RDKIT_ERRORS as error:
         return _failure(error)
-    fallback = f"RDKit cannot read this {_NAME_OF[notation]}"
+    fallback = f"RDKit cannot read this {NAME_OF[notation]}"
     if not hasattr(rdBase, "CaptureErrorLog"):  # before RDKit 2026.03
         return fallback
     with rdBase.CaptureErrorLog() as log:
@@ -265,7 +245,7 @@ def _why_unreadable(text: str, notation: Notation) -> str:
             supplier.SetData(text)
             next(supplier, None)
         else:
-            _call_parser(text, notation, True, True)
+            call_parser(text, notation, True, True)
     return _reason(log.messages) or fallback
 
 

@@ -1,6 +1,5 @@
 """Records and RDKit molecules as SMILES and molfile text."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
@@ -19,7 +18,7 @@ from chemsearch.chem.parsing import (
     with_plain_stars,
 )
 from chemsearch.chem.stereo_elements import Element, stereo_elements
-from chemsearch.errors import ChemsearchError, ChemsearchWarning
+from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats.record import Notation, Problem, Record
 
 _FIELDS = Chem.CXSmilesFields
@@ -45,11 +44,9 @@ def molfile_of(record: Record) -> str:
         return record.structure
     molfile, is_faithful = _converted(_to_molfile, record, "molfile")
     if not is_faithful:
-        warnings.warn(
+        warn(
             f"{record.source}, record {record.number}: RDKit found no drawing that keeps all of "
-            "its stereo; SMILES output keeps it",
-            ChemsearchWarning,
-            stacklevel=2,
+            "its stereo; SMILES output keeps it"
         )
     return _titled(molfile, record.id)
 

@@ -13,6 +13,8 @@ from chemsearch.formats.limits import MAX_COLUMNS
 
 Row = list[str]
 
+UNCALCULATED = "#UNCALCULATED!"  # stands for a formula whose value the workbook does not hold
+
 _SPACED_EXTENSION = re.compile(rf"(?<=\S) +{EXTENSION}(?!\S)")
 _GLUE = "\ud800"  # stands for a space that separates nothing; decoded text never holds it
 _LINE_END = re.compile(r"\n|\Z")

@@ -1,26 +1,24 @@
 """Tells the format of a file by its content, and hands it to that format's reader."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain
 from typing import NoReturn
 
-from chemsearch.errors import ChemsearchWarning
+from chemsearch.errors import warn
 from chemsearch.formats.decoding import BOM, whole_lines
 from chemsearch.formats.layout import Wanted
-from chemsearch.formats.parquet import read_parquet
 from chemsearch.formats.pdb import read_pdb, starts_like_pdb
 from chemsearch.formats.record import NoMoleculesError, Record
 from chemsearch.formats.runs import Run
 from chemsearch.formats.sdf_records import first_counts_line, read_sdf
+from chemsearch.formats.stored_tables import tables_in
 from chemsearch.formats.streams import Stream, open_streams
 from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suffixes
-from chemsearch.formats.tables import Table, read_cells
+from chemsearch.formats.tables import Table
 from chemsearch.formats.text import printable
 from chemsearch.formats.text_tables import OWN_HEADER, read_text_table
-from chemsearch.formats.workbooks import is_workbook, read_sheets
 
 # What people hand in by mistake, and the way out.
 _NOT_READ = (
@@ -51,7 +49,10 @@ def read_parts(
     skipped: list[NoMoleculesError] = []
     found = False
     for stream in open_streams(path, advance):
-        for opener in _openers(stream, wanted):
+        is_text = stream.file is None
+        for opener in (
+            [partial(_read_text, stream, wanted)] if is_text else tables_in(stream, wanted)
+        ):
             try:
                 part = _started(opener, stream.name)
             except NoMoleculesError as error:
@@ -72,7 +73,7 @@ def _is_empty(error: NoMoleculesError) -> bool:
 
 
 def warn_skipped(reason: object) -> None:
-    warnings.warn(f"skipped: {printable(str(reason))}", ChemsearchWarning, stacklevel=2)
+    warn(f"skipped: {printable(str(reason))}")
 
 
 def _started(opener: Opener, name: str) -> tuple[Iterator[Record | Run], str]:
@@ -85,18 +86,6 @@ def _started(opener: Opener, name: str) -> tuple[Iterator[Record | Run], str]:
     if isinstance(part, Table) and part.layout.header:
         column = part.layout.name(part.layout.structure).lower()
     return chain([first], records), column
-
-
-def _openers(stream: Stream, wanted: Wanted) -> Iterator[Opener]:
-    if stream.file is None:
-        yield partial(_read_text, stream, wanted)
-    elif stream.head.startswith(b"PAR1"):
-        yield partial(read_cells, read_parquet(stream.file, stream.name), wanted, stream.name, 0)
-    elif not is_workbook(stream.file):
-        yield partial(_refuse, stream.name, "an office document; save the table as .xlsx or CSV")
-    else:
-        for name, rows in read_sheets(stream.file, stream.name):
-            yield partial(read_cells, rows, wanted, name)
 
 
 def _read_text(stream: Stream, wanted: Wanted) -> Iterable[Record | Run]:

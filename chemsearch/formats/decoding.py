@@ -2,10 +2,9 @@
 
 import codecs
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 
-from chemsearch.errors import ChemsearchError, ChemsearchWarning
+from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats import limits
 from chemsearch.formats.text import quoted
 
@@ -98,11 +97,9 @@ def _warn_unless_utf8(block: bytes, name: str) -> bool:
     except UnicodeDecodeError as error:
         before, after = block[max(error.start - 20, 0) : error.start], block[error.start :][:20]
         line = decode(re.split(LINE_END, before)[-1] + re.split(LINE_END, after)[0])
-        warnings.warn(
+        warn(
             f"{name} is not UTF-8 and is read as Windows-1252, as in {quoted(line)}; "
-            "if that looks wrong, save the file as UTF-8",
-            ChemsearchWarning,
-            stacklevel=2,
+            "if that looks wrong, save the file as UTF-8"
         )
         return True
     return False

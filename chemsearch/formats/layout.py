@@ -1,12 +1,11 @@
 """Finds the header, the structure column and the id column in the first rows of a table."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from chemsearch.errors import ChemsearchError, ChemsearchWarning
+from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats.cells import Row
 from chemsearch.formats.languages import EXACT, MENTIONED, QUALIFIED, SMILES, VAGUE, Language
 from chemsearch.formats.names import id_columns, id_rank, words
@@ -32,6 +31,7 @@ class Wanted(NamedTuple):
     structure_column: str | None = None
     id_column: str | None = None
     in_runs: bool = False  # whether plain records may come as a ``Run``, and not one by one
+    row_labels: int | None = None  # a column for the ids if no other has any: a frame's index
 
 
 class Layout(NamedTuple):
@@ -130,7 +130,7 @@ def _find_header(
             return at
     if others and (not is_line_file or _heads_numbers(top[others[-1]], rows[first:])):
         line = ", ".join(map(quoted, top[others[-1]][:8]))
-        warnings.warn(f"{source}: took {line} for a header", ChemsearchWarning, stacklevel=2)
+        warn(f"{source}: took {line} for a header")
         return others[-1]
     return None
 
@@ -214,11 +214,9 @@ def _structure_column(
     if _is_own_header(layout.header):
         return 0
     if len(exact) == 1 and (rivals := [at for at in named if at in filled and at not in exact]):
-        warnings.warn(
+        warn(
             f"{source}: read structures from {quoted(layout.name(exact[0]))}, not from "
-            f"{quoted(layout.name(rivals[0]))}; --structure-column chooses",
-            ChemsearchWarning,
-            stacklevel=2,
+            f"{quoted(layout.name(rivals[0]))}; --structure-column chooses"
         )
     heaviest = max((weights[at] for at in filled), default=0)
     by_content = [at for at in filled if 3 * weights[at] > heaviest]
@@ -282,7 +280,7 @@ def _id_column(layout: Layout, body: Sequence[Row], wanted: Wanted, source: str)
         or [at for at in used if _holds_ids(layout.name(at), _column(body, at), len(used) == 1)]
     )
     if not columns or wanted.language is not SMILES:
-        return columns[0] if columns else None
+        return columns[0] if columns else wanted.row_labels
     return _only(columns, layout, body, f"{source}: the ids", "--id-column")
 
 

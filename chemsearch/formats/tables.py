@@ -1,14 +1,13 @@
 """Turns the rows of a table into records, whatever file they came from."""
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain, count, repeat
 
 import numpy as np
 
-from chemsearch.errors import ChemsearchWarning
-from chemsearch.formats.cells import Row, split_spaced
+from chemsearch.errors import warn
+from chemsearch.formats.cells import UNCALCULATED, Row, split_spaced
 from chemsearch.formats.languages import EXTENSION, Language, is_molfile
 from chemsearch.formats.layout import LINE_SEPARATORS, Layout, Wanted, find_layout
 from chemsearch.formats.limits import MAX_COLUMNS
@@ -25,7 +24,7 @@ _STRUCTURE = re.compile(rf"[!-~]+(?:\s+{EXTENSION})?")
 _FENCE = re.compile(r"```\w*")  # around a table that was copied from Markdown
 _REMARK = re.compile(",[#`]")
 _EXTENSION = re.compile(EXTENSION)
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|VALUE!|REF!|NULL!|NUM!|DIV/0!)")
+_SPREADSHEET_ERROR = re.compile(rf"#(?:N/A|NAME\?|VALUE!|REF!|NULL!|NUM!|DIV/0!)|{UNCALCULATED}")
 
 
 def stripped(row: Row) -> Row:
@@ -103,6 +102,7 @@ class Table:
             not (all(structures) and joined.isascii() and joined.isprintable())
             or " " in joined
             or "|" in joined
+            or UNCALCULATED in structures
             or layout.name(layout.structure) in structures
             or _REMARK.search("," + ",".join(columns[0]))
             or any(any(columns[at]) for at in layout.margins if at < len(columns))
@@ -200,6 +200,8 @@ class Table:
             return f"the row has more than the limit of {MAX_COLUMNS:,} columns"
         if not structure:
             return "the row has no structure"
+        if structure == UNCALCULATED:
+            return "the structure is a formula with no value; open the workbook and save it again"
         if not _STRUCTURE.fullmatch(structure):
             # RDKit would read up to that place and take the rest for a name.
             return f"{quoted(structure)} holds a space, or a character that no structure has"
@@ -217,11 +219,9 @@ class Table:
         for cell in cells:
             inner = [line.split(self._separator) for line in cell.split("\n", 10)[1:]]
             if any(len(row) > max(at, 1) and self._language.is_likely(row[at]) for row in inner):
-                warnings.warn(
+                warn(
                     f"{self._source}, record {self._count}: a quoted cell holds lines that look "
-                    "like rows; if they are, remove the stray quote",
-                    ChemsearchWarning,
-                    stacklevel=2,
+                    "like rows; if they are, remove the stray quote"
                 )
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from rdkit import Chem
 
 from chemsearch.errors import ChemsearchError
-from chemsearch.formats.reading import expand_sources, read_patterns
+from chemsearch.formats.folders import expand_sources
+from chemsearch.formats.reading import read_patterns
 from chemsearch.formats.record import Record
 from chemsearch.formats.suffixes import SMILES_SUFFIXES, split_suffixes
 from chemsearch.query.compiling import compile_query

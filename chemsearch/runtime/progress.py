@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING
 
+from chemsearch.errors import is_muted
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ def is_silent() -> bool:
 
 def note(text: str) -> None:
     """Print a line on standard error, above any bar."""
-    if _silent or sys.stderr is None:
+    if _silent or is_muted() or sys.stderr is None:
         return
     if _shown:
         _shown[-1].write(text, file=sys.stderr)

@@ -7,7 +7,8 @@ from rdkit import Chem
 from support.files import ids, read, save, sdf_record
 
 from chemsearch.errors import ChemsearchError, ChemsearchWarning
-from chemsearch.formats.reading import expand_sources, read_records
+from chemsearch.formats.folders import expand_sources
+from chemsearch.formats.reading import read_records
 
 
 def give_on_standard_input(monkeypatch, data):

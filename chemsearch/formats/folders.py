@@ -1,0 +1,68 @@
+"""The files that the sources name, folders among them."""
+
+import os
+from collections.abc import Iterator, Sequence
+
+from chemsearch.errors import ChemsearchError, muted
+from chemsearch.formats.atomic import AnyPath
+from chemsearch.formats.contents import read_parts, warn_skipped
+from chemsearch.formats.layout import Wanted
+from chemsearch.formats.record import NoMoleculesError
+from chemsearch.formats.streams import is_hidden, reading
+from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suffixes
+
+
+def expand_sources(sources: Sequence[AnyPath]) -> list[str]:
+    """The files that the sources name, with each folder replaced by its molecule files."""
+    paths = []
+    for path in [os.fspath(source) for source in sources]:
+        if path != "-" and os.path.isdir(path):
+            files = [file for file in _walk(path, set()) if _holds_molecules(file)]
+            if not files:
+                raise ChemsearchError(f"the folder {path} holds no molecule files")
+            paths += files
+        else:
+            if path != "-":
+                with reading(path):  # a misspelt name should not wait its turn behind a long file
+                    os.stat(path)
+            paths.append(path)
+    if paths.count("-") > 1:
+        raise ChemsearchError("standard input can be read only once")
+    return paths
+
+
+def _walk(folder: str, seen: set[str]) -> Iterator[str]:
+    if os.path.realpath(folder) in seen:
+        return
+    seen.add(os.path.realpath(folder))
+    with reading(folder):
+        names = sorted(name for name in os.listdir(folder) if not is_hidden(name))
+    for path in (os.path.join(folder, name) for name in names):
+        if os.path.isfile(path):
+            yield path
+        elif not os.path.isdir(path):
+            warn_skipped(f"{path} is not an ordinary file")
+        elif _is_index(path):
+            warn_skipped(f"{path} is an index; name it as a source of its own")
+        else:
+            yield from _walk(path, seen)
+
+
+def _is_index(folder: str) -> bool:
+    marks = [os.path.join(folder, name) for name in ("manifest.json", "writer.lock")]
+    return folder.lower().endswith(".csx") or all(map(os.path.exists, marks))
+
+
+def _holds_molecules(path: str) -> bool:
+    """Whether a file in a folder is to be read. One that is damaged is, so that it is an error."""
+    if split_suffixes(path)[0] in SDF_SUFFIXES + SMILES_SUFFIXES and os.path.getsize(path):
+        return True
+    try:
+        with muted():  # the warnings come again when the file is read
+            next(read_parts(path, Wanted()))
+    except NoMoleculesError as error:
+        warn_skipped(error)
+        return False
+    except ChemsearchError:
+        pass
+    return True
