@@ -15,7 +15,7 @@ from pathlib import Path
 from rdkit import Chem
 
 from chemsearch.chem.parsing import parse, prepare
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.decoding import BOM
 from chemsearch.formats.folders import expand_sources
@@ -84,5 +84,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with new_stereo(), quiet():
+    with our_perception(), quiet():
         main()

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _OURS = ("chemsearch.", "contextlib")  # the second runs the end of our ``with`` blocks
-_is_muted = ContextVar("is_muted", default=False)
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 class ChemsearchError(Exception):
@@ -30,7 +30,10 @@ class ChemsearchWarning(UserWarning):
 
 def warn(*messages: str) -> None:
     """Raise warnings that point at the user's own line, however deep the call to us went."""
-    for message in () if is_muted() else messages:
+    if (held := _held.get()) is not None:
+        held += messages
+        return
+    for message in messages:
         frame, level = sys._getframe(), 1
         while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OURS):
             frame, level = frame.f_back, level + 1
@@ -38,14 +41,15 @@ def warn(*messages: str) -> None:
 
 
 @contextmanager
-def muted() -> Iterator[None]:
-    """Drop this thread's warnings and notes inside a block. Python's filters are every thread's."""
-    token = _is_muted.set(True)
+def held_back() -> Iterator[list[str]]:
+    """Gather this thread's warnings, and drop its notes. Python's filters are every thread's."""
+    held: list[str] = []
+    token = _held.set(held)
     try:
-        yield
+        yield held
     finally:
-        _is_muted.reset(token)
+        _held.reset(token)
 
 
-def is_muted() -> bool:
-    return _is_muted.get()
+def is_held_back() -> bool:
+    return _held.get() is not None

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from chemsearch.api.sources import Sources, resolve
 from chemsearch.api.state import LibraryState
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
     from chemsearch.identity.standardising.salt_list import Salts
 else:  # a removal, and most additions, compare nothing
     comparisons = LazyModule("chemsearch.api.comparisons")
+
+_turns: WeakKeyDictionary[LibraryState, threading.Lock] = WeakKeyDictionary()
 
 
 def add(
@@ -38,9 +42,10 @@ def add(
     if skip_duplicates:
         comparison = comparisons.comparison_of(ignore, salts, reading.jobs, reading.client)
         skip = partial(comparisons.repeats, comparison)
-    snapshot, added = changes.add(library._snapshot, library.path, given, reading, skip)
-    _move_on(library, snapshot)
-    library._inputs += given.inputs
+    with _turn(library):
+        snapshot, added = changes.add(library._snapshot, library.path, given, reading, skip)
+        library._inputs += given.inputs
+        _move_on(library, snapshot)
     return added
 
 
@@ -51,11 +56,17 @@ def remove(library: LibraryState, ids: Iterable[object] | str) -> int:
     if isinstance(ids, Record) or any(isinstance(id, Record) for id in given):
         raise ChemsearchError("remove takes ids, such as hits.ids or record.id")
     wanted = dict.fromkeys(map(str, given))
-    snapshot, removed = changes.remove(library._snapshot, library.path, wanted)
-    _move_on(library, snapshot)
+    with _turn(library):
+        snapshot, removed = changes.remove(library._snapshot, library.path, wanted)
+        _move_on(library, snapshot)
     return removed
 
 
+def _turn(library: LibraryState) -> threading.Lock:
+    """Return the lock by which threads change a library in turn, so that no change is lost."""
+    return _turns.setdefault(library, threading.Lock())
+
+
 def _move_on(library: LibraryState, snapshot: Snapshot) -> None:
-    library._snapshot = snapshot
-    library._frame = None  # its rows no longer line up with the records
+    # In one step, for other threads. The frame's rows no longer line up with the records.
+    vars(library).update(_snapshot=snapshot, _frame=None)

@@ -14,7 +14,7 @@ from chemsearch.api.state import LibraryState
 from chemsearch.duplicates.compounds import Compound
 from chemsearch.duplicates.differences import Words
 from chemsearch.duplicates.explaining import compare_pair
-from chemsearch.formats.atomic import AnyPath
+from chemsearch.formats.paths import AnyPath
 from chemsearch.identity.standardising.salt_list import Salts
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest.given_mols import shards_of_mols

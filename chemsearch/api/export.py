@@ -10,7 +10,7 @@ from chemsearch import display
 from chemsearch.api.state import LibraryState
 from chemsearch.chem.writing import molfile_of, smiles_of
 from chemsearch.formats import writing
-from chemsearch.formats.atomic import AnyPath
+from chemsearch.formats.paths import AnyPath
 from chemsearch.formats.record import Record
 from chemsearch.formats.suffixes import SDF_SUFFIXES, is_picture, split_suffixes
 from chemsearch.formats.writing import Convert, ExtraFields, is_standard_output

@@ -11,14 +11,18 @@ from rdkit import Chem
 from chemsearch.api.state import LibraryState
 from chemsearch.chem.parsing import encodable
 from chemsearch.chem.writing import smiles_of
-from chemsearch.errors import ChemsearchError
-from chemsearch.formats.languages import SMILES, VAGUE, is_molfile
-from chemsearch.formats.names import id_columns
+from chemsearch.errors import ChemsearchError, warn
+from chemsearch.formats.id_columns import choose_ids
+from chemsearch.formats.languages import SMILES, VAGUE, is_inchi, is_molfile
+from chemsearch.formats.layout import SAMPLE_ROWS
+from chemsearch.formats.names import Column, id_rank
 from chemsearch.formats.record import Notation, Record
+from chemsearch.formats.structure_columns import is_part, with_stereo
 from chemsearch.formats.table_writers import unique_names
 from chemsearch.index.shard import ROWS_PER_STEP
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest.building import shards_of_records
+from chemsearch.ingest.given_ids import id_texts
 from chemsearch.ingest.given_mols import shards_of_mols
 from chemsearch.ingest.reading import Reading
 from chemsearch.runtime import progress
@@ -80,26 +84,65 @@ def place_of(frame: pd.DataFrame, column: object) -> int:
 
 def structure_places(frame: pd.DataFrame) -> list[int]:
     """Return the columns with the best claim to hold the structures, by name and by content."""
-    ranks = {}
-    for place, name in enumerate(frame.columns):
-        column, rank = frame.iloc[:, place], SMILES.name_rank(_label(name))
-        if rank is not None and rank < VAGUE:
-            ranks[place] = rank
-        elif column.dtype.kind in "OU" and _holds_structures(column):
-            ranks[place] = VAGUE + (rank is None)
-    return [place for place, rank in ranks.items() if rank == min(ranks.values())]
+    return _structure_choice(frame)[0]
 
 
 def structure_place(frame: pd.DataFrame, column: object = None) -> int:
     """Return where the structures stand: in the column named, or in the only likely one."""
     if column is not None:
         return place_of(frame, column)
-    places = structure_places(frame)
+    places, passed_over = _structure_choice(frame)
     if len(places) == 1:
+        if passed_over:
+            taken, others = frame.columns[places[0]], _listed(frame.columns[passed_over])
+            warn(f"read structures from {taken!r}, not from {others}; column= chooses")
         return places[0]
     doubt = "more than one column holds" if places else "no column seems to hold"
     names = _listed(frame.columns[places] if places else frame.columns)
     raise ChemsearchError(f"{doubt} structures; choose with column= among {names}")
+
+
+def _structure_choice(frame: pd.DataFrame) -> tuple[list[int], list[int]]:
+    """Return the best columns, and those with other structures that were passed over."""
+    named, claims = {}, {}
+    for place, name in enumerate(frame.columns):
+        column, rank = frame.iloc[:, place], SMILES.name_rank(_label(name))
+        if rank is not None:
+            named[place] = rank
+        if rank is not None and rank < VAGUE:
+            claims[place] = rank
+        elif column.dtype.kind in "OU" and _holds_structures(column):
+            claims[place] = VAGUE + (rank is None)
+    if len(claims) < 2:
+        return list(claims), []
+    top = frame.head(_SAMPLE)
+    columns = [
+        Column(_label(name), list(map(_spelled, top.iloc[:, place])) if place in claims else [])
+        for place, name in enumerate(frame.columns)
+    ]
+    filled = [at for at in claims if any(map(SMILES.is_likely, columns[at].cells))]
+    inchis = [at for at in filled if any(map(is_inchi, columns[at].cells))]
+    parts = [at for at in filled if any(is_part(columns, at, other, named) for other in filled)]
+    wholes = [at for at in claims if at not in parts]
+    wholes = [at for at in wholes if at not in inchis] or wholes
+    best = [at for at in wholes if claims[at] == min(claims[other] for other in wholes)]
+    # A column with gaps would lose molecules, whatever stereo it has.
+    gaps = min(int(frame.iloc[:, at].isna().sum()) for at in best)
+    spellings = [
+        at for at in wholes if claims[at] < VAGUE and frame.iloc[:, at].isna().sum() <= gaps
+    ]
+    best = with_stereo(columns, best, spellings, is_whole=len(frame) <= _SAMPLE).columns
+    is_text = [at for at in filled if not any(map(_is_mol, top.iloc[:, at])) or at in parts]
+    return best, [
+        at for at in is_text if at not in inchis and columns[at].cells != columns[best[0]].cells
+    ]
+
+
+def _spelled(value: object) -> str:
+    """Return a cell as text that shows how large its molecule is."""
+    if isinstance(value, Chem.Mol):
+        return "C" * value.GetNumHeavyAtoms()
+    return value.strip() if isinstance(value, str) else ""
 
 
 def is_missing(value: object) -> bool:
@@ -137,20 +180,31 @@ def _id_place(frame: pd.DataFrame, structures: int) -> int | None:
     """Return the column of ids, if the index holds mere row numbers and there is such a column."""
     if frame.index.name is not None or not is_integer_dtype(frame.index):
         return None
-    names = [_label(name) for name in frame.columns]
-    places = id_columns(names, (n for n in range(len(names)) if n != structures))
-    return places[0] if places else None
+    top, names = frame.head(SAMPLE_ROWS), list(map(_label, frame.columns))
+    among = [at for at, name in enumerate(names) if at != structures and id_rank(name) is not None]
+    columns = [
+        Column(name, _texts(top.iloc[:, at]) if at in among else [])
+        for at, name in enumerate(names)
+    ]
+    compounds = [v if isinstance(v, str) else id(v) for v in top.iloc[:, structures].tolist()]
+    place, remark = choose_ids(columns, among, compounds, by_content=False)
+    if remark:
+        warn(f"{remark}; id_column= chooses")
+    return place
 
 
 def _records(frame: pd.DataFrame, place: int, id_place: int | None) -> Iterator[Record]:
     others = [n for n in range(frame.shape[1]) if n not in (place, id_place)]
     names = [_label(frame.columns[n]) for n in others]
+    given = (_label(label) if isinstance(label, tuple) else label for label in frame.index)
+    labels = [text or str(number) for number, text in enumerate(id_texts(given), 1)]
     for first in range(0, len(frame), ROWS_PER_STEP):
         some = frame.iloc[first : first + ROWS_PER_STEP]
-        ids = [_label(label) for label in some.index]
+        ids = labels[first : first + ROWS_PER_STEP]
         if id_place is not None:
-            given = _texts(some.iloc[:, id_place])
-            ids = [id or label for id, label in zip(given, ids, strict=True)]
+            column = some.iloc[:, id_place]
+            own = id_texts(column.tolist()) if column.dtype == object else _texts(column)
+            ids = [id or label for id, label in zip(own, ids, strict=True)]
         cells = zip(*(_texts(some.iloc[:, n]) for n in others), strict=True)
         rows = zip(ids, some.iloc[:, place].tolist(), cells if others else repeat(()), strict=False)
         for number, (id, value, texts) in enumerate(rows, first + 1):
@@ -177,6 +231,8 @@ def _structure(value: object) -> tuple[str, Notation, str]:
     if isinstance(value, str):
         if is_molfile(value):
             return value, "molfile", ""
+        if is_inchi(value.strip()):
+            return value.strip(), "inchi", ""
         return value.strip(), "smiles", "" if value.strip() else MISSING
     if is_missing(value):
         return "", "smiles", MISSING

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import os
 from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Generic
 from chemsearch import display
 from chemsearch.api import export
 from chemsearch.api.hits import Hits, checked_index
-from chemsearch.api.state import AnyLibrary, LibraryState
+from chemsearch.api.state import AnyLibrary, LibraryState, pinned
 from chemsearch.duplicates import members, merging
 from chemsearch.duplicates.comparison import Comparison
 from chemsearch.duplicates.grouping import group
@@ -50,7 +49,7 @@ class Groups(Generic[AnyLibrary]):
         keep: Keep,
         against: LibraryState | None = None,
     ) -> None:
-        self._library = copy.copy(library)  # as it is now, whatever is added later
+        self._library = library = pinned(library)
         self._comparison, self.ignore = comparison, comparison.level.words
         self._inputs = library._inputs + (() if against is None else against._inputs)
         known = Snapshot([]) if against is None else against._snapshot
@@ -140,6 +139,6 @@ def write_kept(groups: Groups[AnyLibrary], path: export.Output, merge: Collectio
     kept = groups.kept
     if merge:
         grouped = merging.with_their_groups(groups._grouping, kept.positions)
-        export.write_records(kept.library._inputs, map(merged, grouped), len(kept), path)
+        export.write_records(kept._library._inputs, map(merged, grouped), len(kept), path)
     else:
         kept.write(path)

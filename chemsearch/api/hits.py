@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import operator
 import os
 from collections.abc import Callable, Iterator
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Generic, SupportsIndex, overload
 import numpy as np
 
 from chemsearch import display
-from chemsearch.api.state import AnyLibrary
+from chemsearch.api.state import AnyLibrary, pinned, unpinned
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Record
 from chemsearch.formats.suffixes import is_picture
@@ -64,8 +63,8 @@ class Hits(Generic[AnyLibrary]):
         near_misses: Callable[[bool], dict[str, int]] | None = None,
     ) -> None:
         self._count_near_misses = near_misses  # given whether they were asked for
-        self._library, self._snapshot, self._question = library, library._snapshot, question
-        self._frame = library._frame
+        self._library, self._question = pinned(library), question
+        self._snapshot = self._library._snapshot
         self._found = len(positions)  # by the search, if these are a slice of its hits
         self._is_limited = is_limited  # whether the search stopped at its limit
         self.positions: np.ndarray = np.asarray(positions, np.int64).view()
@@ -75,10 +74,7 @@ class Hits(Generic[AnyLibrary]):
     @property
     def library(self) -> AnyLibrary:
         """The library, as it was when these were found."""
-        if self._library._snapshot is not self._snapshot:
-            self._library = copy.copy(self._library)
-            self._library._snapshot, self._library._frame = self._snapshot, self._frame
-        return self._library
+        return unpinned(self._library)
 
     @cached_property
     def ids(self) -> list[str]:
@@ -122,16 +118,16 @@ class Hits(Generic[AnyLibrary]):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the hits as a table. Those of ``from_frame`` keep its index and columns."""
-        return frames.frame_of(self.library, self.positions)
+        return frames.frame_of(self._library, self.positions)
 
     def write(self, path: str | os.PathLike[str] | None) -> None:
         """Write the hits in the format that the suffix names, or with None to standard output."""
         if is_picture(path):
-            export.check_output(path, self.library._inputs)
+            export.check_output(path, self._library._inputs)
             shown = self._shown(display.files.most_drawn(path))
-            display.files.write_hits(shown, path, self.library._sources)
+            display.files.write_hits(shown, path, self._library._sources)
         else:
-            export.write_positions(self.library, self.positions, path)
+            export.write_positions(self._library, self.positions, path)
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -161,7 +157,7 @@ class Hits(Generic[AnyLibrary]):
             raise OutOfRangeError(f"cannot choose records so: {error}") from None
         if chosen.ndim != 1:
             raise OutOfRangeError("records are chosen by one list of positions, or by one mask")
-        part = Hits(self.library, chosen, complete=self.complete, question=self._question)
+        part = Hits(self._library, chosen, complete=self.complete, question=self._question)
         part._found, part._is_limited = self._found, self._is_limited
         part._count_near_misses = self._count_near_misses
         return part
@@ -179,7 +175,7 @@ class Hits(Generic[AnyLibrary]):
     def __invert__(self) -> Hits[AnyLibrary]:
         is_left = np.ones(self._snapshot.size, bool)
         is_left[self.positions] = False
-        return Hits(self.library, np.flatnonzero(is_left), complete=self.complete)
+        return Hits(self._library, np.flatnonzero(is_left), complete=self.complete)
 
     def __repr__(self) -> str:
         first = [repr(id) for id in self._snapshot.ids(self.positions[:3])]
@@ -228,7 +224,7 @@ class Hits(Generic[AnyLibrary]):
             )
         positions = operation(self.positions, other.positions)
         complete = self.complete and other.complete
-        return Hits(self.library, positions, complete=complete, question=question)
+        return Hits(self._library, positions, complete=complete, question=question)
 
 
 def checked_index(key: SupportsIndex, length: int) -> int:

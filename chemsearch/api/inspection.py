@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
+from chemsearch.formats.paths import with_home
 from chemsearch.index import inspection, opening
 
 
 def facts_of(path: str, *, verify: bool) -> dict[str, object]:
     """Describe an index. If verifying finds damage, "damage" lists it and the rest is left out."""
-    folder = Path(path)
+    folder = Path(with_home(path))
     if verify and (damage := inspection.find_damage(folder)):
         return {"path": path, "verified": False, "damage": damage}
     return {"path": path, **inspection.describe(opening.open_for_user(folder)), "verified": verify}

@@ -14,7 +14,7 @@ from chemsearch import display
 from chemsearch.api.hits import Hits, UnknownIdError, checked_index
 from chemsearch.api.reading import with_one_warning
 from chemsearch.api.sources import Sources, index_path, resolve
-from chemsearch.api.state import LibraryState
+from chemsearch.api.state import LibraryState, pinned
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Problem, Record
 from chemsearch.index import opening
@@ -150,7 +150,7 @@ class Library(LibraryState):
         question = queries.single_question(query, smarts, ignore, min_matches, max_matches)
         deadline = Deadline(checked_timeout(timeout))
         return searching.search(
-            self, question, deadline, limit=limit, within=within, jobs=jobs, client=client
+            pinned(self), question, deadline, limit=limit, within=within, jobs=jobs, client=client
         )
 
     def superstructure(
@@ -168,7 +168,7 @@ class Library(LibraryState):
         container = queries.container_of(molecule, ignore)
         deadline = Deadline(checked_timeout(timeout))
         return searching.search(
-            self, container, deadline, limit=limit, within=within, jobs=jobs, client=client
+            pinned(self), container, deadline, limit=limit, within=within, jobs=jobs, client=client
         )
 
     def scan(
@@ -188,7 +188,7 @@ class Library(LibraryState):
         """
         named = scanning.given_patterns(patterns, ignore, skip_bad=skip_bad)
         deadline = Deadline(checked_timeout(timeout))
-        return scanning.scan(self, named, deadline, jobs=jobs, client=client)
+        return scanning.scan(pinned(self), named, deadline, jobs=jobs, client=client)
 
     def explain(
         self,
@@ -201,7 +201,7 @@ class Library(LibraryState):
         """Tell how a query is understood, or why it does or does not hit a molecule."""
         pattern = queries.pattern_of(query, smarts, ignore)
         if molecule is None:
-            return explanations.explain_query(pattern, self)
+            return explanations.explain_query(pattern, pinned(self))
         return explanations.explain_molecule(pattern, molecule)
 
     @overload
@@ -237,7 +237,9 @@ class Library(LibraryState):
 
         ``salts`` replaces the built-in salt list: a molecule file, or a list of SMILES.
         """
-        return lookups.exact(self, query, comparisons.comparison_of(ignore, salts, jobs, client))
+        return lookups.exact(
+            pinned(self), query, comparisons.comparison_of(ignore, salts, jobs, client)
+        )
 
     def duplicates(
         self,
@@ -291,7 +293,7 @@ class Library(LibraryState):
         return list(self._snapshot.problems())
 
     def __iter__(self) -> Iterator[Record]:
-        return self._snapshot.stream(np.arange(len(self)))
+        return iter(self[:])
 
     def __contains__(self, id: object) -> bool:
         return isinstance(id, str) and len(self._snapshot.with_ids({id})) > 0
@@ -302,19 +304,20 @@ class Library(LibraryState):
     def __getitem__(self, key: slice | np.ndarray | list[int]) -> Hits[Library]: ...
     def __getitem__(self, key: Any) -> Record | Hits[Library]:
         """Return the record at a position or the first with an id, or several as ``Hits``."""
+        now = pinned(self)
         if isinstance(key, slice):
-            return Hits(self, np.arange(*key.indices(len(self))))
+            return Hits(now, np.arange(*key.indices(len(now))))
         if np.ndim(key):
-            return self[:][key]
+            return now[:][key]
         if not isinstance(key, str):
-            return self._snapshot.records(np.array([checked_index(key, len(self))]))[0]
-        positions = self._snapshot.with_ids({key})
+            return now._snapshot.records(np.array([checked_index(key, len(now))]))[0]
+        positions = now._snapshot.with_ids({key})
         if not len(positions):
-            unread = (each.reason for each in self._snapshot.problems() if each.record.id == key)
+            unread = (each.reason for each in now._snapshot.problems() if each.record.id == key)
             if reason := next(unread, None):
                 raise UnknownIdError(f"the record {key!r} could not be read: {reason}")
             raise UnknownIdError(f"no record has the id {key!r}")
-        return self[operator.index(positions[0])]
+        return now[operator.index(positions[0])]
 
     def __repr__(self) -> str:
         unreadable = self._snapshot.problem_count

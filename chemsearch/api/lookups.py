@@ -10,6 +10,7 @@ from rdkit import Chem
 from chemsearch.api import export
 from chemsearch.api.hits import Hits
 from chemsearch.api.state import AnyLibrary, LibraryState
+from chemsearch.chem.parsing import typed_record
 from chemsearch.duplicates.comparison import Comparison
 from chemsearch.duplicates.compounds import (
     Compound,
@@ -75,10 +76,7 @@ def load_queries(smiles: Sequence[str], files: Resolved, reading: Reading) -> Li
     """Read typed SMILES and files as records to look up. A SMILES is its own id."""
     for text in smiles:
         prepared_compound(text)  # one that cannot be read is an error, not a skipped record
-    records = [
-        Record(text.strip(), text.strip(), "smiles", (), b"", "--smiles", number)
-        for number, text in enumerate(smiles, 1)
-    ]
+    records = [typed_record(text, "--smiles", number) for number, text in enumerate(smiles, 1)]
     typed = [Snapshot([batches.lone_shard(records)])] if records else []
     # The column settings describe the library. A query file's columns are found by themselves.
     reading = reading._replace(structure_column=None, id_column=None)

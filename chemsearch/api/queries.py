@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from rdkit import Chem
 
-from chemsearch.chem.parsing import mol_of
+from chemsearch.chem.parsing import mol_of, typed_record
 from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats.record import Record
 from chemsearch.query.compiling import compile_query
@@ -47,7 +47,7 @@ def molecule_of(molecule: object) -> Chem.Mol:
     if isinstance(molecule, Chem.Mol):
         return molecule
     if isinstance(molecule, str):
-        molecule = Record(molecule, molecule, "smiles", (), b"", "", 1)
+        molecule = typed_record(molecule)
     if not isinstance(molecule, Record):
         raise ChemsearchError(f"a molecule is SMILES text or a Mol, not {type(molecule).__name__}")
     try:

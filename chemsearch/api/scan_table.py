@@ -42,6 +42,7 @@ class ScanTable(Generic[AnyLibrary]):
     def __init__(self, columns: dict[str, Hits[AnyLibrary]], is_checked: np.ndarray) -> None:
         self._columns, self._is_checked = columns, is_checked
         self.names = list(columns)
+        self._library = columns[self.names[0]]._library
         self.complete = all(hits.complete for hits in columns.values())
 
     @property
@@ -89,7 +90,7 @@ class ScanTable(Generic[AnyLibrary]):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the matrix with a column for each name, indexed by id or like ``from_frame``."""
-        everything, source = self._hits(np.ones_like(self._is_checked)), self.library._frame
+        everything, source = self._hits(np.ones_like(self._is_checked)), self._library._frame
         index = (
             pd.Index(everything.ids, name="id") if source is None else source.index[everything.mask]
         )
@@ -98,16 +99,16 @@ class ScanTable(Generic[AnyLibrary]):
     def write(self, path: Output, *, only_flagged: bool = False) -> None:
         """Write the molecules, each with the names that it matched in the field ``matched``."""
         if is_picture(path):
-            export.check_output(path, self.library._inputs)
+            export.check_output(path, self._library._inputs)
             shown = self._shown(display.files.most_drawn(path))
-            display.files.write_scan(shown, path, self.library._sources)
+            display.files.write_scan(shown, path, self._library._sources)
             return
         total = len(self._decided(only_flagged))
-        export.write_records(self.library._inputs, self._annotated(only_flagged), total, path)
+        export.write_records(self._library._inputs, self._annotated(only_flagged), total, path)
 
     def write_table(self, path: Output, *, only_flagged: bool = False) -> None:
         """Write a row for each molecule, with 0 or 1 for each pattern."""
-        write_rows(path, self.names, self._rows(only_flagged), self.library._inputs)
+        write_rows(path, self.names, self._rows(only_flagged), self._library._inputs)
 
     def _annotated(self, only_flagged: bool) -> Iterator[export.Exported]:
         decided = self._decided(only_flagged)
@@ -147,7 +148,7 @@ class ScanTable(Generic[AnyLibrary]):
         fired = {name: hits for name, hits in columns.items() if len(hits)}
         examples = self._examples(fired, most)
         return display.results.ScanSummary(
-            patterns, examples, len(self.flagged), len(self.library), self.complete
+            patterns, examples, len(self.flagged), len(self._library), self.complete
         )
 
     def _examples(
@@ -157,7 +158,7 @@ class ScanTable(Generic[AnyLibrary]):
         turns = [hits.positions[n : n + 1] for n in range(_EXAMPLES) for hits in fired.values()]
         wanted = np.concatenate([*turns, self.flagged.positions[:most]]).tolist()
         positions = sorted(list(dict.fromkeys(wanted))[:most])
-        shown = Hits(self.library, np.array(positions, np.int64))
+        shown = Hits(self._library, np.array(positions, np.int64))
         matches: dict[int, dict[str, display.results.Matches]] = {at: {} for at in positions}
         with progress.Bar("Highlighting", len(fired), "patterns") as bar:
             for name, hits in fired.items():
@@ -190,7 +191,7 @@ class ScanTable(Generic[AnyLibrary]):
         return columns[starts[position] : starts[position + 1]].tolist()
 
     def _hits(self, mask: np.ndarray) -> Hits[AnyLibrary]:
-        return Hits(self.library, np.flatnonzero(mask), complete=self.complete)
+        return Hits(self._library, np.flatnonzero(mask), complete=self.complete)
 
     def _decided(self, only_flagged: bool) -> Hits[AnyLibrary]:
         """Return the molecules about which something is known."""

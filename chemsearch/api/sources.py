@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from chemsearch.api.state import LibraryState
 from chemsearch.errors import ChemsearchError
-from chemsearch.formats.atomic import AnyPath
+from chemsearch.formats.paths import AnyPath, with_home
 from chemsearch.index import manifest, opening
 from chemsearch.ingest.sources import Resolved
 from chemsearch.runtime.lazy import LazyModule
@@ -35,7 +35,7 @@ def resolve(given: Sources, *, may_be_empty: bool = False) -> Resolved:
                 f"a source is a path or a Library, not {type(source).__name__}; "
                 "for molecules in memory there are Library.from_mols and Library.from_frame"
             )
-        elif manifest.is_index(Path(source)):
+        elif manifest.is_index(Path(with_home(source))):
             folder = index_path(source)
             sources.append(opening.open_for_user(folder))
             inputs.append(str(folder.absolute()))

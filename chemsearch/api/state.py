@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.index.snapshot import Snapshot
@@ -24,6 +25,7 @@ class LibraryState:
         self._snapshot = snapshot
         self._inputs = inputs if path is None else (*inputs, str(path))  # no output replaces these
         self._frame: pd.DataFrame | None = None  # the rows that from_frame was given
+        self._pinned_from: LibraryState | None = None
 
     def __len__(self) -> int:
         return self._snapshot.size
@@ -41,3 +43,21 @@ AnyLibrary = TypeVar("AnyLibrary", bound=LibraryState)
 def unreadable_count(library: LibraryState) -> int:
     """Count a library's problems without reading them."""
     return library._snapshot.problem_count
+
+
+def pinned(library: AnyLibrary) -> AnyLibrary:
+    """Return the library as it is now, so that a change in another thread cannot reach a call."""
+    if library._pinned_from is not None:
+        return library
+    same = object.__new__(type(library))
+    vars(same).update(vars(library).copy(), _pinned_from=library)
+    return same
+
+
+def unpinned(library: AnyLibrary) -> AnyLibrary:
+    """Return a pinned library for the user: their own if it has not changed, or else a copy."""
+    own = cast(AnyLibrary, library._pinned_from)
+    if own._snapshot is not library._snapshot:
+        own = copy.copy(library)
+        own._pinned_from, library._pinned_from = None, own
+    return own

@@ -6,8 +6,9 @@ from contextlib import closing, contextmanager
 
 from chemsearch.api.export import Output
 from chemsearch.api.state import LibraryState
+from chemsearch.formats import printing
 from chemsearch.formats.suffixes import is_picture
-from chemsearch.formats.writing import flush_standard_output, is_standard_output, is_terminal
+from chemsearch.formats.writing import is_standard_output
 from chemsearch.ingest.reading import Reading
 from chemsearch.ingest.sources import Resolved, load_snapshot, stream_snapshots
 from chemsearch.runtime.deadline import Deadline
@@ -38,7 +39,7 @@ class SourceStream:
             parts = (load_snapshot(each, self.reading, screen=True) for each in [self._sources])
         else:
             # A bar would run into the lines on a terminal.
-            shows_bar = not (is_standard_output(self.output) and is_terminal())
+            shows_bar = not (is_standard_output(self.output) and printing.is_terminal())
             parts = stream_snapshots(self._sources, self.reading, self._searches, shows_bar)
         with closing(parts):
             for snapshot in parts:
@@ -46,7 +47,7 @@ class SourceStream:
                 self.unreadable += snapshot.problem_count
                 yield LibraryState(snapshot, inputs=self.inputs)
                 if is_standard_output(self.output):
-                    flush_standard_output()
+                    printing.flush_and_check()
 
     @contextmanager
     def searching(self) -> Iterator[Deadline]:

@@ -4,11 +4,20 @@ import re
 
 from rdkit import Chem
 
+from chemsearch.chem.doubts import add_doubt
+from chemsearch.formats.text import quoted
+
+R_GROUP = re.compile(r"_?R[\d#]*'*|_AP\d+|\*|star_e")
+GENERIC_ATOM = re.compile(r"[AQXM]H?(_[ep])?")
 # The generic groups of Reaxys, as sketchers write them, and other words for "any such group".
 _GENERIC = re.compile(
     r"(GH?|AL[KH]|AE[LH]|AY[LH]|AO[XH]|AC[YH]|AB[CH]|AH[CH]|CY[CH]|CB[CH]|CA[LH]|CE[LH]|AR[YH]"
     r"|CH[CH]|HA[RH]|CX[XH])\*?|(?i:ar|aryl|alk|alkyl|het|hetar|heteroaryl|hal)\d*|[RX]\d*'*"
 )
+_REMARK = re.compile(
+    r"[^A-Za-z]*[a-z]?'*|\([RSEZ]\*?\)|[A-Z]\(?\d+[a-z']*\)?"
+)  # such as 4a, (R) or C12
+_MULTIPLE = re.compile(r"\W*(?:[\dxn]|½)")
 _ONE_ATOM = {"Me": "C", "D": "H", "T": "H"}
 _HYDROGENS_AND_CHARGES = re.compile(r"[HDT](?![a-z])|\\[A-Za-z]|[^A-Za-z]")
 
@@ -19,12 +28,63 @@ def stand_in_label(mol: Chem.Mol, group: Chem.SubstanceGroup) -> str:
     atoms = [mol.GetAtomWithIdx(index) for index in group.GetAtoms()]
     if len(atoms) != 1:
         return label if _GENERIC.fullmatch(label) else ""
-    symbol = atoms[0].GetSymbol()
-    spelled = _ONE_ATOM.get(label) or _HYDROGENS_AND_CHARGES.sub("", label) or "H"
-    return "" if spelled == symbol else label
+    return "" if _spells(label, atoms[0].GetSymbol()) else label
+
+
+def _spells(label: str, symbol: str) -> bool:
+    return (_ONE_ATOM.get(label) or _HYDROGENS_AND_CHARGES.sub("", label) or "H") == symbol
 
 
 def only_folds_atoms(mol: Chem.Mol, group: Chem.SubstanceGroup) -> bool:
     """Say whether an S-group changes how the atoms are shown, and nothing else."""
     kind = group.GetProp("TYPE")
     return kind == "MUL" or (kind == "SUP" and not stand_in_label(mol, group))
+
+
+def heed_labels(mol: Chem.Mol) -> None:
+    """Make a text that stands alone a dummy atom, and doubt a label that stands for atoms.
+
+    A sketcher saves both as a carbon with a label, which RDKit takes for methane or a methyl.
+    """
+    labels = {
+        atom.GetIdx(): atom.GetProp(name).strip()
+        for atom in mol.GetAtoms()
+        for name in ("atomLabel", "molFileAlias")
+        if atom.HasProp(name)
+    }
+    for group in Chem.GetMolSubstanceGroups(mol):
+        if group.GetProp("TYPE") == "SUP" and len(members := group.GetAtoms()) == 1:
+            labels[members[0]] = group.GetProp("LABEL").strip() if group.HasProp("LABEL") else ""
+    for index, label in labels.items():
+        if label and (doubt := _heed_label(mol.GetAtomWithIdx(index), label)):
+            add_doubt(mol, doubt)
+
+
+def _heed_label(atom: Chem.Atom, label: str) -> str:
+    is_dummy, symbol = not atom.GetAtomicNum(), atom.GetSymbol()
+    if is_dummy and (R_GROUP.fullmatch(label) or GENERIC_ATOM.fullmatch(label) or "_p" in label):
+        return ""
+    if atom.GetDegree():
+        if not is_dummy and is_only_a_name(label, symbol):
+            return ""
+    elif is_dummy or not _spells(label, symbol):
+        make_dummy(atom, label)
+        return f"the text {quoted(label)} stands in place of atoms, and is read as a dummy atom"
+    elif atom.GetIsotope() or not _MULTIPLE.match(label):
+        return ""
+    read = "a dummy atom" if is_dummy else f"one {symbol} atom"
+    return f"the label {quoted(label)} stands in place of atoms, and is read as {read}"
+
+
+def is_only_a_name(label: str, symbol: str) -> bool:
+    """Say whether a label only spells or numbers its atom, as NH2 and 4a do."""
+    return _spells(label, symbol) or _REMARK.fullmatch(label) is not None
+
+
+def make_dummy(atom: Chem.Atom, label: str) -> None:
+    atom.SetAtomicNum(0)
+    atom.SetNumExplicitHs(0)
+    atom.SetNumRadicalElectrons(0)
+    if label != "*":
+        atom.SetProp("molFileAlias", label)
+    atom.UpdatePropertyCache(strict=False)

@@ -1,6 +1,5 @@
 """Records to labelled graphs: by the compiled reader, and by RDKit for what that declines."""
 
-import threading
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,8 +12,6 @@ from chemsearch.chem.reader import choosing
 from chemsearch.formats import runs, spans
 from chemsearch.formats.record import Problem, Record
 from chemsearch.formats.runs import ListedRun, Run
-
-_RDKIT = threading.Lock()  # it holds the GIL anyway, and the log that words its errors is shared
 
 
 class Encoded(NamedTuple):
@@ -35,8 +32,7 @@ def encode_runs(batch: Sequence[Run]) -> Encoded:
         if not len(left):
             return Encoded(graphs, batch, [], left, 0)
     records = runs.records_at(batch, left)
-    with _RDKIT:
-        others, reasons = encode_by_rdkit(records)
+    others, reasons = encode_by_rdkit(records)
     graphs = others if graphs is None else molecules.filled(graphs, left, others)
     unreadable = left[sorted(reasons)]
     if reasons:

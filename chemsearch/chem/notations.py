@@ -1,12 +1,41 @@
-"""RDKit's parser for each notation that a record can be in."""
+"""RDKit's parser for each notation that a record can be in, and our few corrections to it."""
 
+import re
 from itertools import product
+from typing import TYPE_CHECKING
 
 from rdkit import Chem
 
+from chemsearch.chem.abbreviations import heed_labels
+from chemsearch.chem.doubts import add_doubt
+from chemsearch.chem.haworth import may_be_haworth, read_projections
+from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Notation
+from chemsearch.runtime.lazy import LazyModule
 
-NAME_OF = {"smiles": "SMILES", "molfile": "molfile", "pdb": "PDB block"}
+if TYPE_CHECKING:
+    from chemsearch.chem import inchis, sketches
+else:
+    inchis = LazyModule("chemsearch.chem.inchis")
+    sketches = LazyModule("chemsearch.chem.sketches")
+
+NAME_OF = {
+    "smiles": "SMILES",
+    "molfile": "molfile",
+    "pdb": "PDB block",
+    "inchi": "InChI",
+    "mol2": "MOL2 record",
+    "cdxml": "drawing",
+    "mrv": "drawing",
+    "commonchem": "JSON molecule",
+}
+_BARE_CARBON = Chem.MolFromSmarts("[#6+0;v0,v1,v2,v3]")
+
+# Fields of a CXSMILES for bridges, highlights and lone pairs. RDKit trips over their letters.
+_DRAWING_FIELD = re.compile(
+    r"(\$[^$]*\$)|(?<=[|,])(?:T[HLE]B|h[ab]|lp|LP):\d[\d:.]*(?:,\d[\d:.]*)*,?"
+)
+_WEDGE_FIELD = re.compile(r"(\$[^$]*\$)|(?<=[|,])w[UD]:\d[\d.]*(?:,\d[\d.]*)*,?")
 
 
 def _smiles_options(sanitise: bool, remove_hydrogens: bool) -> Chem.SmilesParserParams:
@@ -21,8 +50,57 @@ SMILES_OPTIONS = {key: _smiles_options(*key) for key in product((False, True), r
 def call_parser(
     text: str, notation: Notation, sanitise: bool, remove_hydrogens: bool
 ) -> Chem.Mol | None:
-    if notation == "molfile":
-        return Chem.MolFromMolBlock(text, sanitise, remove_hydrogens)
+    if notation == "smiles":
+        options = SMILES_OPTIONS[sanitise, remove_hydrogens]
+        return _read_extended(text, options) if "|" in text else Chem.MolFromSmiles(text, options)
     if notation == "pdb":
         return Chem.MolFromPDBBlock(text, sanitise, remove_hydrogens)
-    return Chem.MolFromSmiles(text, SMILES_OPTIONS[sanitise, remove_hydrogens])
+    if notation == "molfile" and not ("\nA  " in text or " SUP" in text or may_be_haworth(text)):
+        return Chem.MolFromMolBlock(text, sanitise, remove_hydrogens)
+    if (mol := _with_hydrogens(text, notation, sanitise)) is None:
+        return None
+    heed_labels(mol)
+    if read_projections(mol) and sanitise:
+        Chem.AssignStereochemistry(mol, cleanIt=True, force=True)
+    if sanitise and remove_hydrogens and mol.GetNumHeavyAtoms() < mol.GetNumAtoms():
+        return Chem.RemoveHs(mol, updateExplicitCount=True)
+    return mol
+
+
+def without_drawing_fields(smiles: str) -> str:
+    return _without(_DRAWING_FIELD, smiles)
+
+
+def _without(field: re.Pattern[str], smiles: str) -> str:
+    start, bar, extension = smiles.partition("|")
+    rest = field.sub(r"\1", bar + extension)
+    return smiles if rest == bar + extension else start + rest.replace(",|", "|")
+
+
+def _read_extended(text: str, options: Chem.SmilesParserParams) -> Chem.Mol | None:
+    mol = Chem.MolFromSmiles(text := without_drawing_fields(text), options)
+    if mol is None and (flat := _without(_WEDGE_FIELD, text)) != text:
+        # Programs number the bonds differently. The @ signs say the same, but for an axis.
+        if (mol := Chem.MolFromSmiles(flat, options)) is not None:
+            add_doubt(mol, "the wedges of the CXSMILES fit no bonds, and are left out")
+    if mol is not None and "$" in text:
+        heed_labels(mol)
+    return mol
+
+
+def _with_hydrogens(text: str, notation: Notation, sanitise: bool) -> Chem.Mol | None:
+    if notation == "molfile":
+        return Chem.MolFromMolBlock(text, sanitise, False)
+    if notation == "inchi":
+        return inchis.read_inchi(text, sanitise)
+    if notation == "commonchem":
+        (mol,) = Chem.JSONToMols(text)
+        if sanitise:
+            Chem.SanitizeMol(mol)
+        return mol
+    if notation != "mol2":
+        return sketches.read_sketch(text, notation, sanitise)
+    mol = Chem.MolFromMol2Block(text, sanitise, False)
+    if mol is not None and sanitise and mol.HasSubstructMatch(_BARE_CARBON):
+        raise ChemsearchError("the MOL2 lacks hydrogens, without which its charges cannot be told")
+    return mol

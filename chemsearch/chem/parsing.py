@@ -13,11 +13,12 @@ from rdkit import Chem, rdBase
 from rdkit.Chem import rdqueries
 
 from chemsearch.chem.guarding import check_atom_count, is_ordinary, needs_own_process
-from chemsearch.chem.isolation import isolated
+from chemsearch.chem.isolation import isolated, logged_by
 from chemsearch.chem.notations import NAME_OF, SMILES_OPTIONS, call_parser
 from chemsearch.chem.ring_centres import with_ring_centres
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.languages import is_inchi
 from chemsearch.formats.record import Notation, Record
 
 Result = TypeVar("Result")
@@ -47,7 +48,7 @@ def parse(record: Record) -> Chem.Mol:
 def parse_all(records: Sequence[Record]) -> list[Chem.Mol | str]:
     """Return each record's prepared molecule, or the reason why it has none."""
     results: list[Chem.Mol | str] = []
-    with new_stereo(), quiet():
+    with our_perception(), quiet():
         for record in records:
             try:
                 # The layers of ``parse`` would add a tenth to the time of a small SMILES.
@@ -61,6 +62,12 @@ def parse_all(records: Sequence[Record]) -> list[Chem.Mol | str]:
             except RDKIT_ERRORS as error:
                 results.append(_failure(error))
     return results
+
+
+def typed_record(text: str, source: str = "", number: int = 1) -> Record:
+    """Return a record of a SMILES or an InChI that the user typed. It is its own id."""
+    text = text.strip()
+    return Record(text, text, "inchi" if is_inchi(text) else "smiles", (), b"", source, number)
 
 
 def parse_smiles(text: str) -> Chem.Mol:
@@ -107,8 +114,8 @@ def guarded(function: Callable[[str, Notation], Result], record: Record) -> Resu
 
 
 def call_rdkit(function: Callable[..., Result], *arguments: object) -> Result:
-    """Call RDKit under the newer stereo perception, in silence, and make its errors ours."""
-    with new_stereo(), quiet():
+    """Call RDKit under our perception, in silence, and make its errors ours."""
+    with our_perception(), quiet():
         try:
             return function(*arguments)
         except RDKIT_ERRORS as error:
@@ -170,8 +177,9 @@ def _read(text: str, notation: Notation, *, remove_hydrogens: bool) -> Chem.Mol:
 def _checked(mol: Chem.Mol | None, text: str, notation: Notation) -> Chem.Mol:
     if mol is None:
         raise ChemsearchError(_why_unreadable(text, notation))
-    if not mol.GetNumAtoms():
+    if not (atoms := mol.GetNumAtoms()):
         raise ChemsearchError("the structure has no atoms")
+    check_atom_count(atoms)
     return mol
 
 
@@ -236,17 +244,21 @@ def _why_unreadable(text: str, notation: Notation) -> str:
             Chem.SanitizeMol(mol)
     except RDKIT_ERRORS as error:
         return _failure(error)
-    fallback = f"RDKit cannot read this {NAME_OF[notation]}"
-    if not hasattr(rdBase, "CaptureErrorLog"):  # before RDKit 2026.03
-        return fallback
-    with rdBase.CaptureErrorLog() as log:
+    logged = logged_by(_parse_aloud, text, notation)
+    return _reason(logged) or f"RDKit cannot read this {NAME_OF[notation]}"
+
+
+def _parse_aloud(text: str, notation: Notation) -> None:
+    """Call this only through ``logged_by``."""
+    with our_perception():
         if notation == "molfile":  # a supplier logs as an error what the parser logs as a warning
             supplier = Chem.SDMolSupplier()
             supplier.SetData(text)
             next(supplier, None)
         else:
+            if notation != "smiles":
+                rdBase.EnableLog("rdApp.warning")
             call_parser(text, notation, True, True)
-    return _reason(log.messages) or fallback
 
 
 def _failure(error: Exception) -> str:

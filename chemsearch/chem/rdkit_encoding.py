@@ -10,9 +10,10 @@ from rdkit import Chem
 
 from chemsearch.chem import molecules
 from chemsearch.chem.binary import binary_of, decode
+from chemsearch.chem.doubts import DOUBTS, doubts_of, warn_of_doubts
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import parse, parse_all
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.chem.walking import has_notes, walk
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Record
@@ -31,13 +32,17 @@ def encode_by_rdkit(records: Sequence[Record]) -> tuple[Molecules, dict[int, str
     """Return a graph for each record, and by index why some are unreadable and have no atoms."""
     binaries: list[bytes] = []
     reasons: dict[int, str] = {}
-    with new_stereo(), quiet():  # once for the batch, so that each run finds them set
+    doubts: list[tuple[Record, str]] = []
+    with our_perception(), quiet():  # once for the batch, so that each run finds them set
         for start in range(0, len(records), _RUN):
             run = records[start : start + _RUN]
             for record, parsed in zip(run, parse_all(run), strict=True):
                 if isinstance(parsed, str):
                     reasons[len(binaries)] = parsed
+                elif parsed.HasProp(DOUBTS):
+                    doubts += [(record, doubt) for doubt in doubts_of(parsed)]
                 binaries.append(_binary(parsed, record))
+    warn_of_doubts(doubts)
     return _with_declined_walked(decode(binaries), records, reasons), reasons
 
 

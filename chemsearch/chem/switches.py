@@ -1,5 +1,6 @@
 """RDKit's process-wide switches, changed only for as long as we need them."""
 
+import os
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -16,6 +17,11 @@ class _Switch:
         self._lock = threading.Lock()
         self._users = 0
         self._saved = None
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._renew_lock)
+
+    def _renew_lock(self) -> None:
+        self._lock = threading.Lock()  # the thread that held it was not forked
 
     def __enter__(self) -> None:
         with self._lock:
@@ -31,19 +37,39 @@ class _Switch:
                 self._saved = None
 
 
-def _leave_legacy_stereo() -> bool:
-    was_legacy = Chem.GetUseLegacyStereoPerception()
-    Chem.SetUseLegacyStereoPerception(False)
-    return was_legacy
+# Each switch that changes what a molecule is, and our setting. The environment sets them too.
+_PERCEPTION = [
+    (getattr(Chem, f"Get{name}"), getattr(Chem, f"Set{name}"), ours)
+    for name, ours in (
+        ("UseLegacyStereoPerception", False),  # it merges some isomers
+        ("AllowNontetrahedralChirality", True),  # without it, cis- and transplatin are one
+        ("UseLegacyRingFinding", False),
+    )
+    if hasattr(Chem, f"Set{name}")
+]
+
+_Changed = list[tuple[Callable[[bool], None], bool]]
 
 
-_NEW_STEREO = _Switch(_leave_legacy_stereo, Chem.SetUseLegacyStereoPerception)
+def _set_perception() -> _Changed:
+    changed = [(change, ours) for get, change, ours in _PERCEPTION if get() != ours]
+    for change, ours in changed:
+        change(ours)
+    return changed
+
+
+def _restore_perception(changed: _Changed) -> None:
+    for change, ours in changed:
+        change(not ours)
+
+
+_OUR_PERCEPTION = _Switch(_set_perception, _restore_perception)
 _QUIET = _Switch(rdBase.BlockLogs, lambda blocker: blocker.__exit__(None, None, None))
 
 
-def new_stereo() -> _Switch:
-    """Use RDKit's newer stereo perception inside a ``with`` block. The old one merges isomers."""
-    return _NEW_STEREO
+def our_perception() -> _Switch:
+    """Have RDKit perceive as we need inside a ``with`` block, whatever the user has set."""
+    return _OUR_PERCEPTION
 
 
 def quiet() -> _Switch:

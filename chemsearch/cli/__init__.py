@@ -1,6 +1,7 @@
 """The ``chemsearch`` command: finds the subcommand, and turns failures into one clear line."""
 
 import gc
+import io
 import os
 import sys
 import warnings
@@ -17,10 +18,12 @@ if TYPE_CHECKING:
     import difflib
 
     from chemsearch.cli import messages
+    from chemsearch.formats import printing
     from chemsearch.runtime import tuning
 else:  # --help needs none of these
     difflib = LazyModule("difflib")
     messages = LazyModule("chemsearch.cli.messages")
+    printing = LazyModule("chemsearch.formats.printing")
     tuning = LazyModule("chemsearch.runtime.tuning")
 
 # Each is ``command`` in the module of its name. The summaries are here so that --help loads none.
@@ -52,10 +55,18 @@ class Commands(click.Group):
         # Importing makes many objects and no garbage, and there is no need to tidy up at the end.
         gc.set_threshold(OBJECTS_PER_COLLECTION)
         self._owns_process = True
+        for stream in (sys.stdout, sys.stderr):  # Windows would write its code page to a file
+            if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
         try:
             return super().__call__(*args, **kwargs)
         finally:
             gc.freeze()
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
+        # Click would take a SMARTS such as *[!#1] for a wildcard. ``options`` expands the paths.
+        kwargs["windows_expand_args"] = False
+        return super().main(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(SUMMARIES)
@@ -88,7 +99,7 @@ class Commands(click.Group):
                 try:
                     return super().invoke(ctx)
                 finally:
-                    sys.stdout.flush()
+                    printing.flush()
         except BrokenPipeError:
             _drop_output()
             ctx.exit(0)

@@ -30,6 +30,7 @@ from chemsearch.runtime.progress import counted
 )
 @click.option(
     "--against",
+    callback=options.paths,
     metavar="SOURCE",
     multiple=True,
     help="Also drop the compounds that this library has. May be repeated.",

@@ -6,6 +6,7 @@ import click
 
 from chemsearch import api
 from chemsearch.cli import identity_options, messages, options
+from chemsearch.formats.printing import print_line
 from chemsearch.formats.suffixes import is_picture
 from chemsearch.runtime.progress import counted
 
@@ -21,6 +22,7 @@ MISSES_NAMED = 10
     "--query-file",
     "query_files",
     metavar="FILE",
+    callback=options.paths,
     multiple=True,
     help="A molecule file or an index: each record is a compound to look up.",
 )
@@ -73,7 +75,7 @@ def command(
     if missing is not None:
         found.missing.write(missing)
     if count:
-        click.echo(len(found.hits))
+        print_line(len(found.hits))
     elif is_batch and not is_picture(output):
         found.write_with_queries(output)
     else:

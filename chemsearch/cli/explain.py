@@ -6,6 +6,7 @@ import click
 
 from chemsearch import api
 from chemsearch.cli import identity_options, messages, options, query_options
+from chemsearch.formats.printing import print_line
 from chemsearch.formats.record import Record
 from chemsearch.formats.suffixes import is_picture
 
@@ -13,7 +14,7 @@ _WHAT_TO_GIVE = "Give a query with -s, --smarts or -q, or else two molecules wit
 
 
 @click.command("explain")
-@click.argument("sources", metavar="[SOURCE]...", nargs=-1)
+@click.argument("sources", metavar="[SOURCE]...", nargs=-1, callback=options.paths)
 @query_options.queries
 @click.option(
     "-m", "--molecule", "typed", metavar="SMILES", multiple=True, help="A molecule to ask about."
@@ -82,4 +83,4 @@ def command(
         raise click.UsageError(_WHAT_TO_GIVE)
     if output is not None:
         explanations.draw(found, output)
-    click.echo(messages.printable_lines(explanations.text_of(found)))
+    print_line(messages.printable_lines(explanations.text_of(found)))

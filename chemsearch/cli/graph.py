@@ -10,13 +10,16 @@ import click
 from chemsearch import graph
 from chemsearch.cli import messages, options
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.printing import print_line
 from chemsearch.formats.writing import check_output, write_table
 from chemsearch.runtime import progress
 
 Row = tuple[str, object]
 
 
-_queries = click.argument("queries", metavar="QUERY...", nargs=-1, required=True)
+_queries = click.argument(
+    "queries", metavar="QUERY...", nargs=-1, required=True, callback=options.paths
+)
 _count = click.option("--count", is_flag=True, help="Print only how many each query has.")
 _limit = options.limit("Stop each query after N answers.")
 _timeout = options.timeout("Stop each query after this long, and exit with status 3.")
@@ -40,7 +43,7 @@ def command() -> None:
 
 
 @command.command()
-@click.argument("data")
+@click.argument("data", callback=options.path)
 @_queries
 @_count
 @_limit
@@ -87,7 +90,7 @@ def match(
 
 
 @command.command()
-@click.argument("collection")
+@click.argument("collection", callback=options.path)
 @_queries
 @click.option("--exact", is_flag=True, help="Find the graphs that are the same as the query.")
 @_count
@@ -132,8 +135,8 @@ def search(
 
 
 @command.command()
-@click.argument("first")
-@click.argument("second")
+@click.argument("first", callback=options.path)
+@click.argument("second", callback=options.path)
 @click.option("--mapping", is_flag=True, help="Also print each vertex of FIRST with its image.")
 @options.quiet
 def iso(first: str, second: str, mapping: bool) -> None:
@@ -147,7 +150,7 @@ def iso(first: str, second: str, mapping: bool) -> None:
     """
     progress.announce_compilation()
     images = graph.Graph.read(first).isomorphism(graph.Graph.read(second))
-    click.echo("not isomorphic" if images is None else "isomorphic")
+    print_line("not isomorphic" if images is None else "isomorphic")
     if mapping and images is not None:
         write_table(None, ["first", "second"], images.items())
 

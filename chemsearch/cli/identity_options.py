@@ -1,11 +1,12 @@
 """What the commands on whole compounds share."""
 
-import os
 from collections.abc import Mapping
+from itertools import combinations
 
 import click
 
 from chemsearch.cli import options
+from chemsearch.formats.paths import are_one_file
 
 
 def level(command: options.Command) -> options.Command:
@@ -13,6 +14,7 @@ def level(command: options.Command) -> options.Command:
     salts = click.option(
         "--salts",
         metavar="FILE",
+        callback=options.path,
         help="Your own list of counter-ions and solvents. Implies --ignore salts.",
     )
     return options.ignore("stereo", "isotopes", "charges", "salts", "tautomers")(salts(command))
@@ -20,13 +22,11 @@ def level(command: options.Command) -> options.Command:
 
 def refuse_shared_outputs(paths: Mapping[str, str | None]) -> None:
     """Stop if two flags name one file, or both name standard output."""
-    flag_of: dict[str, str] = {}
-    for flag, path in paths.items():
-        if path is not None:
-            place = path if path == "-" else os.path.normcase(os.path.realpath(path))
-            if flag_of.setdefault(place, flag) != flag:
-                shown = "standard output" if path == "-" else path
-                raise click.UsageError(f"{flag_of[place]} and {flag} would both write to {shown}.")
+    given = [(flag, path) for flag, path in paths.items() if path is not None]
+    for (flag, path), (other_flag, other) in combinations(given, 2):
+        if path == other if "-" in (path, other) else are_one_file(path, other):
+            shown = "standard output" if other == "-" else other
+            raise click.UsageError(f"{flag} and {other_flag} would both write to {shown}.")
 
 
 def refuse_second_reading(*names: str) -> None:

@@ -8,6 +8,7 @@ import click
 
 from chemsearch import api
 from chemsearch.cli import messages, options
+from chemsearch.formats.paths import with_home
 from chemsearch.runtime.progress import counted
 
 
@@ -26,7 +27,7 @@ def command(sources: tuple[str, ...], output: str, reading: api.reading.Reading)
     Example:
       chemsearch index vendor.sdf.gz in-house.csv -o library.csx
     """
-    library = api.library.build(sources, Path(output), reading)
+    library = api.library.build(sources, Path(with_home(output)), reading)
     unreadable = api.state.unreadable_count(library)
     messages.say(
         f"{counted(len(library) + unreadable, 'record')}: {len(library):,} indexed in {output}, "

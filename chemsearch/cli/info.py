@@ -6,6 +6,7 @@ import click
 
 from chemsearch import api
 from chemsearch.cli import messages, options
+from chemsearch.formats.printing import print_line
 from chemsearch.formats.text import printable
 
 
@@ -23,12 +24,12 @@ def command(index: str, verify: bool, as_json: bool) -> None:
     """
     facts = api.inspection.facts_of(index, verify=verify)
     if as_json:
-        click.echo(json.dumps(facts, indent=2))
+        print_line(json.dumps(facts, indent=2))
     if isinstance(damage := facts.get("damage"), list):
         raise messages.failure("\n".join(damage))
     if not as_json:
         for name, value in facts.items():
-            click.echo(f"{name + ':':<12}{_shown(value)}")
+            print_line(f"{name + ':':<12}{_shown(value)}")
 
 
 def _shown(value: object) -> str:

@@ -8,18 +8,34 @@ import click
 from chemsearch import api
 from chemsearch.cli import messages
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.paths import as_a_shell_would
 from chemsearch.runtime import progress
 from chemsearch.runtime.checks import checked_timeout
 
 Command = Callable[..., object]
 
-sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
-index = click.argument("index", metavar="NAME.csx")
+
+def paths(_: click.Context, __: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
+    """Expand the wildcards and `~` in inputs, where the shell has not."""
+    return tuple(path for name in names for path in as_a_shell_would(name))
+
+
+def path(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
+    """Do the same for an input that is one file."""
+    first, *others = [None] if name is None else as_a_shell_would(name)
+    if others:
+        raise click.BadParameter(f"{name} stands for {len(others) + 1} files, not for one.")
+    return first
+
+
+sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, callback=paths)
+index = click.argument("index", metavar="NAME.csx", callback=path)
 output = click.option(
     "-o",
     "--output",
     metavar="FILE",
-    help="Write here instead of to standard output. The suffix picks the format.",
+    help="Write here instead of to standard output. "
+    "The suffix picks the format; .excel.csv is a CSV for Excel.",
 )
 
 

@@ -16,6 +16,7 @@ def queries(command: options.Command) -> options.Command:
         "--query-file",
         "query_files",
         metavar="FILE",
+        callback=options.paths,
         multiple=True,
         help="Queries in a molfile, an SDF, a table, or a list of SMARTS or SMILES.",
     )

@@ -6,6 +6,7 @@ import click
 
 from chemsearch import api
 from chemsearch.cli import identity_options, messages, options, query_options
+from chemsearch.formats.printing import print_line
 from chemsearch.formats.suffixes import is_picture
 from chemsearch.runtime import progress
 from chemsearch.runtime.progress import counted
@@ -108,7 +109,7 @@ def command(
         with_near_misses=not progress.is_silent(),
     )
     if count:
-        click.echo(search.count())
+        print_line(search.count())
     else:
         search.write(with_matches=matches)
 

@@ -11,7 +11,8 @@ from chemsearch.display.rendering import render, source_of
 from chemsearch.display.results import GroupList, HitList, ScanSummary
 from chemsearch.display.tiles import Tile, arrange
 from chemsearch.errors import ChemsearchError
-from chemsearch.formats.atomic import AnyPath, refuse_to_replace, replacing
+from chemsearch.formats.atomic import refuse_to_replace, replacing
+from chemsearch.formats.paths import AnyPath, with_home
 from chemsearch.formats.suffixes import is_page, is_picture
 from chemsearch.runtime import progress
 from chemsearch.version import __version__
@@ -28,7 +29,7 @@ def check_output(path: AnyPath, inputs: Iterable[AnyPath] = ()) -> None:
     if not is_picture(path):
         raise ChemsearchError(f"cannot draw {os.fspath(path)}; end it in .html, .png or .svg")
     refuse_to_replace(path, inputs)
-    if not Path(path).parent.is_dir():
+    if not Path(with_home(path)).parent.is_dir():
         raise ChemsearchError(f"cannot write {os.fspath(path)}: its folder does not exist")
 
 

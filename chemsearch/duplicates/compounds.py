@@ -9,6 +9,7 @@ from rdkit import Chem
 
 from chemsearch.chem.encoding import encode_records
 from chemsearch.chem.molecules import Molecules
+from chemsearch.chem.parsing import typed_record
 from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.duplicates import beyond_graph
 from chemsearch.duplicates.beyond_graph import Original
@@ -50,7 +51,7 @@ def stored_compounds(snapshot: Snapshot) -> Compounds:
 def original_of(query: Compound) -> Original:
     """Return a compound that a user gave as SMILES or as a ``Mol``, as a record or that ``Mol``."""
     if isinstance(query, str):
-        return Record(query.strip(), query.strip(), "smiles", (), b"", "", 1)
+        return typed_record(query)
     if not isinstance(query, Chem.Mol | Record):
         raise ChemsearchError(f"a compound is SMILES text or an RDKit Mol, not {query!r}")
     if isinstance(query, Chem.Mol) and not query.GetNumAtoms():

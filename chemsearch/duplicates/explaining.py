@@ -11,7 +11,7 @@ from chemsearch.chem.labels import ATROPISOMER, DOUBLE_BOND
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import RDKIT_ERRORS, own_numbering
 from chemsearch.chem.rdkit_encoding import encode
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.duplicates.beyond_graph import as_drawn
 from chemsearch.duplicates.compounds import Compound, original_of, prepared_compound
 from chemsearch.duplicates.differences import Words, joining_words, named
@@ -118,7 +118,7 @@ def _stereo(
 def _descriptors(mol: Chem.Mol, graph: Molecules, numbers: list[int]) -> str:
     """Name stereo elements by their CIP labels, which serve only the reader."""
     mol = Chem.Mol(mol)
-    with suppress(*RDKIT_ERRORS), new_stereo(), quiet():
+    with suppress(*RDKIT_ERRORS), our_perception(), quiet():
         Chem.AssignCIPLabels(mol, maxRecursiveIterations=1_000_000)
     names = []
     for atom, other, group, geometry, _ in graph.stereo[:_MOST_LISTED].tolist():

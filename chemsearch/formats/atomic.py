@@ -4,11 +4,11 @@ import os
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import BinaryIO
 
 from chemsearch.errors import ChemsearchError
-
-AnyPath = str | os.PathLike[str]
+from chemsearch.formats.paths import AnyPath, with_home
 
 PARTIAL_SUFFIX = ".partial"  # of what a killed writer leaves behind
 
@@ -16,9 +16,10 @@ PARTIAL_SUFFIX = ".partial"  # of what a killed writer leaves behind
 @contextmanager
 def replacing(path: AnyPath) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` when the block ends without an error."""
+    path = with_home(path)
     try:
         if os.path.isdir(path):
-            raise ChemsearchError(f"cannot write {os.fspath(path)}: it is a folder")
+            raise ChemsearchError(f"cannot write {path}: it is a folder")
         if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device
             with open(path, "wb") as file:
                 yield file
@@ -29,7 +30,7 @@ def replacing(path: AnyPath) -> Iterator[BinaryIO]:
         raise
     except OSError as error:
         reason = error.strerror or error
-        raise ChemsearchError(f"cannot write {os.fspath(path)}: {reason}") from error
+        raise ChemsearchError(f"cannot write {path}: {reason}") from error
 
 
 @contextmanager
@@ -51,13 +52,11 @@ def _renamed_when_whole(target: str) -> Iterator[BinaryIO]:
 
 def refuse_to_replace(path: AnyPath, inputs: Iterable[AnyPath]) -> None:
     """Raise if `path` is one of the inputs, under any name, or a file in an input folder."""
-    if not os.path.isfile(path):
+    if not os.path.isfile(path := with_home(path)):
         return
     for source in inputs:
-        if _holds(source, path):
-            raise ChemsearchError(
-                f"the output {os.fspath(path)} would replace an input; choose another name"
-            )
+        if _holds(with_home(source), path):
+            raise ChemsearchError(f"the output {path} would replace an input; choose another name")
 
 
 def _holds(source: AnyPath, path: AnyPath) -> bool:
@@ -65,7 +64,7 @@ def _holds(source: AnyPath, path: AnyPath) -> bool:
         if source == "-":
             return os.path.samestat(os.fstat(0), os.stat(path))
         if os.path.isdir(source):
-            return os.path.realpath(path).startswith(os.path.join(os.path.realpath(source), ""))
+            return any(folder.samefile(source) for folder in Path(path).resolve().parents)
         return os.path.samefile(source, path)
     except OSError:
         return False

@@ -11,12 +11,15 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import IO, TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
 import zstandard
 
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.decoding import decode
 from chemsearch.formats.suffixes import COMPRESSIONS, split_suffixes
+from chemsearch.formats.text import quoted
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
@@ -28,6 +31,9 @@ else:  # some builds of Python lack these
 
 CHUNK_BYTES = 2**18
 _ZSTD_STEP = 512  # its decompressor has no cap on output, and can expand 32,000-fold
+_ZSTD_WINDOW = 2**zstandard.WINDOWLOG_MAX  # as `zstd --long=31` writes
+_PADDING = b"\0\r\n\t \x1a"  # what tapes, editors and web servers put after a stream
+_MAGIC_BYTES = 10
 
 
 class Codec(NamedTuple):
@@ -54,7 +60,7 @@ def _expand_buffered(
 
 class _ZstdDecompressor:
     def __init__(self) -> None:
-        self._frame = zstandard.ZstdDecompressor().decompressobj()
+        self._frame = zstandard.ZstdDecompressor(max_window_size=_ZSTD_WINDOW).decompressobj()
         self.eof = False
         self.unused_data = b""
 
@@ -115,13 +121,15 @@ def codec_of(head: bytes) -> Codec | None:
 
 def decompress(chunks: Iterable[bytes], codec: Codec, name: str) -> Iterator[bytes]:
     """The content of one or more compressed streams that follow each other."""
-    decompressor = None
-    for data in chunks:
+    decompressor, data = None, b""
+    for chunk in chain(filter(None, chunks), [b""]):
+        data += chunk
         while data:
             if decompressor is None:
-                data = data.lstrip(b"\0")  # padding between and after streams
-                if not data:
+                data = data.lstrip(_PADDING)
+                if not data or (chunk and len(data) < _MAGIC_BYTES):
                     break
+                codec = _next_codec(data, codec, name)
                 decompressor = codec.decompressor()
             try:
                 yield from codec.expand(decompressor, data)
@@ -134,6 +142,15 @@ def decompress(chunks: Iterable[bytes], codec: Codec, name: str) -> Iterator[byt
                 data, decompressor = decompressor.unused_data, None
     if decompressor is not None:
         raise ChemsearchError(f"{name}: the {codec.name} data ends early; the file is truncated")
+
+
+def _next_codec(data: bytes, last: Codec, name: str) -> Codec:
+    if (codec := codec_of(data)) is None:
+        raise ChemsearchError(
+            f"{name}: the {last.name} data is damaged, or was joined to a file that is not "
+            f"compressed: {quoted(decode(data[:20]))} follows it"
+        )
+    return codec
 
 
 @contextmanager

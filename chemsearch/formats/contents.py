@@ -4,15 +4,21 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain
-from typing import NoReturn
 
 from chemsearch.errors import warn
-from chemsearch.formats.decoding import BOM, whole_lines
+from chemsearch.formats.decoding import BOM, pieces_of_text, whole_lines
+from chemsearch.formats.json_records import ObjectTable, read_json
 from chemsearch.formats.layout import Wanted
+from chemsearch.formats.mol2 import read_mol2
+from chemsearch.formats.other_formats import refuse, refuse_by_suffix, refuse_if_other
+from chemsearch.formats.other_rows import DATAWARRIOR, without_settings
 from chemsearch.formats.pdb import read_pdb, starts_like_pdb
+from chemsearch.formats.rdfile import read_rdfile
 from chemsearch.formats.record import NoMoleculesError, Record
 from chemsearch.formats.runs import Run
+from chemsearch.formats.sdf_ids import with_ids
 from chemsearch.formats.sdf_records import first_counts_line, read_sdf
+from chemsearch.formats.sketches import read_cdxml, read_mrv
 from chemsearch.formats.stored_tables import tables_in
 from chemsearch.formats.streams import Stream, open_streams
 from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suffixes
@@ -20,18 +26,11 @@ from chemsearch.formats.tables import Table
 from chemsearch.formats.text import printable
 from chemsearch.formats.text_tables import OWN_HEADER, read_text_table
 
-# What people hand in by mistake, and the way out.
-_NOT_READ = (
-    (rb"\xd0\xcf\x11\xe0", "an old or password-protected Excel file; save it as .xlsx or CSV"),
-    (rb"7z\xbc\xaf|Rar!\x1a", "a 7z or RAR archive; unpack it first"),
-    (rb"(?s:.{0,2000}?)@<TRIPOS>", "a MOL2 file; convert it to SDF"),
-    (rb"data_\S+\s+(?:#|_|loop_)", "a CIF file; convert it to PDB or SDF"),
-    (rb"(?:InChI=.*\s*)+(?:\Z|.{0,6}\Z)", "a list of InChIs; convert it to SMILES"),
-    (rb"(?i)\s*<(?:\?xml|!doctype|html|cml|cdxml)", "XML or a web page, not a molecule file"),
-    (rb'\s*(?:\[\s*)?\{\s*"', "JSON; convert it to CSV"),
-    (rb"version https://git-lfs", "a Git LFS pointer; fetch the file with 'git lfs pull'"),
-    (rb"%PDF-|\x89PNG|\xff\xd8\xff", "a document or a picture, not a molecule file"),
-)
+_XML = rb"\s*(?:<[?!][^>]*>\s*|<!DOCTYPE[^>]*\[(?s:.*?)\]\s*>\s*){0,20}"
+_CDXML = re.compile(_XML + rb"<CDXML\b")
+_MRV = re.compile(_XML + rb"(?:<cml\b[^>]*>\s*)?<MDocument\b")
+_MOL2 = re.compile(rb"(?<![^\r\n])[ \t]*@<TRIPOS>MOLECULE")
+_JSON = re.compile(rb'\s*(?:\[\s*){0,2}\{\s*["}]|\s*\[\s*(?:\[\s*)?"|\s*\[\s*\]\s*\Z')
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _QUOTED_MOLFILE = re.compile(rb'M  END\s*(?:\$\$\$\$\s*)?"')
 _OPEN_QUOTE = re.compile(rb'(?:\A|[,;\t|\n])"[^"]*\Z')
@@ -83,29 +82,54 @@ def _started(opener: Opener, name: str) -> tuple[Iterator[Record | Run], str]:
     if first is None:
         raise NoMoleculesError(f"{name} holds no records")
     column = ""
-    if isinstance(part, Table) and part.layout.header:
+    if isinstance(part, Table | ObjectTable) and part.layout.header:
         column = part.layout.name(part.layout.structure).lower()
     return chain([first], records), column
 
 
 def _read_text(stream: Stream, wanted: Wanted) -> Iterable[Record | Run]:
     name, head = stream.name, stream.head.removeprefix(BOM)
-    suffix = split_suffixes(name)[0]
-    blocks = whole_lines(stream.chunks, name)
+    suffix, blocks = split_suffixes(name)[0], whole_lines(stream.chunks, name)
+    if titled := _titled_records(stream, head):
+        return with_ids(titled, wanted.id_column, name)
     if _is_sdf(head, suffix):
         return read_sdf(blocks, name, wanted.id_column, in_runs=wanted.in_runs)
+    refuse_if_other(name, head)
     if starts_like_pdb(head):
         return read_pdb(blocks, name)
-    for start, what in _NOT_READ:
-        if re.match(start, head):
-            _refuse(name, what)
-    if _is_binary(head):
-        _refuse(name, "binary data, not a molecule file")
-    return read_text_table(blocks, wanted, name, suffix in SMILES_SUFFIXES)
+    if _JSON.match(head):
+        return read_json(pieces_of_text(stream.chunks, name), wanted, name)
+    if is_datawarrior := head.startswith(DATAWARRIOR):
+        blocks = without_settings(blocks)
+    try:
+        if _is_binary(head):
+            refuse(name, "binary data, not a molecule file")
+        return read_text_table(blocks, wanted, name, suffix in SMILES_SUFFIXES)
+    except NoMoleculesError:
+        if head and wanted.structure_column is None and wanted.id_column is None:
+            refuse_by_suffix(name, ".dwar" if is_datawarrior else suffix)
+        raise
 
 
-def _refuse(name: str, what: str) -> NoReturn:
-    raise NoMoleculesError(f"{name} is {what}")
+def _titled_records(stream: Stream, head: bytes) -> Iterator[Record] | None:
+    """The records of a format in which each has a title and fields, as in an SDF."""
+    name = stream.name
+    if head.lstrip().startswith(b"$RDFILE"):
+        return read_rdfile(whole_lines(stream.chunks, name), name)
+    if _CDXML.match(head):
+        return read_cdxml(_from_first_tag(stream), name)
+    if _MRV.match(head):
+        return read_mrv(_from_first_tag(stream), name)
+    # A field of an SDF, or a cell of a table, may hold a MOL2 too.
+    found = _MOL2.search(head) if b"@<TRIPOS>" in head else None
+    if found and first_counts_line(head[: found.start()]) < 0:
+        return read_mol2(whole_lines(stream.chunks, name), name)
+    return None
+
+
+def _from_first_tag(stream: Stream) -> Iterator[str]:
+    pieces = pieces_of_text(stream.chunks, stream.name)
+    return chain([next(filter(None, map(str.lstrip, pieces)), "")], pieces)
 
 
 def _is_binary(data: bytes) -> bool:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats import limits
@@ -11,6 +12,7 @@ from chemsearch.formats.text import quoted
 BOM = codecs.BOM_UTF8
 LINE_END = rb"(?:\r\r\n|\r\n|\n|\r)"  # the first is what text mode on Windows makes of the second
 
+_MAY_GO_ON = b"\r" + bytes(range(128, 256))  # the start of a line end or of a character
 _MARKS = (  # UTF-32 comes first because its mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -73,6 +75,19 @@ def whole_lines(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
         if not (warned or block.isascii()):
             warned = _warn_unless_utf8(block, name)
         yield block
+
+
+def pieces_of_text(chunks: Iterable[bytes], name: str) -> Iterator[str]:
+    """The text of a file that may be one endless line, as XML and JSON are."""
+    warned, rest = False, b""
+    for chunk in chain(filter(None, chunks), [b""]):
+        data = rest + chunk
+        end = len(data.rstrip(_MAY_GO_ON)) if chunk else len(data)
+        block, rest = data[:end], data[end:]
+        check_size(len(rest), f"{name}: a word")
+        if not (warned or block.isascii()):
+            warned = _warn_unless_utf8(block, name)
+        yield decode(block)
 
 
 def _cut_at_line_ends(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:

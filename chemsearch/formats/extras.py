@@ -5,7 +5,7 @@ from types import ModuleType
 
 from chemsearch.errors import ChemsearchError
 
-_FILES_OF = {"openpyxl": "Excel", "pyarrow": "Parquet"}
+_FILES_OF = {"openpyxl": "Excel", "pyarrow": "Parquet", "inflate64": "Deflate64 zip"}
 
 
 def require(module: str) -> ModuleType:
@@ -13,5 +13,5 @@ def require(module: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        kind = _FILES_OF[package]
+        kind = _FILES_OF.get(package, "These")
         raise ChemsearchError(f"{kind} files need {package}: pip install {package}") from error

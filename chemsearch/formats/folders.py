@@ -3,10 +3,10 @@
 import os
 from collections.abc import Iterator, Sequence
 
-from chemsearch.errors import ChemsearchError, muted
-from chemsearch.formats.atomic import AnyPath
+from chemsearch.errors import ChemsearchError, held_back
 from chemsearch.formats.contents import read_parts, warn_skipped
 from chemsearch.formats.layout import Wanted
+from chemsearch.formats.paths import AnyPath, with_home
 from chemsearch.formats.record import NoMoleculesError
 from chemsearch.formats.streams import is_hidden, reading
 from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suffixes
@@ -15,7 +15,7 @@ from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suf
 def expand_sources(sources: Sequence[AnyPath]) -> list[str]:
     """The files that the sources name, with each folder replaced by its molecule files."""
     paths = []
-    for path in [os.fspath(source) for source in sources]:
+    for path in map(with_home, sources):
         if path != "-" and os.path.isdir(path):
             files = [file for file in _walk(path, set()) if _holds_molecules(file)]
             if not files:
@@ -58,7 +58,7 @@ def _holds_molecules(path: str) -> bool:
     if split_suffixes(path)[0] in SDF_SUFFIXES + SMILES_SUFFIXES and os.path.getsize(path):
         return True
     try:
-        with muted():  # the warnings come again when the file is read
+        with held_back():  # the warnings come again when the file is read
             next(read_parts(path, Wanted()))
     except NoMoleculesError as error:
         warn_skipped(error)

@@ -1,4 +1,4 @@
-"""Tells SMILES and SMARTS from other text by spelling alone, to find the column that holds them."""
+"""Tells structures from other text by spelling alone, to find the column that holds them."""
 
 import re
 from collections import Counter
@@ -9,6 +9,10 @@ from chemsearch.formats.names import words
 EXTENSION = r"\|(?![\s|])[^|\t\n]*\|"  # the CXSMILES block
 _BRACKETS = re.compile(r"\[[^\[\]]*\]")
 _RING_CLOSURE = re.compile(r"%\(\d+\)|%\d\d|\d")
+_INCHI = re.compile(r"InChI=1S?/[\w/()+,;.*?-]+")
+_MOLFILE_ATOM = re.compile(r"(?m)^(?:[ \d.-]{30} |M  V30 \d+ )([A-GI-Z][a-z]?|H[a-z]) ")
+_MOL2_ATOM = re.compile(r"(?m)^ *\d+ +\S+(?: +-?\d+\.\d+){3} +([A-GI-Z][a-z]?)")
+_SMILES_ATOM = re.compile(r"\[\d*([A-Za-z*][a-z]?)[^\]]*\]|(Cl|Br|[A-Za-z*])")
 _ENOUGH = 2000  # characters of a cell that are looked at; a longer one is judged by its start
 
 _QUALIFIER = (
@@ -25,11 +29,13 @@ class Language(NamedTuple):
 
     def could_be(self, cell: str) -> bool:
         """Whether a cell is spelled like a structure, be it a faulty one."""
-        return is_molfile(cell) or self.spelling.fullmatch(_skeleton(cell)) is not None
+        if is_molfile(cell) or is_inchi(cell):
+            return True
+        return self.spelling.fullmatch(_skeleton(cell)) is not None
 
     def is_likely(self, cell: str) -> bool:
         """Whether a cell is a structure whose branches and rings close, unlike the id `C12`."""
-        if is_molfile(cell):
+        if is_molfile(cell) or _INCHI.fullmatch(cell[:_ENOUGH]):
             return True
         skeleton = _skeleton(cell)
         if not self.spelling.fullmatch(skeleton):
@@ -53,7 +59,10 @@ class Language(NamedTuple):
 
 EXACT, QUALIFIED, MENTIONED, VAGUE = range(4)
 
-_VAGUE_NAMES = "structures?|struktur|mol|molecule|mol ?(?:file|block)|ctab|romol"
+_VAGUE_NAMES = (
+    "structures?|struktur|mol|molecule|mol ?(?:file|block)|ctab|romol"
+    "|(?:standard |std ?|iupac )?inchi(?: string| code)?"
+)
 
 SMILES = Language(
     "SMILES",
@@ -85,6 +94,18 @@ PATTERNS = Language(
 
 def is_molfile(cell: str) -> bool:
     return "\nM  END" in cell and cell.count("\n") > 3
+
+
+def is_inchi(cell: str) -> bool:
+    return cell.startswith("InChI=")
+
+
+def heavy_atoms(cell: str) -> list[str]:
+    """The sorted elements in a SMILES, molfile or MOL2, which no other spelling changes."""
+    if "\n" in cell:
+        return sorted((_MOL2_ATOM if cell.startswith("@") else _MOLFILE_ATOM).findall(cell))
+    atoms = _SMILES_ATOM.findall(cell[:_ENOUGH].partition(" ")[0])
+    return sorted((inner or bare).capitalize() for inner, bare in atoms if inner != "H")
 
 
 def _skeleton(cell: str) -> str:

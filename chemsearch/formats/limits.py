@@ -5,6 +5,7 @@ MAX_ATOMS = 100_000  # in one record
 MAX_QUERY_NESTING = 100  # recursive SMARTS inside one another
 MAX_SMARTS_CHARACTERS = 10_000  # a much longer list of alternatives crashes RDKit
 MAX_COLUMNS = 16_384  # in one row of a table; Excel's own limit
+MAX_NESTING = 100  # of XML elements, and of JSON objects and lists
 MAX_ARCHIVE_NESTING = 4  # layers of compression and archives around one file
 
 EXCEL_ROWS = 1_048_576

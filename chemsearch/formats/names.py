@@ -1,8 +1,11 @@
 """What the name of a column or of an SDF field says about its content."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
+
+from chemsearch.formats.text import quoted
 
 _THING = "(?:compound|cpd|cmpd|comp|molecule|mol|structure|substance|chemical|sample|drug|ligand)"
 _CATALOGUE = "(?:catalog|catalogue|cat|product|reg|registry|registration|vendor|supplier)"
@@ -23,7 +26,20 @@ _ID_NAMES = tuple(
         ".* name|cas(?: ?rn| no| number)?|code|label|description|reg ?id",
     )
 )
-_LAST_SURE_RANK = 5  # the names after it are too vague for a tie among them to be worth an error
+CATALOGUE_RANK, QUALIFIED_ID_RANK, LAST_SURE_RANK = 2, 4, 5  # places among those
+
+
+class Column(NamedTuple):
+    """A column or an SDF field, with its cell in each of the first records."""
+
+    name: str  # empty if the table has no header
+    cells: list[str]
+
+
+def name_of(columns: Sequence[Column], at: int) -> str:
+    """A column as a message names it."""
+    names = [column.name for column in columns]
+    return quoted(names[at]) if names[at] and names.count(names[at]) == 1 else f"column {at + 1}"
 
 
 @lru_cache(maxsize=4096)
@@ -40,19 +56,3 @@ def id_rank(name: str) -> int | None:
     if _OTHER.search(text):
         return None
     return next((rank for rank, pattern in enumerate(_ID_NAMES) if pattern.fullmatch(text)), None)
-
-
-def id_columns(names: Sequence[str], among: Iterable[int]) -> list[int]:
-    """The columns whose names have the best claim to hold ids."""
-    ranks = {column: rank for column in among if (rank := id_rank(names[column])) is not None}
-    best = min(ranks.values(), default=0)
-    columns = [column for column, rank in ranks.items() if rank == best]
-    return columns if best <= _LAST_SURE_RANK else columns[:1]
-
-
-def id_from_fields(fields: Sequence[tuple[str, str]]) -> str:
-    """The first line of the field with the best claim to be an id, or nothing."""
-    ranked = [
-        (rank, value) for name, value in fields if (rank := id_rank(name)) is not None and value
-    ]
-    return min(ranked, key=lambda pair: pair[0])[1].partition("\n")[0].strip() if ranked else ""

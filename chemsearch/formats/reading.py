@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from typing import cast
 
-from chemsearch.formats.atomic import AnyPath
 from chemsearch.formats.contents import read_parts
 from chemsearch.formats.folders import expand_sources
 from chemsearch.formats.languages import PATTERNS, SMILES
 from chemsearch.formats.layout import Wanted
+from chemsearch.formats.paths import AnyPath
 from chemsearch.formats.record import Record
 from chemsearch.formats.runs import Run
 

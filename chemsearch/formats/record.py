@@ -6,14 +6,14 @@ from typing import Literal, NamedTuple
 
 from chemsearch.errors import ChemsearchError
 
-Notation = Literal["smiles", "molfile", "pdb"]
+Notation = Literal["smiles", "molfile", "pdb", "inchi", "mol2", "cdxml", "mrv", "commonchem"]
 
 
 class Record(NamedTuple):
     """One entry of a source. It keeps its bytes, so it can be written back as it came."""
 
     id: str
-    structure: str  # a SMILES with any CXSMILES extension, a molfile, or a PDB block
+    structure: str  # a SMILES with any CXSMILES extension, a molfile, or other text in the notation
     notation: Notation
     fields: tuple[tuple[str, str], ...]
     raw: bytes  # an SDF record as it came, which holds the structure and fields; else empty

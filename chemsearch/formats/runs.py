@@ -95,7 +95,8 @@ class ListedRun(Run):
         return np.fromiter(map(text_size, self._records), np.int64, len(self))
 
     def structures(self) -> tuple[Spanned, np.ndarray]:
-        texts = ["" if each.damage or each.notation == "pdb" else each.structure for each in self]
+        usual = ("smiles", "molfile")
+        texts = [one.structure if one.notation in usual and not one.damage else "" for one in self]
         return joined(texts), np.array([each.notation == "molfile" for each in self], bool)
 
     def ids(self) -> Spanned:

@@ -8,9 +8,14 @@ from chemsearch.formats.text import printable
 
 Fields = tuple[tuple[str, str], ...]
 
-# A field starts at `> <name>`, which may carry a number before the name and a remark after it.
-# An old kind of header has only a number, as in `> DT12`.
-_FIELD_HEADER = re.compile(r"\n>(?:[ \t\w()]*<([^\n]*)>[^\n<>]*|[ \t]+(DT\d+[^\n]*))(?![^\n])")
+# A header has any of these, in any order: the field's <name>, its number as in DT12, the record's
+# registry numbers as in 7 and (MD-07), and FROM ARCHIVES.
+_FIELD_HEADER = re.compile(r"\n>[ \t]*<([^\n]*)>[^\n<>]*(?![^\n])")  # the usual kind
+_NUMBERED_HEADER = re.compile(r"\n\n>[ \t]+\d+[ \t]+<([^\n<>]*)>[^\n<>]*(?![^\n])")
+_NAMED = re.compile(r">((?:[ \t\w]|\([^()]*\))*)<(.*)>[^<>]*")
+_NAMELESS = re.compile(r">(?=[ \t(D])(?:[ \t]*(?:\d+\b|(DT\d+)\b|\([^()]*\)|FROM ARCHIVES))+[ \t]*")
+_OLD_HEADER = re.compile(r">[ \t]+(DT\d+.*)")
+_FIELD_NUMBER = re.compile(r"DT\d+|\s")
 # Lines of a value that a reader would take for its end. They are written after a space.
 _UNSAFE = r"(?=\$\$\$\$|>|M  END|\n)"
 _UNSAFE_LINE = re.compile(rf"\n{_UNSAFE}")
@@ -30,8 +35,8 @@ def parse(raw: bytes) -> tuple[str, Fields]:
     end = text.find("\nM  END", max(text.find("M", atoms) - 1, atoms), stop)
     if end >= 0:
         end = text.find("\n", end + 1, stop)
-    elif header := _FIELD_HEADER.search(text, atoms, stop):
-        end = header.start()
+    else:
+        end = text.find("\n>", atoms, stop)
     if end < 0:
         return text[:stop].rstrip("\n") + "\n", ()
     return text[: end + 1], _parse_fields(text[end:stop])
@@ -44,12 +49,43 @@ def _header_end(text: str) -> int:
 
 def _parse_fields(data: str) -> Fields:
     parts = _FIELD_HEADER.split(data)
-    names, values = parts[1::3], parts[3::3]
-    if None in names:
-        names = [name or number or "" for name, number in zip(names, parts[2::3], strict=True)]
+    if len(parts) != 2 * (headers := data.count("\n>")) + 1:
+        parts = _NUMBERED_HEADER.split("\n" + data)
+        if len(parts) != 2 * headers + 1:
+            parts = _split_with_care(data)
+    names, values = parts[1::2], parts[2::2]
     if "\n " in data:
         values = [_ESCAPED_LINE.sub("\n", value) for value in values]
     return tuple(zip(names, map(str.strip, values), strict=True))
+
+
+def _split_with_care(data: str) -> list[str]:
+    """Names and values in turn. A line is a header by its place as much as by its shape.
+
+    Between fields any legal header is one. In a value, where ">99 <HPLC>" may stand, it must start
+    with its name or as the header before it did.
+    """
+    fields: list[tuple[str, list[str]]] = [("", [])]
+    numbers, is_between = "", True
+    for line in data.split("\n")[1:]:
+        name = None
+        if line.startswith(">"):
+            if named := _NAMED.fullmatch(line):
+                own = _FIELD_NUMBER.sub("", named[1])
+                is_like_last = own == numbers and (fields[-1][1] or "DT" in named[1])
+                if is_between or not named[1].strip() or is_like_last:
+                    name, numbers = named[2], own
+            elif old := (is_between and _OLD_HEADER.fullmatch(line)):
+                name = old[1]
+            elif nameless := _NAMELESS.fullmatch(line):
+                if is_between or (nameless[1] and fields[-1][1]):
+                    name = nameless[1] or f"field {len(fields)}"
+        if name is None:
+            fields[-1][1].append(line)
+        else:
+            fields.append((name, []))
+        is_between = name is None and (not line.strip() or len(fields) == 1)
+    return [part for name, lines in fields for part in (name, "\n".join(["", *lines]))][1:]
 
 
 def compose(title: str, molfile: str, fields: Iterable[tuple[str, str]]) -> bytes:

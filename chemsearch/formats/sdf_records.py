@@ -7,17 +7,16 @@ belongs to another one, which is how joined molfiles and records that lost an en
 import re
 from collections.abc import Iterable, Iterator
 from enum import Enum, auto
-from itertools import groupby, tee, zip_longest
+from itertools import chain, groupby, islice, tee, zip_longest
 from typing import cast
 
 import numpy as np
 
-from chemsearch.errors import ChemsearchError
 from chemsearch.formats import sdf
 from chemsearch.formats.decoding import BOM, LINE_END, check_size, decode
-from chemsearch.formats.names import words
 from chemsearch.formats.record import Record
 from chemsearch.formats.runs import Run
+from chemsearch.formats.sdf_ids import SAMPLE_RECORDS, IdRule, having_field, id_rule, title_of
 from chemsearch.formats.sdf_runs import SdfRun, sdf_record
 from chemsearch.formats.sdf_scanning import PlainRecords, plain_stretches
 from chemsearch.formats.text import quoted
@@ -26,7 +25,7 @@ _COUNTS = rb"[ \d]{2}\d[ \d]{2}\d[ \d]{0,40}"
 _ATOM = rb"(?:[ \d-]{5}\.[ \d]{4}){3} [A-Za-z*]"
 # Old programs write no version. Then only the atom after it shows a line to be the counts line.
 _COUNTS_LINE = rb"%s(?:[Vv][23]000\b|%s%s)" % (_COUNTS, LINE_END, _ATOM)
-_FIELD = rb">[ \t\w()]*<"
+_FIELD = rb">(?:(?:[ \t\w]|\([^()\r\n]*\))*<|[ \t]+(?:\d+[ \t]+)?DT\d)"
 _LINE_START = rb"(?<![^\r\n])"
 _LANDMARK = re.compile(
     _LINE_START
@@ -43,6 +42,7 @@ _AFTER_VALUE = re.compile(rb"%s(?:\$\$\$\$|%s)" % (LINE_END, _FIELD))
 _BLANK = b" \t\r\n\0\x1a" + BOM
 _OTHER_CTFILES = (b"$MDL", b"$RXN", b"$RDFILE")
 
+_SAMPLE_BYTES = 200_000  # that are looked at to choose the ids; a pipe's first chunk has them
 _SPLIT_EARLY_BYTES = 2**20  # past this without a `$$$$`, look for joined molfiles
 
 
@@ -56,32 +56,37 @@ def read_sdf(
     blocks: Iterable[bytes], source: str, id_field: str | None, *, in_runs: bool = False
 ) -> Iterator[Record | Run]:
     """The records in blocks of whole lines. `id_field` takes the place of the titles."""
-    is_known = id_field is None
-    fields: sdf.Fields = ()
-    for entry in _entries(plain_stretches(blocks) if in_runs else blocks, source, id_field):
-        for record in () if is_known else [entry] if isinstance(entry, Record) else entry:
-            fields = record.fields
-            if is_known := any(words(key) == words(id_field or "") for key, _ in fields):
-                break
-        yield entry
-    if not is_known:
-        known = ", ".join(quoted(key) for key, _ in fields[:40]) or "none"
-        raise ChemsearchError(f"{source} has no field {quoted(id_field or '')}; it has {known}")
+    sample, blocks = _first_records(iter(blocks), source)
+    rule = id_rule(sample, id_field, source)
+    entries = _entries(plain_stretches(blocks) if in_runs else blocks, source, rule)
+    return having_field(entries, id_field, source)
+
+
+def _first_records(blocks: Iterator[bytes], source: str) -> tuple[list[Record], Iterator[bytes]]:
+    """The first records with their titles for ids, and the blocks with that start put back."""
+    head, size = [], 0
+    while size <= _SAMPLE_BYTES and (block := next(blocks, None)) is not None:
+        head.append(block)
+        size += len(block)
+    found = list(islice(_split([b"".join(head)[:_SAMPLE_BYTES]], source), SAMPLE_RECORDS + 1))
+    whole = found[:-1] if size > _SAMPLE_BYTES else found
+    sample = [sdf_record(raw, source, 0, IdRule()) for raw, damage in whole if not damage]
+    return [one._replace(id=title_of(one.structure)) for one in sample], chain(head, blocks)
 
 
 def _entries(
-    stretches: Iterable[bytes | PlainRecords], source: str, id_field: str | None
+    stretches: Iterable[bytes | PlainRecords], source: str, rule: IdRule
 ) -> Iterator[Record | Run]:
     count = 0
     for kind, some in groupby(stretches, type):
         if kind is PlainRecords:
             for text, spans in cast(Iterable[PlainRecords], some):
                 first, count = count + 1, count + len(spans)
-                yield SdfRun(text, spans, np.arange(first, count + 1), source, id_field)
+                yield SdfRun(text, spans, np.arange(first, count + 1), source, rule)
         else:
             for raw, damage in _split(cast(Iterable[bytes], some), source):
                 count += 1
-                yield sdf_record(raw, source, count, id_field, damage)
+                yield sdf_record(raw, source, count, rule, damage)
 
 
 def _split(blocks: Iterable[bytes], source: str) -> Iterator[tuple[bytes, str]]:

@@ -7,42 +7,36 @@ import numpy as np
 from chemsearch.formats import sdf
 from chemsearch.formats import sdf_scanning as scanning
 from chemsearch.formats import spans as texts
-from chemsearch.formats.names import id_from_fields, id_rank, words
+from chemsearch.formats.names import words
 from chemsearch.formats.packing import pack_alike
 from chemsearch.formats.record import Record
 from chemsearch.formats.runs import TextRun
+from chemsearch.formats.sdf_ids import IdRule, title_of
 from chemsearch.formats.sdf_scanning import END, START, TABLE_END
 from chemsearch.formats.spans import Spanned
 from chemsearch.formats.splicing import compacted, spliced
 
-# The claims of a record's title and fields to be its id, best first. Then come those of `id_rank`.
+# The claims of a record's title and fields to be its id, best first. Then come the rule's ranks.
 _MAYBE_NAMED, _NAMED, _NAMED_LOOSELY, _TITLE, _MAYBE_RANKED = range(-5, 0)
 _NO_CLAIM = 1 << 20
 
 
-def sdf_record(
-    raw: bytes, source: str, number: int, id_field: str | None, damage: str = ""
-) -> Record:
+def sdf_record(raw: bytes, source: str, number: int, rule: IdRule, damage: str = "") -> Record:
     molfile, fields = sdf.parse(raw)
-    name = ""
-    if id_field is not None:
-        values = [value for key, value in fields if key == id_field]
-        values += [value for key, value in fields if words(key) == words(id_field)]
-        name = values[0] if values else ""
-    name = name or molfile[: molfile.find("\n")].strip() or id_from_fields(fields)
-    return Record(name or str(number), molfile, "molfile", fields, raw, source, number, damage)
+    name = rule.id_of(title_of(molfile), fields) or str(number)
+    return Record(name, molfile, "molfile", fields, raw, source, number, damage)
 
 
 class SdfRun(TextRun):
     def __init__(
-        self, text: bytes, spans: np.ndarray, numbers: np.ndarray, source: str, id_field: str | None
+        self, text: bytes, spans: np.ndarray, numbers: np.ndarray, source: str, rule: IdRule
     ) -> None:
         super().__init__(text, spans, numbers, source)
-        self._id_field = id_field
+        self._rule = rule
 
     def __iter__(self) -> Iterator[Record]:
         for (start, _, end), n in zip(self._spans.tolist(), self._numbers.tolist(), strict=True):
-            yield sdf_record(self._text[start:end], self.source, n, self._id_field)
+            yield sdf_record(self._text[start:end], self.source, n, self._rule)
 
     def for_sdf(self) -> Iterator[Record]:
         for start, _, end in self._spans.tolist():
@@ -64,6 +58,10 @@ class SdfRun(TextRun):
         values = fields[:, [scanning.VALUE_START, scanning.VALUE_END]]
         is_empty = texts.lengths_of(values) == 0
         claim[is_empty & (claim >= _TITLE)] = _NO_CLAIM
+        if stock := {title.encode() for title in self._rule.stock_titles}:
+            titles = np.flatnonzero((claim == _TITLE) & (values[:, 0] >= 0))
+            is_stock = [self._text[start:end] in stock for start, end in values[titles].tolist()]
+            claim[titles[np.array(is_stock, bool)]] = _NO_CLAIM
         order = np.lexsort((claim, fields[:, scanning.RECORD]))
         best = order[np.searchsorted(fields[:, scanning.RECORD], np.arange(len(self)))]
 
@@ -78,11 +76,11 @@ class SdfRun(TextRun):
         if field[scanning.NAME_HASH] == 0:
             return _TITLE
         if field[scanning.NAME_HASH] < 0:  # it may be a header, or a line of the value before
-            return _MAYBE_RANKED if self._id_field is None else _MAYBE_NAMED
+            return _MAYBE_RANKED if self._rule.asked is None else _MAYBE_NAMED
         name = self._text[field[scanning.NAME_START] : field[scanning.NAME_END]].decode()
-        if self._id_field is not None and words(name) == words(self._id_field):
-            return _NAMED if name == self._id_field else _NAMED_LOOSELY
-        rank = id_rank(name)
+        if self._rule.asked is not None and words(name) == words(self._rule.asked):
+            return _NAMED if name == self._rule.asked else _NAMED_LOOSELY
+        rank = self._rule.rank(name)
         return _NO_CLAIM if rank is None else rank
 
     def smiles(self) -> Spanned:

@@ -31,7 +31,6 @@ RECORD, NAME_HASH, NAME_START, NAME_END, VALUE_START, VALUE_END = range(6)  # of
 _SHORTEST_RECORD = len(b"$$$$\n")
 _DOLLAR, _M, _V, _OPEN, _CLOSE, _LESS, _MORE = b"$MV()<>"
 _IS_LANDMARK = np.isin(np.arange(256), list(b"$MV\r"))
-_MAY_PRECEDE_NAME = np.array([(chr(n).isalnum() and n < 128) or n in b" \t_()" for n in range(256)])
 _HASH_PRIME = 0x100000001B3
 
 
@@ -146,7 +145,7 @@ def _list_fields(text: np.ndarray, spans: np.ndarray, fields: np.ndarray) -> int
         field[RECORD], field[NAME_HASH], field[NAME_START], field[NAME_END] = record, 0, 0, 0
         _set_value(field, text, start, line_at(text, start)[1])
         count += 1
-        at, value = spans[record, TABLE_END], -1
+        at, value, is_between = spans[record, TABLE_END], -1, True
         while at < spans[record, END]:
             line, following = line_at(text, at)
             is_header = character_at(line, 0) == _MORE
@@ -155,17 +154,17 @@ def _list_fields(text: np.ndarray, spans: np.ndarray, fields: np.ndarray) -> int
             if is_header:
                 field = fields[count]
                 field[RECORD], field[VALUE_START], field[VALUE_END] = record, -1, 0
-                value = following if _read_header(line, at, field) else -1
+                value = following if _read_header(line, at, is_between, field) else -1
                 count += 1
-            at = following
+            at, is_between = following, len(line) == 0
     return count
 
 
 @bare_step
-def _read_header(line: np.ndarray, start: int, field: np.ndarray) -> bool:
+def _read_header(line: np.ndarray, start: int, is_between: bool, field: np.ndarray) -> bool:
     """Note the name of a header such as `> 12 <name> (1)`. An unusual one gets hash -1."""
     at = 1
-    while _MAY_PRECEDE_NAME[character_at(line, at)]:
+    while character_at(line, at) == SPACE or (is_between and is_digit(character_at(line, at))):
         at += 1
     opening, closing, digest = at, -1, 1
     is_usual = character_at(line, opening) == _LESS

@@ -3,22 +3,23 @@
 import io
 import os
 import sys
-import tarfile
 import tempfile
-import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from itertools import chain
 from typing import IO, Any, NamedTuple
 
 from chemsearch.errors import ChemsearchError
-from chemsearch.formats import limits
+from chemsearch.formats import archives, limits
 from chemsearch.formats.compression import CHUNK_BYTES, codec_of, decompress
 from chemsearch.formats.decoding import to_utf8, wide_encoding
 from chemsearch.formats.text import printable
 
 STANDARD_INPUT = "standard input"
 _HEAD_BYTES = 2**16
+# What Dask, Spark and Windows put beside the data.
+_BOOKKEEPING = {"_metadata", "_common_metadata", "_SUCCESS", "Thumbs.db", "desktop.ini"}
+_BOOKKEEPING_STARTS = ("_started_", "_committed_")
 
 
 class Stream(NamedTuple):
@@ -101,16 +102,20 @@ def _unwrap(
     head, chunks = peek(chunks)
     if codec := codec_of(head):
         yield from _unwrap(name, decompress(chunks, codec, name), None, advance, depth + 1)
-    elif head.startswith((b"PK\x03\x04", b"PK\x05\x06", b"PAR1\x15")):
+    elif head.startswith(b"PAR1\x15"):
         with nullcontext(file) if file else _spooled(chunks) as whole:
-            if head.startswith(b"PAR1") or _is_document(whole, name):
-                yield Stream(name, head, iter(()), whole)
-            else:
-                members = _zip_members(whole, name, advance if file else lambda done: None)
-                yield from _unwrap_members(name, members, advance, depth)
-    elif head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head[:257]:
+            yield Stream(name, head, iter(()), whole)
+    elif archives.is_zip(head):
         with nullcontext(file) if file else _spooled(chunks) as whole:
-            yield from _unwrap_members(name, _tar_members(whole, name), advance, depth)
+            for one in archives.joined_zips(whole, name):
+                if archives.is_document(one):
+                    yield Stream(name, head, iter(()), one)
+                else:
+                    members = archives.zip_members(one, name, advance if file else lambda _: None)
+                    yield from _unwrap_members(name, members, advance, depth)
+    elif archives.is_tar(head):
+        with nullcontext(file) if file else _spooled(chunks) as whole:
+            yield from _unwrap_members(name, archives.tar_members(whole, name), advance, depth)
     else:
         if encoding := wide_encoding(head):
             head, chunks = peek(to_utf8(chunks, encoding, name))
@@ -125,7 +130,9 @@ def _spooled(chunks: Iterable[bytes]) -> Iterator[IO[bytes]]:
 
 
 def is_hidden(name: str) -> bool:
-    """Whether a file or folder is a system's or an editor's own, and no business of the user's."""
+    """Whether a file or folder is a program's own, and no business of the user's."""
+    if name in _BOOKKEEPING or name.startswith(_BOOKKEEPING_STARTS):
+        return True
     return name not in (".", "..") and name.startswith((".", "~$", "__MACOSX"))
 
 
@@ -138,56 +145,3 @@ def _unwrap_members(
     for member, chunks in members:
         if not any(map(is_hidden, member.split("/"))):
             yield from _unwrap(f"{name}/{printable(member)}", chunks, None, advance, depth + 1)
-
-
-@contextmanager
-def unpacking(name: str, kind: str) -> Iterator[None]:
-    """Turn whatever a library raises on a damaged file into one clear error."""
-    try:
-        yield
-    except ChemsearchError:
-        raise
-    except Exception as error:
-        reason = printable(str(error).strip().partition("\n")[0][:200]) or type(error).__name__
-        raise ChemsearchError(f"{name}: the {kind} is damaged or truncated ({reason})") from error
-
-
-def _is_document(file: IO[bytes], name: str) -> bool:
-    with unpacking(name, "zip archive or workbook"), zipfile.ZipFile(file) as archive:
-        members = set(archive.namelist())
-    return bool(members & {"[Content_Types].xml", "META-INF/manifest.xml"})
-
-
-def _zip_members(
-    file: IO[bytes], name: str, advance: Callable[[int], None]
-) -> Iterator[tuple[str, Iterator[bytes]]]:
-    def content(member: zipfile.ZipInfo) -> Iterator[bytes]:
-        if member.flag_bits & 1:
-            raise ChemsearchError(f"{name} needs a password; unpack it first")
-        with unpacking(name, "zip archive"), archive.open(member) as opened:
-            while chunk := opened.read(CHUNK_BYTES):
-                advance(file.tell())
-                yield chunk
-
-    with zipfile.ZipFile(file) as archive:
-        for member in archive.infolist():
-            if not member.filename.endswith("/"):
-                yield member.filename, content(member)
-
-
-def _tar_members(file: IO[bytes], name: str) -> Iterator[tuple[str, Iterator[bytes]]]:
-    def content(member: tarfile.TarInfo) -> Iterator[bytes]:
-        with unpacking(name, "tar archive"):
-            opened = archive.extractfile(member)
-            while opened and (chunk := opened.read(CHUNK_BYTES)):
-                yield chunk
-
-    file.seek(0)
-    with unpacking(name, "tar archive"), tarfile.open(fileobj=file, mode="r:") as archive:
-        members = archive.getmembers()
-        file.seek(archive.offset)  # tarfile takes a short or damaged header for the end
-        if file.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
-            raise tarfile.ReadError("its end is missing")
-        for member in members:
-            if member.isfile():
-                yield member.name.removeprefix("./"), content(member)

@@ -8,6 +8,7 @@ Name = TypeVar("Name", bound=str | os.PathLike[str])
 
 SDF_SUFFIXES = (".sdf", ".sd", ".mol")
 SMILES_SUFFIXES = (".smi", ".smiles", ".cxsmiles", ".cxsmi", ".ism", ".can", ".smarts", ".sma")
+EXCEL_CSV = ".excel.csv"
 _PAGE_SUFFIXES = (".html", ".htm")
 COMPRESSIONS = {
     ".gz": "gzip",
@@ -22,10 +23,10 @@ COMPRESSIONS = {
 
 def split_suffixes(path: str) -> tuple[str, str]:
     """The suffixes of format and of compression in lower case, such as (".sdf", ".gz")."""
-    stem, suffix = os.path.splitext(path.lower())
-    if suffix in COMPRESSIONS:
-        return os.path.splitext(stem)[1], suffix
-    return suffix, ""
+    stem, compression = os.path.splitext(path.lower())
+    if compression not in COMPRESSIONS:
+        stem, compression = path.lower(), ""
+    return EXCEL_CSV if stem.endswith(EXCEL_CSV) else os.path.splitext(stem)[1], compression
 
 
 def is_picture(path: Name | None) -> TypeGuard[Name]:

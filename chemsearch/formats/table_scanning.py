@@ -11,17 +11,21 @@ from chemsearch.formats.decoding import BOM
 from chemsearch.formats.layout import Layout
 from chemsearch.formats.spans import long_stretches
 from chemsearch.runtime.compiling import bare_kernel, bare_step
-from chemsearch.runtime.scanning import SPACE, after_spaces, array_of, character_at, line_at
+from chemsearch.runtime.scanning import SPACE, after_spaces, array_of, character_at, has_at, line_at
 
 FEWEST_ROWS = 32  # fewer tidy lines in a row are read as soon one by one
 _MOST_CELLS = 1 << 22  # in one block
 _STRUCTURE, _OTHER, _MARGIN = range(3)  # the part that a column plays
 _QUOTE, _APOSTROPHE, _BAR, _HASH, _BACKTICK, _OPEN, _CLOSE = b"\"'|#`[]"
+_COMMA, _SEMICOLON = b",;"
 
 
 class Cells(NamedTuple):
     text: bytes
     spans: np.ndarray  # int64[rows, columns, 2]
+
+    def row(self, at: int) -> list[str]:
+        return [self.text[start:end].decode() for start, end in self.spans[at].tolist()]
 
 
 class Lines(NamedTuple):
@@ -47,6 +51,7 @@ def tidy_stretches(block: bytes, layout: Layout, separator: str, wide: int) -> l
         array_of("".join(layout.header[layout.structure :][:1]).encode()),
         separator == " " and wide == layout.width - 1,
         layout.structure == 0 and not layout.field_columns(),
+        b"'" in block,
         spans,
         starts,
         is_tidy,
@@ -78,6 +83,7 @@ def _split_lines(
     heading: np.ndarray,
     last_takes_spaces: bool,
     may_be_bare: bool,
+    has_apostrophes: bool,
     spans: np.ndarray,
     starts: np.ndarray,
     is_tidy: np.ndarray,
@@ -98,7 +104,8 @@ def _split_lines(
                 if parts[column] == _STRUCTURE:
                     is_sound &= _is_plain_structure(cell, heading)
                 elif len(cell):
-                    is_sound &= parts[column] == _OTHER and first != _APOSTROPHE and first != _BAR
+                    is_sound &= parts[column] == _OTHER and first != _BAR
+                    is_sound &= not (has_apostrophes and _may_hold_guard(cell))
                     is_sound &= max(first, cell[-1]) < 128  # it could be a space of another script
                 is_sound &= column > 0 or (first != _HASH and first != _BACKTICK)
                 cells[column, 0] += at
@@ -148,8 +155,24 @@ def _is_plain_structure(cell: np.ndarray, heading: np.ndarray) -> bool:
     odd = brackets = 0
     for character in cell:
         odd += (character <= SPACE) | (character > 126) | (character == _BAR)
+        odd += character == _APOSTROPHE
         brackets += int(character == _OPEN) - int(character == _CLOSE)
     is_heading = len(cell) == len(heading)
     for at in range(len(cell) if is_heading else 0):
         is_heading &= cell[at] == heading[at]
-    return len(cell) > 0 and odd == 0 and brackets == 0 and not is_heading
+    return (
+        len(cell) > 0
+        and odd == 0
+        and brackets == 0
+        and not (is_heading or has_at(cell, 0, b"InChI="))
+    )
+
+
+@bare_step
+def _may_hold_guard(cell: np.ndarray) -> bool:
+    """See ``formulas``: a guard starts the cell, or follows a separator in it."""
+    guards, before = 0, _COMMA
+    for character in cell:
+        guards += (character == _APOSTROPHE) & ((before == _COMMA) | (before == _SEMICOLON))
+        before = character
+    return guards > 0

@@ -1,5 +1,6 @@
 """A header and rows, as CSV, TSV, an Excel workbook or Parquet. Text stays text in each."""
 
+import codecs
 import csv
 import io
 import re
@@ -14,14 +15,17 @@ from typing import IO, Any
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.compression import CHUNK_BYTES
 from chemsearch.formats.extras import require
+from chemsearch.formats.formulas import guard_formula
 from chemsearch.formats.limits import EXCEL_CELL_CHARACTERS, EXCEL_ROWS, MAX_COLUMNS
-from chemsearch.formats.text import guard_formula, printable
+from chemsearch.formats.suffixes import EXCEL_CSV
+from chemsearch.formats.text import printable
 
 Rows = Iterable[Sequence[object]]
 TableWriter = Callable[[IO[bytes], Sequence[str], Rows], None]
 
 _BATCH_ROWS = 16_384
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# What XML cannot hold or would change, and the underscore of a text that reads like an escape.
+_TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
 @contextmanager
@@ -65,7 +69,8 @@ def _write_delimited(file: IO[bytes], header: Sequence[str], rows: Rows, separat
         if not isinstance(cell, str):
             return cell
         # Many readers of TSV know no quoting, so a tab or a line end must not be there at all.
-        return guard_formula(printable(cell) if separator == "\t" else cell.replace("\0", "\\x00"))
+        plain = printable(cell) if separator == "\t" else cell.replace("\0", "\\x00")
+        return guard_formula(plain, separator)
 
     for batch in _batches(chain([header], rows)):
         text = io.StringIO()
@@ -76,6 +81,12 @@ def _write_delimited(file: IO[bytes], header: Sequence[str], rows: Rows, separat
         file.write(text.getvalue().encode(errors="backslashreplace"))
 
 
+def _write_csv_for_excel(file: IO[bytes], header: Sequence[str], rows: Rows) -> None:
+    """Excel takes a CSV for UTF-8 only after this mark, which many other programs stumble over."""
+    file.write(codecs.BOM_UTF8)
+    _write_delimited(file, header, rows, ",")
+
+
 def _write_excel(file: IO[bytes], header: Sequence[str], rows: Rows) -> None:
     book = require("openpyxl").Workbook(write_only=True)
     sheet = book.create_sheet("chemsearch")
@@ -84,7 +95,8 @@ def _write_excel(file: IO[bytes], header: Sequence[str], rows: Rows) -> None:
     def cell_of(value: object, number: int) -> object:
         if not isinstance(value, str):
             return value
-        value = _NOT_IN_XML.sub(lambda match: ascii(match[0])[1:-1], value)
+        value = value.encode(errors="backslashreplace").decode()
+        value = _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
         if len(value) > EXCEL_CELL_CHARACTERS:
             raise _too_much(f"row {number} has a cell of over {EXCEL_CELL_CHARACTERS:,} characters")
         if not value.startswith(("=", "#")):
@@ -143,6 +155,7 @@ def _seekable(file: IO[bytes]) -> Iterator[IO[bytes]]:
 
 TABLE_WRITERS: dict[str, TableWriter] = {
     ".csv": partial(_write_delimited, separator=","),
+    EXCEL_CSV: _write_csv_for_excel,
     ".tsv": partial(_write_delimited, separator="\t"),
     ".tab": partial(_write_delimited, separator="\t"),
     ".txt": partial(_write_delimited, separator="\t"),

@@ -8,27 +8,45 @@ import numpy as np
 
 from chemsearch.errors import warn
 from chemsearch.formats.cells import UNCALCULATED, Row, split_spaced
-from chemsearch.formats.languages import EXTENSION, Language, is_molfile
-from chemsearch.formats.layout import LINE_SEPARATORS, Layout, Wanted, find_layout
+from chemsearch.formats.footers import without_footer
+from chemsearch.formats.formulas import unguard_formula
+from chemsearch.formats.languages import EXTENSION, Language, is_inchi, is_molfile
+from chemsearch.formats.layout import LINE_SEPARATORS, SAMPLE_ROWS, Layout, Wanted, find_layout
 from chemsearch.formats.limits import MAX_COLUMNS
+from chemsearch.formats.other_rows import describes_columns
 from chemsearch.formats.record import NoMoleculesError, Notation, Record, records_from_columns
 from chemsearch.formats.runs import Run
 from chemsearch.formats.table_runs import TableRun
 from chemsearch.formats.table_scanning import Cells
-from chemsearch.formats.text import quoted, unguard_formula
+from chemsearch.formats.text import quoted
 
-SAMPLE_ROWS = 300
 _BATCH_ROWS = 256  # an untidy row slows down only these
 
 _STRUCTURE = re.compile(rf"[!-~]+(?:\s+{EXTENSION})?")
 _FENCE = re.compile(r"```\w*")  # around a table that was copied from Markdown
 _REMARK = re.compile(",[#`]")
+_GUARD = re.compile("[\0;,\t]'")
 _EXTENSION = re.compile(EXTENSION)
 _SPREADSHEET_ERROR = re.compile(rf"#(?:N/A|NAME\?|VALUE!|REF!|NULL!|NUM!|DIV/0!)|{UNCALCULATED}")
 
 
 def stripped(row: Row) -> Row:
     return [cell.strip() for cell in row]
+
+
+def structure_in(cell: str) -> tuple[str, Notation, str]:
+    """A cell's structure and notation, and why it holds no molecule if that is plain already."""
+    if is_molfile(cell):
+        return cell.rstrip() + "\n", "molfile", ""
+    if not (text := cell.strip()):
+        return "", "smiles", "the row has no structure"
+    if text == UNCALCULATED:
+        return "", "smiles", "the structure is a formula with no value; open and save the workbook"
+    notation: Notation = "inchi" if is_inchi(text) else "smiles"
+    if not _STRUCTURE.fullmatch(text):
+        # RDKit would read up to that place and take the rest for a name.
+        return text, notation, f"{quoted(text)} holds a space, or a character that no structure has"
+    return " ".join(text.split(None, 1)), notation, ""
 
 
 def read_cells(
@@ -44,7 +62,7 @@ def read_cells(
     if not top:
         raise NoMoleculesError(f"{source} is empty")
     sample = list(map(stripped, top[:SAMPLE_ROWS]))
-    layout = find_layout(sample, wanted, source, header=header)
+    layout = find_layout(sample, wanted, source, header=header, is_whole=len(top) < SAMPLE_ROWS)
     return Table(chain([top], remaining), layout, wanted.language, source, is_tidy=header == 0)
 
 
@@ -57,16 +75,16 @@ class Table:
         layout: Layout,
         language: Language,
         source: str,
-        separator: str = "",
         *,
+        is_guarded: bool = False,  # whether an apostrophe before a formula is a guard of ours
         is_tidy: bool = False,  # the format has no remarks or padding, so every row is a record
     ) -> None:
         self.layout = layout
         self._blocks = blocks
         self._language = language
         self._source = source
-        self._separator = separator
-        self._is_line_file = separator in LINE_SEPARATORS
+        self._separator, self._is_guarded = layout.separator, is_guarded
+        self._is_line_file = layout.separator in LINE_SEPARATORS
         self._field_columns = layout.field_columns()
         self._is_tidy = is_tidy
         self._count = 0
@@ -75,18 +93,25 @@ class Table:
         return chain.from_iterable(self._batches())
 
     def _batches(self) -> Iterator[Iterable[Record | Run]]:
-        skip = self.layout.skip
-        for rows in self._blocks:
+        blocks = self._body()
+        if self.layout.header and not self._is_tidy:
+            blocks = without_footer(blocks, self.layout.structure, self._language, self._source)
+        for rows in blocks:
             if isinstance(rows, Cells):
                 first, self._count = self._count + 1, self._count + len(rows.spans)
                 numbers = np.arange(first, self._count + 1)
                 yield [TableRun(rows.text, rows.spans, numbers, self._source, self.layout)]
                 continue
-            if skip:
-                rows, skip = rows[skip:], max(skip - len(rows), 0)
             for start in range(0, len(rows), _BATCH_ROWS):
                 batch = rows[start : start + _BATCH_ROWS]
                 yield self._tidy_records(batch) or filter(None, map(self._record, batch))
+
+    def _body(self) -> Iterator[list[Row] | Cells]:
+        skip = self.layout.skip
+        for rows in self._blocks:
+            if skip and not isinstance(rows, Cells):
+                rows, skip = rows[skip:], max(skip - len(rows), 0)
+            yield rows
 
     def _tidy_records(self, rows: list[Row]) -> Iterable[Record] | None:
         """The records of rows that need no care, made a column at a time for speed."""
@@ -102,6 +127,8 @@ class Table:
             not (all(structures) and joined.isascii() and joined.isprintable())
             or " " in joined
             or "|" in joined
+            or "'" in joined
+            or "InChI=" in joined
             or UNCALCULATED in structures
             or layout.name(layout.structure) in structures
             or _REMARK.search("," + ",".join(columns[0]))
@@ -136,21 +163,21 @@ class Table:
             not any(cells) or self._is_remark(cells) or cells == layout.header
         ):
             return None
+        if describes_columns(cells) and not any(cells[layout.structure :][:1]):
+            return None
         cells = self._mend(cells)
         cells += [""] * (layout.width - len(cells))
-        structure = cells[layout.structure]
-        notation: Notation = "smiles"
         self._count += 1
-        if is_molfile(structure):
-            notation, damage = "molfile", ""
-            structure = next((cell for cell in row if is_molfile(cell)), structure).rstrip() + "\n"
-        else:
-            damage = self._damage(cells)
-            if not damage and "|" in structure:
-                structure = " ".join(structure.split(None, 1))
         self._warn_of_swallowed_rows(cells)
-        if layout.header and self._separator:
-            cells = list(map(unguard_formula, cells))
+        if self._is_guarded:
+            cells = [unguard_formula(cell, self._separator) for cell in cells]
+        text = cells[layout.structure] or ("" if layout.spare is None else cells[layout.spare])
+        if is_molfile(text):  # with the empty lines at its start
+            text = next((cell for cell in row if is_molfile(cell)), text)
+        structure, notation, damage = structure_in(text)
+        if notation != "molfile":
+            damage = self._damage(cells, damage)
+        cells = ["" if cell == UNCALCULATED else cell for cell in cells]
         unnamed = [*layout.margins, *range(layout.width, len(cells))]
         surplus = [at for at in unnamed if cells[at]]
         fields = tuple([(layout.name(at), cells[at]) for at in self._field_columns + surplus])
@@ -183,7 +210,8 @@ class Table:
             if surplus > 1 and cells[at + 2 : at + 3] == [""]:
                 cells[at : at + 3] = [f"{cells[at]} |{cells[at + 1]}|"]
         elif self._separator in (",", ";") and may_join:
-            end = _closing_cell(cells, at)
+            # An InChI is full of both separators.
+            end = at + max(surplus, 0) if is_inchi(cells[at]) else _closing_cell(cells, at)
             cells[at : end + 1] = [self._separator.join(cells[at : end + 1])]
         elif self._is_line_file and at == 0:
             if may_join and cells[1:] and "|" not in cells[0] and _EXTENSION.fullmatch(cells[1]):
@@ -193,18 +221,13 @@ class Table:
                 cells[:1] = split_spaced(cells[0], 2, 1)
         return cells
 
-    def _damage(self, cells: Row) -> str:
+    def _damage(self, cells: Row, of_structure: str) -> str:
         layout = self.layout
         structure = cells[layout.structure]
         if len(cells) > MAX_COLUMNS:
             return f"the row has more than the limit of {MAX_COLUMNS:,} columns"
-        if not structure:
-            return "the row has no structure"
-        if structure == UNCALCULATED:
-            return "the structure is a formula with no value; open the workbook and save it again"
-        if not _STRUCTURE.fullmatch(structure):
-            # RDKit would read up to that place and take the rest for a name.
-            return f"{quoted(structure)} holds a space, or a character that no structure has"
+        if of_structure:
+            return of_structure
         if layout.header and layout.structure > 0 and any(cells[layout.width :]):
             later = cells[layout.structure + 1 :]
             if any(len(cell) > len(structure) and self._language.is_likely(cell) for cell in later):
@@ -237,5 +260,7 @@ def _closing_cell(cells: Row, start: int) -> int:
 
 
 def _is_plain(cells: str) -> bool:
-    """Whether none of these cells, each after a zero byte, spans lines or starts like a guard."""
-    return "\n" not in cells and "\0'" not in cells and "\0|" not in cells
+    """Whether none of these cells, each after a zero byte, spans lines or may hold a guard."""
+    if "'" in cells and _GUARD.search(cells):
+        return False
+    return "\n" not in cells and "\0|" not in cells and UNCALCULATED not in cells

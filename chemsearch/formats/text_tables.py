@@ -6,12 +6,13 @@ from itertools import dropwhile
 
 from chemsearch.formats.cells import DelimitedSplitter, Row, split_spaced
 from chemsearch.formats.decoding import decode
+from chemsearch.formats.headers import structure_weights, usual_width
 from chemsearch.formats.languages import QUALIFIED, Language
-from chemsearch.formats.layout import Layout, Wanted, find_layout, structure_weights, usual_width
+from chemsearch.formats.layout import SAMPLE_ROWS, Layout, Wanted, find_layout
 from chemsearch.formats.names import words
 from chemsearch.formats.record import NoMoleculesError
 from chemsearch.formats.table_scanning import Cells, Lines, tidy_stretches
-from chemsearch.formats.tables import SAMPLE_ROWS, Table, stripped
+from chemsearch.formats.tables import Table, stripped
 
 _SEPARATORS = "\t,;|"  # in order of preference; spaces come after them
 _SEPARATOR_HINT = re.compile(r'"?sep=([\t,;|])"?[,;]*\n', re.IGNORECASE)  # Excel's first line
@@ -41,16 +42,21 @@ def read_text_table(
     sample = top[: top.find("\n", _SAMPLE_CHARACTERS) + 1 or None][:_LONGEST_SAMPLE]
     separator, rows = _choose_separator(sample, hint[1] if hint else "", wanted)
     try:
-        layout = find_layout(rows, wanted, source, separator=separator)
+        is_whole = len(top) < _SAMPLE_CHARACTERS and len(rows) < SAMPLE_ROWS
+        layout = find_layout(rows, wanted, source, separator=separator, is_whole=is_whole)
     except NoMoleculesError:
         if not is_smiles_file or wanted.structure_column or wanted.id_column:
             raise
-        separator, layout = " ", Layout(skip=0, header=[], width=2, structure=0, id=1)
+        separator, layout = (
+            " ",
+            Layout(skip=0, header=[], width=2, structure=0, id=1, separator=" "),
+        )
     wide = 0
     if separator == " ":
         layout, wide = _fit_to_words(layout)
     split = _split(top, remaining, layout, separator, wide, wanted.in_runs)
-    return Table(split, layout, wanted.language, source, separator)
+    is_guarded = bool(layout.header) or (separator == "\t" and not is_smiles_file)
+    return Table(split, layout, wanted.language, source, is_guarded=is_guarded)
 
 
 def _split(

@@ -1,8 +1,6 @@
 """Writes records and tables. The suffix of the file picks the format and the compression."""
 
 import os
-import select
-import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,9 +9,12 @@ from typing import IO
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import sdf
-from chemsearch.formats.atomic import AnyPath, refuse_to_replace, replacing
+from chemsearch.formats.atomic import refuse_to_replace, replacing
 from chemsearch.formats.compression import compressing
+from chemsearch.formats.formulas import guard_lines
 from chemsearch.formats.growing_table import GrowingTable, Rows, as_rows
+from chemsearch.formats.paths import AnyPath, with_home
+from chemsearch.formats.printing import printing
 from chemsearch.formats.record import Record
 from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suffixes
 from chemsearch.formats.table_writers import TABLE_WRITERS, buffered, table_writer
@@ -52,7 +53,7 @@ def check_output(
     if is_standard_output(path):
         return
     assert path is not None
-    name = os.fspath(path)
+    name = with_home(path)
     refuse_to_replace(name, inputs)
     suffix = split_suffixes(name)[0]
     if suffix in TABLE_WRITERS and (table or suffix != ".txt"):
@@ -66,20 +67,6 @@ def check_output(
 
 def is_standard_output(path: AnyPath | None) -> bool:
     return path is None or path == "-"
-
-
-def is_terminal() -> bool:
-    return sys.stdout is not None and sys.stdout.isatty()
-
-
-def flush_standard_output() -> None:
-    """Send on what has been printed. Raise if nobody reads it any more, even if there is none."""
-    sys.stdout.flush()
-    if hasattr(select, "poll") and (own := sys.__stdout__) and own is sys.stdout:
-        watcher = select.poll()
-        watcher.register(own, 0)
-        if any(event & select.POLLERR for _, event in watcher.poll(0)):
-            raise BrokenPipeError
 
 
 @contextmanager
@@ -108,7 +95,7 @@ def open_writer(
 
     check_output(path, inputs)
     if path is None or path == "-":
-        with _printing() as show:
+        with printing() as show:
             yield Writer(
                 lambda record, extra: show(
                     _lines([[smiles(record), record.id, *[value for _, value in extra]]])
@@ -132,7 +119,8 @@ def open_writer(
             if suffix in _LINE_SUFFIXES:
                 with buffered(file) as write:
                     for rows in batches:
-                        write((rows if isinstance(rows, str) else _lines(rows)).encode())
+                        lines = rows if isinstance(rows, str) else _lines(rows)
+                        write((guard_lines(lines) if suffix == ".txt" else lines).encode())
             else:
                 table_writer(suffix)(file, header, chain.from_iterable(map(as_rows, batches)))
 
@@ -147,7 +135,7 @@ def write_table(
     """Write rows of text and numbers. With no path they go to standard output, with no header."""
     check_output(path, inputs, table=True)
     if path is None or path == "-":
-        with _printing() as show:
+        with printing() as show:
             for row in rows:
                 show(_lines([["" if cell is None else str(cell) for cell in row]]))
         return
@@ -165,15 +153,3 @@ def _lines(rows: Rows) -> str:
     if not "".join(chain.from_iterable(rows)).isprintable():
         rows = [list(map(printable, row)) for row in rows]
     return "\n".join([*map("\t".join, rows), ""])
-
-
-@contextmanager
-def _printing() -> Iterator[Callable[[str], None]]:
-    def show(text: str) -> None:
-        try:
-            sys.stdout.write(text)
-        except UnicodeEncodeError as error:
-            sys.stdout.write(text.encode(error.encoding, "backslashreplace").decode(error.encoding))
-
-    yield show
-    sys.stdout.flush()

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.paths import with_home
 from chemsearch.formats.streams import STANDARD_INPUT, as_file, open_streams
 from chemsearch.graph.building import LabelCodes, from_edges
 from chemsearch.graph.labelled import Graphs
@@ -38,7 +39,7 @@ class _Header(NamedTuple):
 
 def read(path: str | os.PathLike[str]) -> GraphFile:
     """Read a file, or standard input for "-". Errors name the line."""
-    name = os.fspath(path)
+    name = with_home(path)
     reader = _Reader(STANDARD_INPUT if name == "-" else name)
     for number, stream in enumerate(open_streams(name, lambda done: None)):
         if number:

@@ -11,6 +11,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from xxhash import xxh3_64_intdigest as checksum
@@ -72,10 +73,20 @@ def write_file(path: Path, parts: Iterable[bytes | memoryview]) -> int:
         return file.tell()
 
 
-def delete(path: Path) -> None:
+_paths_of_maps: WeakKeyDictionary[mmap.mmap, Path] = WeakKeyDictionary()
+
+
+def maps_in(folder: Path) -> list[mmap.mmap]:
+    """Return the open maps of a folder's files, which on Windows keep those from being deleted."""
+    return [mapped for mapped, path in list(_paths_of_maps.items()) if path.parent == folder]
+
+
+def delete(path: Path) -> bool:
     """Delete a file if that can be done now. Windows keeps a mapped one for a later sweep."""
     with suppress(OSError):
-        path.unlink()
+        path.unlink(missing_ok=True)
+        return True
+    return False
 
 
 def _padding(length: int) -> bytes:
@@ -171,7 +182,9 @@ class ArrayFile:
                 size = os.fstat(file.fileno()).st_size
                 if size != self.stamp.bytes or size < PREFIX.size:
                     raise self.damage(f"it has {size:,} bytes instead of {self.stamp.bytes:,}")
-                return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+                mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+                _paths_of_maps[mapped] = self.path
+                return mapped
         except FileNotFoundError:
             raise MissingFileError(self.path) from None
         except OSError as error:

@@ -28,7 +28,7 @@ def writing(folder: Path, *, create: bool = False) -> Iterator[Path]:
     """Be the only writer of an index, and give its absolute path. End by calling ``commit``."""
     if not create:
         manifest.read(folder)
-    is_new = False
+    is_new = is_lock_left = False
     try:
         is_new = create and _make_folder(folder)
         with _locked(folder):
@@ -38,12 +38,14 @@ def writing(folder: Path, *, create: bool = False) -> Iterator[Path]:
             finally:
                 _sweep(folder)
                 if create and not (folder / MANIFEST).exists():
-                    delete(folder / LOCK)
+                    is_lock_left = not delete(folder / LOCK)
     except OSError as error:
         if isinstance(error, BrokenPipeError):
             raise
         raise ChemsearchError(f"cannot write {folder}: {error.strerror or error}") from None
     finally:
+        if is_lock_left:  # Windows deletes it only when nobody has it open
+            delete(folder / LOCK)
         if is_new:
             with suppress(OSError):
                 folder.rmdir()  # succeeds only if the first build failed

@@ -8,7 +8,7 @@ from rdkit import Chem
 
 from chemsearch.chem.parsing import RDKIT_ERRORS, mol_of, prepare
 from chemsearch.chem.rdkit_encoding import encode
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.chem.writing import record_of
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Problem, Record
@@ -16,6 +16,7 @@ from chemsearch.formats.runs import ListedRun
 from chemsearch.index import pieces
 from chemsearch.index.shard import Shard
 from chemsearch.ingest import batches, building
+from chemsearch.ingest.given_ids import id_texts
 from chemsearch.ingest.reading import Reading
 
 Given: TypeAlias = Chem.Mol | Record | None
@@ -45,7 +46,7 @@ def _with_ids(
         return
     if isinstance(ids, str) or not isinstance(ids, Iterable):
         raise ChemsearchError("ids must be a list with one id for each molecule")
-    names, count = [str(id) for id in ids], 0
+    names, count = id_texts(ids), 0
     for count, mol in enumerate(mols, 1):
         if count > len(names):
             raise ChemsearchError(f"there are more molecules than the {len(names):,} ids")
@@ -57,7 +58,7 @@ def _with_ids(
 def _piece(batch: list[tuple[int, tuple[Given, str | None]]]) -> Shard:
     records: list[Record] = []
     prepared, kept, problems, problem_rows = [], [], [], []
-    with new_stereo(), quiet():
+    with our_perception(), quiet():
         for number, (mol, given_id) in batch:
             id = str(number) if given_id is None else given_id
             try:

@@ -1,9 +1,5 @@
 """Any mix of molecule files and snapshots, as one run of shards."""
 
-import os
-import shutil
-import tempfile
-import weakref
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import groupby
@@ -14,6 +10,7 @@ from chemsearch.index import opening
 from chemsearch.index.shard import Shard
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest.reading import Reading
+from chemsearch.ingest.scratch import Scratch
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
@@ -103,24 +100,3 @@ def _runs(sources: Iterable[str | Snapshot]) -> Iterator[list[str] | Snapshot]:
         yield source
     if files:
         yield files
-
-
-class Scratch:
-    """A folder for shards that lasts as long as this object does, and is made only if needed."""
-
-    def __init__(self, *, is_shared: bool) -> None:
-        self.is_shared = is_shared
-        self._has_room_in_memory = not is_shared
-        self._path: Path | None = None
-
-    def next_folder(self) -> Path | None:
-        """Return where the next shard goes. Only the first may stay in memory."""
-        if self._has_room_in_memory:
-            self._has_room_in_memory = False
-            return None
-        if self._path is None:
-            # A cluster's workers cannot see this machine's temporary folder.
-            parent = os.getcwd() if self.is_shared else None
-            self._path = Path(tempfile.mkdtemp(prefix=".chemsearch-", dir=parent))
-            weakref.finalize(self, shutil.rmtree, self._path, ignore_errors=True)
-        return self._path

@@ -5,7 +5,8 @@ import re
 from rdkit import Chem
 from rdkit.Chem import rdMolEnumerator
 
-from chemsearch.chem.abbreviations import stand_in_label
+from chemsearch.chem.abbreviations import GENERIC_ATOM, R_GROUP, stand_in_label
+from chemsearch.chem.doubts import doubts_of
 from chemsearch.chem.guarding import needs_own_process
 from chemsearch.chem.parsing import RDKIT_ERRORS, mol_of
 from chemsearch.chem.stereo_elements import bonds_of
@@ -24,8 +25,6 @@ _REFUSED_LINES = {
     r"\A\$RXN": "a reaction",
 }
 _HARMLESS_GROUPS = {"SUP", "MUL", "DAT"}  # they only abbreviate or annotate the atoms drawn
-_R_GROUP = re.compile(r"_?R[\d#]*'*|_AP\d+|\*|star_e")
-_GENERIC_ATOM = re.compile(r"[AQXM]H?(_[ep])?")
 _AS_DRAWN = -2  # the substitution count s*
 _VALENCE, _NO_VALENCE = "_drawnValence", (15, -1)  # as V2000 and V3000 write zero
 _GENTLE = Chem.SANITIZE_ALL ^ Chem.SANITIZE_KEKULIZE ^ Chem.SANITIZE_PROPERTIES
@@ -38,14 +37,15 @@ def read_molfile(text: str) -> tuple[Chem.Mol, list[str]]:
             raise _refusal(feature)
     # RDKit needs the blanks that editors trim from an atom list.
     text = re.sub(r"(?m)^M  ALS[^\r\n]*", r"\g<0>   ", text).encode(errors="replace").decode()
-    if needs_own_process(
-        text, "molfile"
-    ):  # too large to risk in this process before another has read it
+    text = re.sub(r"(?m)^(M  V30 \d+ )(NOT \[[^]]*])", r'\1"\2"', text)  # and these quotes
+    # One that is too large to risk in this process is first read in another.
+    if needs_own_process(text, "molfile"):
         mol_of(Record("", text, "molfile", (), b"", "", 1))
     if (drawn := Chem.MolFromMolBlock(text, sanitize=False, removeHs=False)) is not None:
         text = _counting_heavy_substituents(text, drawn)
     try:
-        return _noting_valences(mol_of(Record("", text, "molfile", (), b"", "", 1)), text), []
+        mol = mol_of(Record("", text, "molfile", (), b"", "", 1))
+        return _noting_valences(mol, text), doubts_of(mol)
     except ChemsearchError as error:
         if drawn is None or not drawn.GetNumAtoms():
             raise ChemsearchError(f"cannot read the drawn query: {error}") from None
@@ -93,11 +93,11 @@ def refuse_what_cannot_be_honoured(mol: Chem.Mol) -> None:
             raise _refusal(f"polymer or mixture brackets (an S-group of type {kind})")
         if kind == "SUP" and (label := stand_in_label(mol, group)):
             has_atoms = any(mol.GetAtomWithIdx(at).GetAtomicNum() for at in group.GetAtoms())
-            if has_atoms or not _R_GROUP.fullmatch(label):
+            if has_atoms or not R_GROUP.fullmatch(label):
                 raise _refusal(f"the abbreviation '{label}' in place of atoms")
     for atom in mol.GetAtoms():
         label = _label_of(atom)
-        if label and not _R_GROUP.fullmatch(label):
+        if label and not R_GROUP.fullmatch(label):
             raise _refusal(f"the label '{label}' on atom {atom.GetIdx() + 1} in place of atoms")
 
 
@@ -107,7 +107,7 @@ def _label_of(atom: Chem.Atom) -> str:
     if not atom.GetAtomicNum():
         names += ["atomLabel", "dummyLabel"]
     label = next((atom.GetProp(name).strip() for name in names if atom.HasProp(name)), "")
-    if atom.HasQuery() and _GENERIC_ATOM.fullmatch(label):
+    if atom.HasQuery() and GENERIC_ATOM.fullmatch(label):
         return ""
     return "" if atom.GetAtomicNum() and label == atom.GetSymbol() else label
 

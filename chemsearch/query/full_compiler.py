@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from rdkit import Chem
 
 from chemsearch.chem.stereo_elements import bonds_of
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.limits import MAX_ATOMS
 from chemsearch.query import drawings, mistakes, smarts
@@ -33,7 +33,7 @@ def compile_in_full(
 ) -> Pattern:
     """Compile any query."""
     try:
-        with new_stereo(), quiet():
+        with our_perception(), quiet():
             return _compile(language, source, ignore, in_a_hurry)
     except RecursionError:
         raise ChemsearchError("the query has too many alternatives or levels on an atom") from None

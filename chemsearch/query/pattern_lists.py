@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 from rdkit import Chem
 
+from chemsearch.chem.parsing import guarded
+from chemsearch.chem.sketches import query_molfile
+from chemsearch.chem.writing import smiles_of
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.folders import expand_sources
+from chemsearch.formats.paths import with_home
 from chemsearch.formats.reading import read_patterns
 from chemsearch.formats.record import Record
 from chemsearch.formats.suffixes import SMILES_SUFFIXES, split_suffixes
@@ -40,12 +44,22 @@ def in_file(path: str | os.PathLike[str]) -> Iterator[Written]:
         for record in records:
             if record.notation == "pdb":
                 raise ChemsearchError(
-                    f"{file} is a PDB file; a query is SMILES, SMARTS or a molfile"
+                    f"{file} is a PDB file; a query is SMILES, SMARTS or a drawing"
                 )
-            text: Language = "smiles" if is_smiles else "smarts"
-            language = "molfile" if record.notation == "molfile" else text
             place = f"{record.source}, query {record.number}"
-            yield Written(_name_of(record), language, record.structure, place, record.damage)
+            try:
+                language, text = _as_query(record, "smiles" if is_smiles else "smarts")
+                yield Written(_name_of(record), language, text, place, record.damage)
+            except ChemsearchError as error:
+                yield Written(_name_of(record), "molfile", "", place, str(error))
+
+
+def _as_query(record: Record, of_text: Language) -> tuple[Language, str]:
+    if record.notation in ("cdxml", "mrv"):
+        return "molfile", guarded(query_molfile, record)
+    if record.notation == "molfile":
+        return "molfile", record.structure
+    return of_text if record.notation == "smiles" else "smiles", smiles_of(record)
 
 
 def _name_of(record: Record) -> str:
@@ -58,7 +72,8 @@ def _name_of(record: Record) -> str:
 def given(patterns: object) -> Iterator[Written]:
     """Yield the patterns of a path, a mapping from names, or a list of SMARTS, Mols or pairs."""
     if isinstance(patterns, str | os.PathLike):
-        if isinstance(patterns, str) and patterns != "-" and not os.path.lexists(patterns):
+        is_file = patterns == "-" or os.path.lexists(with_home(patterns))
+        if isinstance(patterns, str) and not is_file:
             raise ChemsearchError(f"there is no file {patterns}; give SMARTS text in a list")
         yield from in_file(patterns)
         return

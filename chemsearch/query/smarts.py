@@ -3,9 +3,11 @@
 import re
 from collections.abc import Callable, Iterator
 
-from rdkit import Chem, rdBase
+from rdkit import Chem
 
 from chemsearch.chem.guarding import needs_own_process
+from chemsearch.chem.isolation import logged_by
+from chemsearch.chem.notations import without_drawing_fields
 from chemsearch.chem.parsing import RDKIT_ERRORS, parse_smiles
 from chemsearch.chem.ring_centres import with_ring_centres
 from chemsearch.chem.stereo_elements import bonds_of
@@ -34,7 +36,7 @@ def read_smarts(text: str) -> tuple[Chem.Mol, Trees]:
     if _nesting(text) > MAX_QUERY_NESTING:
         raise ChemsearchError(f"the SMARTS nests $(...) more than {MAX_QUERY_NESTING} deep")
     if (mol := _parsed(Chem.MolFromSmarts, text)) is None:
-        raise _syntax_error("SMARTS", Chem.MolFromSmarts, text)
+        raise _syntax_error("SMARTS", text)
     if not re.search(r"\$\(.*[@/\\]", text):
         return mol, query_trees(mol)
     return mol, trees_of(_with_recursive_stereo(text.split()[0]))
@@ -58,8 +60,9 @@ def read_smiles(text: str, warnings_of: SmartsCheck) -> Chem.Mol:
 
 def _smiles_error(text: str, warnings_of: SmartsCheck) -> ChemsearchError:
     """Return the error for a query that is not SMILES, with what to give in its place."""
-    error = _syntax_error("SMILES", _smiles_parser(sanitise=False), text)
-    if (mol := _parsed(_smiles_parser(sanitise=False), text)) is not None:
+    if (mol := _parsed(_smiles_parser(sanitise=False), text)) is None:
+        error = _syntax_error("SMILES", text)
+    else:
         problems = Chem.DetectChemistryProblems(mol)
         reason = " ".join(problems[0].Message().split()) if problems else "RDKit rejects it"
         if "kekulize" in reason and re.search(r"n(?!H)", text):
@@ -91,7 +94,7 @@ def shortened(text: str) -> str:
 def _smiles_parser(*, sanitise: bool) -> Callable[[str], Chem.Mol]:
     options = Chem.SmilesParserParams()
     options.removeHs, options.sanitize = False, sanitise
-    return lambda text: Chem.MolFromSmiles(text, options)
+    return lambda text: Chem.MolFromSmiles(without_drawing_fields(text), options)
 
 
 def _parsed(parser: Callable[[str], Chem.Mol], text: str) -> Chem.Mol | None:
@@ -106,8 +109,12 @@ def _stray_character(text: str) -> re.Match | None:
     return re.search(r"[^\t -~]", text)
 
 
-def _syntax_error(language: str, parser: Callable[[str], Chem.Mol], text: str) -> ChemsearchError:
-    messages = _logged(parser, text)
+def _parse_aloud(language: str, text: str) -> None:
+    _parsed(Chem.MolFromSmarts if language == "SMARTS" else _smiles_parser(sanitise=False), text)
+
+
+def _syntax_error(language: str, text: str) -> ChemsearchError:
+    messages = logged_by(_parse_aloud, language, text)
     stated = re.search(r"Parse Error: (.*?)(?: while parsing| for input|$)", messages, re.M)
     reason = stated[1] if stated else "RDKit rejects it"
     position = re.search(r"around position (\d+)", messages)
@@ -122,14 +129,6 @@ def _syntax_error(language: str, parser: Callable[[str], Chem.Mol], text: str) -
                 place, reason = found.end() - 1, advice
     where = "" if place is None else f" at character {place + 1}, {shortened(text[place:][:12])}"
     return ChemsearchError(f"cannot read the {language} {shortened(text)}{where}: {reason}")
-
-
-def _logged(parser: Callable[[str], Chem.Mol], text: str) -> str:
-    if not hasattr(rdBase, "CaptureErrorLog"):  # before RDKit 2026.03
-        return ""
-    with rdBase.CaptureErrorLog() as log:
-        _parsed(parser, text)
-    return log.messages
 
 
 def _unclosed_ring(text: str) -> int | None:

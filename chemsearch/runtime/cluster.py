@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 import pickle
 import socket
 import time
@@ -69,7 +68,7 @@ def ordered_map(
     threads, counted_at = threads_of(client), time.monotonic()
     if not threads:
         progress.note("Waiting for the cluster's first worker.")
-    run, caller = _runner(), (socket.gethostname(), os.getpid())
+    run = _runner()
     pending: deque[distributed.Future] = deque()
 
     def oldest() -> Result:
@@ -88,9 +87,7 @@ def ordered_map(
             usual = {"workers": [threads[number % len(threads)]]} if threads else {}
             with _explained(client):
                 pending.append(
-                    client.submit(
-                        run, call, caller, pure=False, allow_other_workers=bool(usual), **usual
-                    )
+                    client.submit(run, call, pure=False, allow_other_workers=bool(usual), **usual)
                 )
             if time.monotonic() > counted_at + RECOUNT_SECONDS:
                 threads, counted_at = threads_of(client), time.monotonic()
@@ -123,12 +120,10 @@ def _each(function: Callable[[Item], Result], items: list[Item]) -> list[Result]
     return list(map(function, items))
 
 
-def run_call(call: bytes, caller: tuple[str, int]) -> tuple[str, bytes]:
+def run_call(call: bytes) -> tuple[str, bytes]:
     """On a worker, return why a pickled call failed, or else its pickled answer."""
     try:
         function, item = pickle.loads(call)
-        if caller == (socket.gethostname(), os.getpid()):  # a worker thread of the caller's own
-            return "", pickle.dumps((function(item), []))
         return "", pickle.dumps(call_in_worker(function, item))
     except MissingFileError as error:
         return (
@@ -140,14 +135,14 @@ def run_call(call: bytes, caller: tuple[str, int]) -> tuple[str, bytes]:
         return f"{prefix}{error}", b""
 
 
-def _runner() -> Callable[[bytes, tuple[str, int]], tuple[str, bytes]]:
+def _runner() -> Callable[[bytes], tuple[str, bytes]]:
     """Return the task's function. Being local, it is sent whole, and so runs on any worker."""
     homes = {"chemsearch": version.__name__, "rdkit": "rdkit"}
     wanted = {package: import_module(home).__version__ for package, home in homes.items()}
     # By name: unpickling the function itself would import chemsearch before it is checked.
     module, name = run_call.__module__, run_call.__name__
 
-    def chemsearch_task(call: bytes, caller: tuple[str, int]) -> tuple[str, bytes]:
+    def chemsearch_task(call: bytes) -> tuple[str, bytes]:
         for package, home in homes.items():
             try:
                 found = f"{package} {import_module(home).__version__}"
@@ -158,7 +153,7 @@ def _runner() -> Callable[[bytes, tuple[str, int]], tuple[str, bytes]]:
                     f"a worker on {socket.gethostname()} has {found}, but this machine has "
                     f"{package} {wanted[package]}. Install the same version on every worker."
                 ), b""
-        return getattr(import_module(module), name)(call, caller)
+        return getattr(import_module(module), name)(call)
 
     return chemsearch_task
 

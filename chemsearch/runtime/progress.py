@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import sys
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from chemsearch.errors import is_muted
+from chemsearch.errors import is_held_back
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
     from numba.core import event
-    from tqdm import auto
+    from tqdm import auto, std
 else:
     event = LazyModule("numba.core.event")
     auto = LazyModule("tqdm.auto")
+    std = LazyModule("tqdm.std")
 
 DELAY = 1.0  # seconds of work before a bar appears; quick work never even imports tqdm
 
@@ -29,18 +30,12 @@ _shown: list[auto.tqdm] = []  # the tqdm bars on screen
 @contextmanager
 def silenced() -> Iterator[None]:
     """Show no bars and no notes inside this block."""
-    before = _silent
-    set_silent(True)
+    global _silent
+    before, _silent = _silent, True
     try:
         yield
     finally:
-        set_silent(before)
-
-
-def set_silent(silent: bool) -> None:
-    """Turn bars and notes off or on for this process."""
-    global _silent
-    _silent = silent
+        _silent = before
 
 
 def is_silent() -> bool:
@@ -49,10 +44,15 @@ def is_silent() -> bool:
 
 def note(text: str) -> None:
     """Print a line on standard error, above any bar."""
-    if _silent or is_muted() or sys.stderr is None:
+    if not is_held_back():
+        _print(text)
+
+
+def _print(text: str) -> None:
+    if _silent or sys.stderr is None:
         return
-    if _shown:
-        _shown[-1].write(text, file=sys.stderr)
+    if bars := _shown[-1:]:
+        bars[0].write(text, file=sys.stderr)
     else:
         print(text, file=sys.stderr, flush=True)
 
@@ -94,14 +94,12 @@ class Bar:
             self._tqdm.update(amount)
         elif time.monotonic() >= self._due:
             self._due = float("inf")
-            if not _silent and _watched():
+            if not (_silent or is_held_back()) and _watched():
                 self._show()
 
     def _show(self) -> None:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # without ipywidgets it warns, then draws in text
-            tqdm = auto.tqdm
-
+        # Without ipywidgets, tqdm.auto warns in a notebook before it draws in text.
+        tqdm = auto.tqdm if find_spec("ipywidgets") else std.tqdm
         self._tqdm = tqdm(
             desc=self.description,
             total=self.total,
@@ -133,7 +131,7 @@ def announce_compilation() -> None:
             home = started.data["dispatcher"].py_func.__module__ or ""
             if not self.said and home.startswith("chemsearch."):
                 self.said = True
-                note("Compiling for this machine. Each kind of work needs this once.")
+                _print("Compiling for this machine. Each kind of work needs this once.")
 
         def on_end(self, ended: event.Event) -> None:
             """Numba's interface asks for this, but there is nothing to add."""

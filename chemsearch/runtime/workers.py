@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 import numbers
 import os
-import signal
-import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,13 +20,13 @@ from chemsearch.runtime.calls import AHEAD, Item, Result, call_in_worker, delive
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
-    import loky
     from distributed import Client
-else:
-    loky = LazyModule("loky")
 
-RESTARTS = 2  # how often a pool is restarted for one item
-MOST_WINDOWS_WORKERS = 60  # Windows cannot wait on more handles than that and a few
+    from chemsearch.runtime import children
+else:
+    children = LazyModule("chemsearch.runtime.children")
+
+RESTARTS = 2  # how often an item is given to another process
 CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 
 
@@ -41,11 +40,8 @@ def job_count(jobs: int | None) -> int:
 
 
 def _usable_cores() -> int:
-    """Do what ``loky.cpu_count`` does, without the import that would delay every search."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     limits = [cores or 1]
-    if sys.platform == "win32":
-        limits.append(MOST_WINDOWS_WORKERS)
     with suppress(OSError, ValueError):  # a container's share of its host, if it is not "max"
         quota, period = map(int, CPU_QUOTA.read_text().split())
         limits.append(math.ceil(quota / period))
@@ -84,65 +80,72 @@ def threaded_map(
     function: Callable[[Item], Result], items: Iterable[Item], jobs: int
 ) -> Generator[Result, None, None]:
     """Be ``ordered_map`` in threads, for a function that spends its time in kernels."""
-    pending: deque[Future[Result]] = deque()
+    return _in_threads(partial(call_in_worker, function), items, jobs, jobs + 2)
+
+
+def _in_threads(
+    call: Callable[[Item], tuple[Result, list[str]]],
+    items: Iterable[Item],
+    jobs: int,
+    ahead: int,
+    stop: Callable[[], None] = lambda: None,
+) -> Generator[Result, None, None]:
+    pending: deque[Future[tuple[Result, list[str]]]] = deque()
     with ThreadPoolExecutor(jobs) as pool:
         try:
             for item in items:
-                pending.append(pool.submit(function, item))
-                while pending and (len(pending) > jobs + 1 or pending[0].done()):
-                    yield pending.popleft().result()
+                pending.append(pool.submit(call, item))
+                while pending and (len(pending) >= ahead or pending[0].done()):
+                    yield deliver(*pending.popleft().result())
             while pending:
-                yield pending.popleft().result()
+                yield deliver(*pending.popleft().result())
         finally:
             for future in pending:
                 future.cancel()
+            stop()
 
 
 def _pooled_map(
     function: Callable[[Item], Result], items: Iterable[Item], jobs: int
 ) -> Generator[Result, None, None]:
-    pending: deque[tuple[Item, Future]] = deque()
+    """Let each of so many threads hand its items to a process."""
+    busy: set[children.Child] = set()
+    is_stopped, pool = False, _pool()
 
-    def submit(item: Item) -> tuple[Item, Future]:
-        try:
-            return item, _pool(jobs).submit(call_in_worker, function, item)
-        except BrokenExecutor as error:
-            failed: Future = Future()
-            failed.set_exception(error)
-            return item, failed
-
-    def oldest() -> Result:
-        for restarts_left in range(RESTARTS, -1, -1):
+    def call(item: Item) -> tuple[Result, list[str]]:
+        for _ in range(RESTARTS + 1):
             try:
-                result, raised = pending[0][1].result()
-            except BrokenExecutor:
-                if restarts_left:
-                    pending.extend([submit(pending.popleft()[0]) for _ in range(len(pending))])
-                continue
-            pending.popleft()
-            return deliver(result, raised)
+                with suppress(children.ChildDiedError), pool.borrowed() as child:
+                    busy.add(child)
+                    try:
+                        if is_stopped:
+                            raise CancelledError
+                        return child.call(call_in_worker, function, item)
+                    finally:
+                        busy.discard(child)
+            except children.NoChildError:
+                if not is_stopped:  # slower here, but the same answer
+                    return call_in_worker(function, item)
+            if is_stopped:
+                raise CancelledError
         raise ChemsearchError(
             "a worker process keeps dying, perhaps for want of memory; try fewer jobs"
         )
 
-    try:
-        for item in items:
-            pending.append(submit(item))
-            if len(pending) >= AHEAD * jobs:
-                yield oldest()
-        while pending:
-            yield oldest()
-    finally:
-        if pending:
-            _pool(jobs).shutdown(wait=True, kill_workers=True)
+    def stop() -> None:
+        nonlocal is_stopped
+        is_stopped = True
+        for child in list(busy):
+            child.kill()
+
+    return _in_threads(call, items, jobs, AHEAD * jobs, stop)
 
 
-def _pool(jobs: int) -> loky.ProcessPoolExecutor:
-    """Return the process pool, which is replaced if it broke and winds down when it is idle."""
-    return loky.get_reusable_executor(
-        jobs, initializer=_start_worker, env={"OPENBLAS_NUM_THREADS": "1"}
-    )
+def end_processes() -> None:
+    """End every process of ours, and with it its hold on any file."""
+    children.end_all()
 
 
-def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+@cache
+def _pool() -> children.Children:
+    return children.Children()

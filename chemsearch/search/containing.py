@@ -10,7 +10,7 @@ from chemsearch.chem import labels, molecules
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import RDKIT_ERRORS, prepare
 from chemsearch.chem.rdkit_encoding import encode
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.errors import ChemsearchError
 from chemsearch.graph.labelled import owners
 from chemsearch.index.shard import Shard, steps
@@ -38,7 +38,7 @@ def contained_in(mol: Chem.Mol, ignore: tuple[str, ...]) -> tuple["ContainedIn",
     """Return the condition of being a part of this molecule, and any warning about it."""
     targets, warnings = [prepare(mol)], []
     if "tautomers" in ignore:
-        with new_stereo(), quiet():
+        with our_perception(), quiet():
             try:
                 starts = [*targets, uncharged(targets[0])] if "charges" in ignore else targets
                 results = list(map(enumerate_tautomers, starts))

@@ -139,3 +139,32 @@ def test_a_field_named_like_a_column_is_kept():
 def test_wrong_arguments_are_named(frame, column, message):
     with pytest.raises(ChemsearchError, match=message):
         Library.from_frame(frame, column)
+
+
+@pytest.mark.parametrize("ids", [[5, None, 7], pd.Series([5, None, 7]), pd.array([5, None, 7])])
+def test_a_gap_among_whole_numbers_spoils_no_id(ids):
+    smiles = ["CO", "CN", "CS"]
+    frame = pd.DataFrame({"smiles": smiles, "key": pd.Series(ids).astype(object)})
+    by_index = frame.set_index(pd.Index(ids, name="n"))
+    assert Library.from_mols(map(Chem.MolFromSmiles, smiles), ids)[:].ids == ["5", "2", "7"]
+    assert Library.from_frame(by_index, "smiles")[:].ids == ["5", "2", "7"]
+    assert Library.from_frame(frame, "smiles", id_column="key")[:].ids == ["5", "1", "7"]
+
+
+def test_a_frames_ids_tell_its_rows_apart():
+    frame = pd.DataFrame({"UniProt ID": "P1", "Ligand name": [*"abc"], "s": ["CO", "CN", "CS"]})
+    with pytest.warns(ChemsearchWarning, match="took ids from 'Ligand name', since 'UniProt ID'"):
+        assert Library.from_frame(frame, "s")[:].ids == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Scaffold_SMILES": "C1CC1", "Structure": "C[C@H](N)C1CC1"},
+        {"SMILES": "CC(N)C1CC1", "IsomericSMILES": "C[C@H](N)C1CC1"},
+        {"Scaffold_SMILES": "C1CC1", "ROMol": Chem.MolFromSmiles("C[C@H](N)C1CC1")},
+    ],
+)
+def test_the_accessor_takes_whole_structures_with_their_stereo(columns):
+    with pytest.warns(ChemsearchWarning, match=f"from '{[*columns][1]}', not from"):
+        assert pd.DataFrame([columns]).chem.contains("C[C@H](N)C1CC1").tolist() == [True]

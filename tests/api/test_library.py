@@ -172,7 +172,9 @@ def test_opening_maps_a_bounded_number_of_shards_and_loads_no_compiler(tmp_path,
     assert len(library.search("C")) == 50
     script = "import sys, chemsearch; chemsearch.Library.open(sys.argv[1])[3]; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script, library.path], text=True)
-    assert not {"numba", "pandas", "distributed", "loky"} & set(loaded.split())
+    assert not {"numba", "pandas", "distributed", "chemsearch.runtime.children"} & set(
+        loaded.split()
+    )
 
 
 def test_any_text_is_an_id(tmp_path):

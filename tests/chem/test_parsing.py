@@ -18,7 +18,7 @@ from chemsearch.chem.parsing import (
     parse_smiles,
     prepare,
 )
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.chem.walking import walk
 from chemsearch.errors import ChemsearchError
 
@@ -38,7 +38,7 @@ def marks(mol):
 
 @pytest.mark.parametrize("smiles", UNUSUAL)
 def test_the_shortcuts_give_what_rdkit_gives(smiles):
-    with new_stereo(), quiet():
+    with our_perception(), quiet():
         expected = Chem.MolFromSmiles(smiles)
     assert are_equal(walk(parse_smiles(smiles)), walk(expected))
 

@@ -14,9 +14,13 @@ with open(CASES / "expected.tsv", encoding="utf-8") as table:
     EXPECTED = list(csv.DictReader(table, delimiter="\t"))
 
 
-@pytest.mark.filterwarnings("ignore:.*Windows-1252")
+@pytest.mark.filterwarnings("ignore:.*(Windows-1252|-column chooses)")
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["file"])
 def test_file_gives_the_expected_molecules(case):
+    if not case["molecules"]:
+        with pytest.raises(ChemsearchError, match="found no column of SMILES"):
+            list(read_records([CASES / case["file"]]))
+        return
     molecules, ids, unreadable = [], [], 0
     for record in read_records([CASES / case["file"]]):
         try:
@@ -39,6 +43,8 @@ def test_file_gives_the_expected_molecules(case):
         ("space-on-blank-line.sdf", (("note", "plain"),)),
         ("utf-16.sdf", (("IC50", "5 µM"),)),
         ("quoted.csv", (("Note", "two\nlines"),)),
+        ("registry-number-in-header.sdf", (("ID", "a"), ("IC50", ">10 <b>uM</b>"))),
+        ("molecules.rdf", (("ID", "R-1"),)),
         ("spreadsheet.csv", (("pIC50", "5,2"),)),
     ],
 )

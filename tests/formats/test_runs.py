@@ -20,6 +20,7 @@ ODD_CELLS = [
     *("", " ", " padded ", "#5", "```", "'=1", "'x", "|r|", "é", "\xa0x", "x\u2003", "\x1f", "\0"),
     *('"quoted"', '" q "', '"a,b;c"', '"a""b"', '5" disk', '"open', '"two\nlines"', '""', '"a"b'),
     *("smiles", "SMILES", "CC O", "C[C", "CC |&1:1,2|", "a\tb", "a,b", "a|b", "\ufeffx", "a\rb"),
+    *("a;'=1", "a,'=1", "2,2'-x", "InChI=1S/CH4/h1H4", "Total", "RESULT_TYPE"),
 ]
 ODD_RECORDS = [
     lambda text: text.replace("$$$$\n", ""),
@@ -31,6 +32,8 @@ ODD_RECORDS = [
     lambda text: text.replace("$$$$", "> <ID>\n\n> <id>\n two\nlines\n\n$$$$"),
     lambda text: text.replace("$$$$", "> 5 <Name> (x)\n  é \n\n> DT12\n>10\n\n$$$$"),
     lambda text: text.replace("$$$$", "> <a><ID>\nV2000\n\n>\t<catalog id>\n\t7\n$$$$"),
+    lambda text: text.replace("$$$$", "> (A-1) <ID>\nx\n\n> 7\ny\n\n$$$$"),
+    lambda text: text.replace("$$$$", "> <purity>\n>99 <ID>\nx\n> 7 <ID>\ny\n\n$$$$"),
     lambda text: text.replace("\n", "\r"),
     lambda text: text.replace("\n", "\r\r\n"),
     lambda text: text.replace(" V2000", ""),
@@ -107,15 +110,18 @@ def table(random, odd_share):
                 ODD_CELLS, k=random.choice([0, 1, 1, 1])
             )
         lines.append(separator.join(cells))
+    if random.random() < 2 * odd_share:
+        lines.append(separator.join(["Total"] * len(names)))
     return end.join(lines) + random.choice([end, ""])
 
 
 def sdf(random, odd_share):
     has_titles, names = random.random() < 0.5, random.sample(["ID", "Name", "price", "cas"], 2)
-    records = []
+    records, stock = [], random.choice(["", "", "Untitled"])
     for number in range(80):
         fields = {name: random.choice([*VALUES, f" x{number} "]) for name in names}
-        text = sdf_record(f" m{number}" if has_titles and random.random() < 0.9 else "", **fields)
+        title = f" m{number}" if has_titles and random.random() < 0.9 else stock
+        text = sdf_record(title, **fields)
         records.append(random.choice(ODD_RECORDS)(text) if random.random() < odd_share else text)
     return "".join(records).replace("\n", random.choice(["\n", "\r\n"]))
 

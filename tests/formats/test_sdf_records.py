@@ -122,6 +122,7 @@ def test_a_field_can_be_named_as_the_id(tmp_path):
 
 def test_joined_molfiles_are_streamed(monkeypatch):
     monkeypatch.setattr(sdf_records, "_SPLIT_EARLY_BYTES", 1000)
+    monkeypatch.setattr(sdf_records, "_SAMPLE_BYTES", 1000)
     blocks = iter([molfile(str(number)).encode() for number in range(100)])
     records = sdf_records.read_sdf(blocks, "test", None)
     assert next(records).id == "0"

@@ -4,9 +4,13 @@ import bz2
 import gzip
 import io
 import lzma
+import struct
+import sys
 import tarfile
 import zipfile
+import zlib
 
+import inflate64
 import pytest
 import zstandard
 from support.files import ids, read, sdf_record
@@ -135,3 +139,76 @@ def test_an_endless_record_is_refused(tmp_path, start, monkeypatch):
 def test_truncated_utf16_is_an_error(tmp_path):
     with pytest.raises(ChemsearchError, match="UTF-16 text is damaged"):
         read(tmp_path, TEXT.decode().encode("utf-16")[:-1])
+
+
+@pytest.mark.parametrize("pack", [zipped, tarred, lambda members: gzip.compress(tarred(members))])
+def test_joined_archives_are_all_read(tmp_path, pack):
+    joined = b"".join(pack({"a.smi": f"CO {name}\n".encode()}) for name in "abc")
+    assert ids(read(tmp_path, joined)) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize("pack", [zipped, tarred])
+@pytest.mark.parametrize("cut_one", [0, 1])
+def test_a_truncated_one_among_joined_archives_is_an_error(tmp_path, pack, cut_one):
+    parts = [pack({"a.smi": TEXT})] * 2
+    parts[cut_one] = parts[cut_one][: 200 if pack is zipped else 700]
+    with pytest.raises(ChemsearchError, match="damaged or truncated"):
+        read(tmp_path, b"".join(parts))
+
+
+def test_a_link_in_a_tar_is_followed_or_named(tmp_path):
+    buffer = io.BytesIO(tarred({"a.smi": b"CO a\n"}))
+    with tarfile.open(fileobj=buffer, mode="a") as archive:
+        for name, kind, target in [
+            ("hard.smi", tarfile.LNKTYPE, "a.smi"),
+            ("soft.smi", tarfile.SYMTYPE, "a.smi"),
+            ("out.smi", tarfile.SYMTYPE, "../a.smi"),
+            ("loop.smi", tarfile.SYMTYPE, "loop.smi"),
+        ]:
+            link = tarfile.TarInfo(name)
+            link.type, link.linkname = kind, target
+            archive.addfile(link)
+    with pytest.warns(ChemsearchWarning, match="is a link to no file in the archive") as raised:
+        records = read(tmp_path, buffer.getvalue())
+    assert [one.source.rpartition("/")[2] for one in records] == ["a.smi", "hard.smi", "soft.smi"]
+    assert len(raised) == 2
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zstandard.compress])
+@pytest.mark.parametrize("end", [b"\n", b"\r\n"])
+def test_a_line_end_after_compressed_data_does_no_harm(tmp_path, pack, end):
+    assert ids(read(tmp_path, (pack(TEXT) + end) * 2)) == IDS * 2
+
+
+def test_zstd_with_a_long_window(tmp_path):
+    settings = zstandard.ZstdCompressionParameters(window_log=31)
+    packer = zstandard.ZstdCompressor(compression_params=settings).compressobj()
+    data = packer.compress(TEXT) + packer.flush()
+    assert zstandard.get_frame_parameters(data).window_size == 2**31
+    assert ids(read(tmp_path, data)) == IDS
+
+
+def zipped_by(method, packed, content):
+    """Return a zip archive whose member is already packed."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr("a.smi", packed)
+    data = bytearray(buffer.getvalue())
+    for start in (8, data.rfind(b"PK\x01\x02") + 10):
+        struct.pack_into(
+            "<H4xIII", data, start, method, zlib.crc32(content), len(packed), len(content)
+        )
+    return bytes(data)
+
+
+def test_a_zip_as_windows_packs_large_files(tmp_path, monkeypatch):
+    packer = inflate64.Deflater()
+    packed = packer.deflate(TEXT * 1000) + packer.flush()
+    assert ids(read(tmp_path, zipped_by(9, packed, TEXT * 1000))) == IDS * 1000
+    with pytest.raises(ChemsearchError, match="damaged"):
+        read(tmp_path, zipped_by(9, packed[:-20], TEXT * 1000))
+    with pytest.raises(ChemsearchError, match="packed with PPMd; unpack it first"):
+        read(tmp_path, zipped_by(98, packed, TEXT))
+    monkeypatch.setitem(sys.modules, "inflate64", None)
+    with pytest.raises(ChemsearchError, match="Deflate64 zip files need inflate64"):
+        read(tmp_path, zipped_by(9, packed, TEXT))

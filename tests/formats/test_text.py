@@ -1,6 +1,6 @@
 import pytest
 
-from chemsearch.formats.text import guard_formula, printable, unguard_formula
+from chemsearch.formats.text import printable
 
 
 @pytest.mark.parametrize(
@@ -14,14 +14,3 @@ from chemsearch.formats.text import guard_formula, printable, unguard_formula
 )
 def test_control_characters_are_made_harmless(text, shown):
     assert printable(text) == shown
-
-
-@pytest.mark.parametrize("cell", ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "\t=1", "'=1"])
-def test_a_formula_is_guarded_and_comes_back(cell):
-    assert guard_formula(cell) == "'" + cell
-    assert unguard_formula(guard_formula(cell)) == cell
-
-
-@pytest.mark.parametrize("cell", ["007", "-1.5", "-1,0", "+2e-3", "-", "+++", "'a", "(+)-x", ""])
-def test_other_cells_are_left_alone(cell):
-    assert guard_formula(cell) == unguard_formula(cell) == cell

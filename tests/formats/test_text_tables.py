@@ -143,20 +143,17 @@ def test_rows_between_two_stray_quotes_are_not_lost_in_silence(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "message", "option", "expected"),
+    ("text", "message"),
     [
-        ("id,reactant,product\na,CO,CN\n", "'reactant' or 'product'", "structure", ("CN", "a")),
-        ("id,smiles_1,smiles_2\na,CO,CN\n", "'smiles_1' or 'smiles_2'", "structure", ("CN", "a")),
-        ("a,CO,CN\n", "column 2 or column 3", "structure", ("CN", "a")),
-        ("smiles,old_id,new_id\nCO,a,b\n", "'old_id' or 'new_id'", "id", ("CO", "b")),
+        ("id,reactant,product\na,CO,CN\n", "'reactant' or 'product'"),
+        ("id,smiles_1,smiles_2\na,CO,CN\n", "'smiles_1' or 'smiles_2'"),
+        ("a,CO,CN\n", "column 2 or column 3"),
     ],
 )
-def test_where_two_columns_could_be_meant_both_are_listed(
-    tmp_path, text, message, option, expected
-):
-    with pytest.raises(ChemsearchError, match=f"{message}; choose with --{option}-column"):
+def test_where_two_columns_could_be_meant_both_are_listed(tmp_path, text, message):
+    with pytest.raises(ChemsearchError, match=f"{message}; choose with --structure-column"):
         read(tmp_path, text)
-    assert pairs(read(tmp_path, text, **{f"{option}_column": "3"})) == [expected]
+    assert pairs(read(tmp_path, text, structure_column="3")) == [("CN", "a")]
 
 
 def test_the_plain_name_wins_over_a_longer_one_with_a_warning(tmp_path):

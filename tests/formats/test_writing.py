@@ -151,8 +151,15 @@ def test_standard_output_has_structure_and_id_and_no_control_characters(tmp_path
 
 def test_a_terminal_that_lacks_a_character_gets_an_escape(monkeypatch):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252", newline=""))
+    sys.stdout.isatty = lambda: True
     write(None, [smiles_record(name="µ中")])
     assert sys.stdout.buffer.getvalue() == b"CO\t\xb5\\u4e2d\n"
+
+
+def test_a_pipe_gets_utf8_whatever_the_code_page(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252", newline=""))
+    write(None, [smiles_record(name=name) for name in ("a", "µ中", "b")])
+    assert sys.stdout.buffer.getvalue() == "CO\ta\nCO\tµ中\nCO\tb\n".encode()
 
 
 @pytest.mark.parametrize("suffix", FORMATS)

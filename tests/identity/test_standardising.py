@@ -10,7 +10,7 @@ from rdkit.Chem.rdMolDescriptors import CalcNumBridgeheadAtoms
 from support.duplicates import DRUGS, canonical, firsts, graphs_of, respelled
 
 from chemsearch import ChemsearchError
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.identity.standardising.level import WORDS, level_of
 from chemsearch.identity.standardising.salt_list import built_in_salt_list
 
@@ -179,7 +179,7 @@ def tautomers_of(mol, most=8):
 def varied(smiles, rng, kinds=("stereo", "isotope", "proton", "metal", "salt", "tautomer")):
     """Return a molecule with one change that some word ignores, or unchanged if none fits."""
     kind = rng.choice(kinds)
-    with new_stereo(), quiet():
+    with our_perception(), quiet():
         mol = Chem.MolFromSmiles(smiles)
         if kind == "salt":
             added = rng.choice([mol, *map(Chem.MolFromSmiles, ADDED)])
@@ -281,7 +281,7 @@ def test_a_word_agrees_with_rdkit(word, by_rdkit):
     # RDKit does not know that one bridgehead's mark gives the other's.
     drugs = [text for text in DRUGS[:21] if not CalcNumBridgeheadAtoms(Chem.MolFromSmiles(text))]
     smiles = [member for seed in SEEDS[:8] + drugs for member in family(seed, 12, rng, kinds=kinds)]
-    with new_stereo(), quiet():
+    with our_perception(), quiet():
         keys = [canonical(Chem.MolToSmiles(by_rdkit(Chem.MolFromSmiles(text)))) for text in smiles]
     assert firsts(graphs_of(smiles), word) == [keys.index(key) for key in keys]
 

@@ -168,6 +168,6 @@ def test_a_worker_whose_chemsearch_has_other_modules_is_a_clear_error(tmp_path):
     (tmp_path / "chemsearch").mkdir()
     (tmp_path / "chemsearch" / "__init__.py").write_text(f"__version__ = {__version__!r}")
     task = pytest.importorskip("cloudpickle").dumps(cluster._runner())
-    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer)(b'', ('', 0))[0])"
+    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer)(b'')[0])"
     said = subprocess.check_output([sys.executable, "-c", script], input=task, cwd=tmp_path)
     assert b"has another chemsearch" in said and b"Install the same version" in said

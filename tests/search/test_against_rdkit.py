@@ -10,7 +10,7 @@ from support import query_oracle
 from support.random_smarts import random_smarts
 from support.searching import library_of, mols_of, rdkit_hits, varied
 
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.query.compiling import compile_query
 from chemsearch.query.patterns import IGNORABLE
 
@@ -41,7 +41,7 @@ def fragment(choose, spell=Chem.MolFragmentToSmiles):
 def smiles_fragments(seed, count):
     choose, found = random.Random(seed), []
     while len(found) < count:
-        with new_stereo(), quiet():
+        with our_perception(), quiet():
             if Chem.MolFromSmiles(text := fragment(choose)) is not None:
                 found.append(text.replace("@@", "@", 1) if choose.random() < 0.2 else text)
     return found
@@ -90,7 +90,7 @@ def test_random_smiles_as_text_and_as_mol():
         expected = rdkit_hits("smiles", smiles)
         assert library.search(smiles).positions.tolist() == expected, smiles
         assert without_screen("smiles", smiles) == expected, smiles
-        with new_stereo():
+        with our_perception():
             query = Chem.MolFromSmiles(smiles)
         if query.GetNumHeavyAtoms() == query.GetNumAtoms():
             literal = query_oracle.Reference(query, False).hits(mols, None)
@@ -100,7 +100,7 @@ def test_random_smiles_as_text_and_as_mol():
 def test_random_smiles_with_drawn_hydrogens_and_stars():
     choose, library = random.Random(7), varied()[2]
     for smiles in smiles_fragments(7, 150):
-        with new_stereo():
+        with our_perception():
             mol = Chem.MolFromSmiles(smiles)
             some = choose.sample(range(mol.GetNumAtoms()), (mol.GetNumAtoms() + 1) // 2)
             text = Chem.MolToSmiles(Chem.AddHs(mol, onlyOnAtoms=some))
@@ -150,7 +150,7 @@ def test_tautomer_search_has_the_hits_of_rdkits_tautomer_query():
     for smiles in ["Oc1ccccn1", "C=CO", "Oc1ncnc2nc[nH]c12", "N=CO", *smiles_fragments(5, 80)]:
         if "[" in smiles.replace("[nH]", "") or "*" in smiles:
             continue
-        with new_stereo():
+        with our_perception():
             query = TautomerQuery(Chem.MolFromSmiles(smiles))
         expected = {
             row for row, mol in enumerate(mols) if query.IsSubstructOf(mol, useChirality=True)
@@ -164,7 +164,7 @@ def test_tautomer_search_has_the_hits_of_rdkits_tautomer_query():
 
 def test_superstructure_is_the_search_the_other_way_round():
     mols, with_hydrogens, library = varied()
-    with new_stereo(), quiet():
+    with our_perception(), quiet():
         references = [query_oracle.reference("smiles", id) for id in library[:].ids]
     for row in random.Random(6).sample(range(len(mols) - 3), 30):
         expected = [

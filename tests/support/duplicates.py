@@ -9,7 +9,7 @@ from support.libraries import SAMPLE
 from chemsearch import Library
 from chemsearch.chem.parsing import parse_smiles
 from chemsearch.chem.rdkit_encoding import encode
-from chemsearch.chem.switches import new_stereo
+from chemsearch.chem.switches import our_perception
 from chemsearch.duplicates import candidates, compounds, lookup, partitioning
 from chemsearch.identity import equivalence
 from chemsearch.identity.standardising.forms import standardise
@@ -64,13 +64,13 @@ def groups_by(keys):
 
 
 def canonical(smiles):
-    with new_stereo():
+    with our_perception():
         return Chem.MolToCXSmiles(Chem.MolFromSmiles(smiles))
 
 
 def respelled(smiles, rng):
     """Return the same molecule with its atoms in another order, perhaps in Kekule form."""
-    with new_stereo():
+    with our_perception():
         mol = Chem.MolFromSmiles(smiles)
         mol = Chem.RenumberAtoms(mol, rng.sample(range(mol.GetNumAtoms()), mol.GetNumAtoms()))
         options = Chem.SmilesWriteParams()

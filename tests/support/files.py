@@ -1,5 +1,7 @@
 """Small molecule files for the tests of readers and writers."""
 
+import warnings
+from contextlib import contextmanager
 from pathlib import Path
 
 from chemsearch.formats.reading import read_records
@@ -45,3 +47,13 @@ def ids(records):
 
 def pairs(records):
     return [(record.structure, record.id) for record in records]
+
+
+@contextmanager
+def said():
+    """Give a list that ends up with the warnings of a block, less the name of the file."""
+    texts = []
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        yield texts
+    texts += [str(each.message).split("/input: ")[-1] for each in raised]

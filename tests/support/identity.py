@@ -5,7 +5,7 @@ from rdkit import Chem
 
 from chemsearch.chem.parsing import parse, parse_smiles, prepare
 from chemsearch.chem.rdkit_encoding import encode
-from chemsearch.chem.switches import new_stereo
+from chemsearch.chem.switches import our_perception
 from chemsearch.formats.record import Record
 from chemsearch.identity import equivalence
 
@@ -46,12 +46,12 @@ def respelled(mol, rng):
     options.canonical = options.cleanStereo = False
     options.doKekule = rng.random() < 0.5
     mol = renumbered(mol, rng)
-    with new_stereo():
+    with our_perception():
         if rng.random() < 0.3:
             mol = Chem.AddHs(mol)
         return parse_smiles(Chem.MolToCXSmiles(mol, options))
 
 
 def through_molfile(mol):
-    with new_stereo():
+    with our_perception():
         return from_molfile(Chem.MolToV3KMolBlock(mol))

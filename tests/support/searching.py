@@ -7,7 +7,7 @@ from support import query_oracle
 from support.libraries import SAMPLE
 
 from chemsearch import Library
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.query.compiling import compile_query
 from chemsearch.search.conditions import Contains
 from chemsearch.search.finding import find
@@ -24,7 +24,7 @@ AWKWARD += ["C" * 70 + "N", "C1" + "CCO" * 10 + "1", "N" + "CC(=O)N" * 66 + "c1c
 
 
 def mols_of(smiles):
-    with new_stereo(), quiet():
+    with our_perception(), quiet():
         return [Chem.MolFromSmiles(text) for text in smiles]
 
 
@@ -32,7 +32,7 @@ def library_of(*smiles):
     """Return a library whose ids are its SMILES."""
     options = Chem.SmilesParserParams()
     options.removeHs = False
-    with new_stereo(), quiet():
+    with our_perception(), quiet():
         return Library.from_mols([Chem.MolFromSmiles(text, options) for text in smiles], smiles)
 
 
@@ -46,7 +46,7 @@ def varied():
 
 def rdkit_hits(language, text):
     """Return the positions in ``varied`` that RDKit finds."""
-    with new_stereo(), quiet():
+    with our_perception(), quiet():
         return query_oracle.reference(language, text).hits(*varied()[:2])
 
 

@@ -1,16 +1,15 @@
 """Functions for worker processes, which must be able to import them."""
 
 import os
-import warnings
 
-from chemsearch import ChemsearchError, ChemsearchWarning
+from chemsearch.errors import ChemsearchError, warn
 
 
 def square(number):
     if number < 0:
         raise ChemsearchError("a negative number")
     if number == 13:
-        warnings.warn("unlucky", ChemsearchWarning, stacklevel=1)
+        warn("unlucky")
     return number * number
 
 

@@ -10,7 +10,7 @@ from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.rdkit_encoding import encode_by_rdkit
 from chemsearch.chem.reader.probes import PROBES
 from chemsearch.chem.reader.reading import read
-from chemsearch.chem.switches import new_stereo, quiet
+from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.formats.record import Notation, Record
 from chemsearch.formats.spans import joined
 
@@ -31,7 +31,7 @@ def disagreements(texts: Sequence[str], notation: Notation) -> tuple[list[str], 
 
 def passes_probes() -> bool:
     """Say whether the two agree on a few molecules for each rule, as SMILES and as molfiles."""
-    with new_stereo(), quiet():
+    with our_perception(), quiet():
         mols = [mol for mol in map(Chem.MolFromSmiles, PROBES) if mol is not None]
         molfiles = [Chem.MolToMolBlock(mol) for mol in mols]
         molfiles += [Chem.MolToV3KMolBlock(Chem.AddHs(mol)) for mol in mols]

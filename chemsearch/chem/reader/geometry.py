@@ -17,6 +17,7 @@ from chemsearch.chem.reader.structure import (
     SINGLE,
     UNCLEAR,
     UNKNOWN,
+    UP,
     WAVY,
     Atom,
     Bond,
@@ -33,6 +34,7 @@ _CLEAR_ANGLE = math.radians(9)  # the same, between the plain bonds of a centre
 _WEDGE_ROOM = math.radians(13)  # between a wedge and the next of three other bonds
 _STRAIGHT = math.radians(0.9)  # off a straight line, for the bar of a T
 _LEAST_TWIST = 0.1  # the cosine of a torsion that is clearly cis or trans
+_UPRIGHT = math.sin(math.radians(21))  # the cosine of a bond that stands upright on another
 _OPPOSITE = -0.88  # the cosine between ligands that may be the poles of a complex
 
 
@@ -47,6 +49,8 @@ def read_geometry(atoms: np.ndarray, bonds: np.ndarray, is_called_3d: bool) -> i
             atoms[bond.first].is_wavy = atoms[bond.second].is_wavy = 1
         elif bond.slope != FLAT:
             atoms[bond.first].is_wedged, has_wedges = 1, True
+            if bond.slope == UP and _may_be_haworth(bond.first, bond.second, atoms, bonds):
+                return DRAWING
     for index in range(len(atoms)):
         atom = atoms[index]
         if atom.degree < 3:
@@ -64,6 +68,35 @@ def read_geometry(atoms: np.ndarray, bonds: np.ndarray, is_called_3d: bool) -> i
     for bond in bonds:
         bond.slope = FLAT
     return ACCEPTED
+
+
+@bare_step
+def _may_be_haworth(start: int, end: int, atoms: np.ndarray, bonds: np.ndarray) -> bool:
+    """Say whether a wedge and another widen towards what may be the front edge of a ring.
+
+    Such an edge is bold, or has a plain bond upright on it.
+    """
+    for slot in range(atoms[end].degree):
+        front = bonds[atoms[end].bonds[slot]]
+        other = front.first + front.second - end
+        for far_slot in range(0 if other == start else atoms[other].degree):
+            far = bonds[atoms[other].bonds[far_slot]]
+            if far.slope == UP and far.second == other and far.first != end:
+                if front.slope == UP or _has_upright_bond(end, other, atoms, bonds):
+                    return True
+    return False
+
+
+@bare_step
+def _has_upright_bond(at: int, other: int, atoms: np.ndarray, bonds: np.ndarray) -> bool:
+    along = _from(atoms[at], atoms[other])
+    for slot in range(atoms[at].degree):
+        bond = bonds[atoms[at].bonds[slot]]
+        way = _from(atoms[bond.first], atoms[bond.second])
+        lengths = math.sqrt(_dot(way, way) * _dot(along, along))
+        if bond.slope == FLAT and abs(_dot(way, along)) <= _UPRIGHT * lengths:
+            return True
+    return False
 
 
 @bare_step

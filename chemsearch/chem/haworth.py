@@ -1,0 +1,126 @@
+"""Haworth projections: a ring seen from the side, whose bold front edge is drawn with wedges.
+
+Those wedges show perspective. RDKit takes them for marks of stereo, and gives a wrong isomer. What
+tells the stereo is whether each substituent is drawn straight up or straight down.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from rdkit import Chem
+
+from chemsearch.chem.doubts import add_doubt
+from chemsearch.chem.stereo_elements import bonds_of
+
+_WEDGES = re.compile(r"\n([ \d]{3})([ \d]{3})  1  1|\nM  V30 \d+ 1 (\d+) (\d+) CFG=1")
+_BONDS = re.compile(r"\n([ \d]{3})([ \d]{3})  1|\nM  V30 \d+ 1 (\d+) (\d+)")
+_UPRIGHT = math.cos(math.radians(20))
+_RING_SIZES = range(4, 9)
+_BOLD = "a ring has a bold front edge, which is read as a wedge, so the stereo may be wrong"
+_UNCLEAR = (
+    "a ring is drawn in perspective, and the stereo that it does not show clearly is left out"
+)
+
+
+def may_be_haworth(molfile: str) -> bool:
+    """Say whether two wedges widen towards the ends of one bond, as few other drawings have it."""
+    wide = {int(found[1] or found[3]) for found in _WEDGES.findall(molfile)}
+    return len(wide) > 1 and any(
+        {int(found[0] or found[2]), int(found[1] or found[3])} <= wide
+        for found in _BONDS.findall(molfile)
+    )
+
+
+def read_projections(mol: Chem.Mol) -> bool:
+    """Set the stereo of each ring that is drawn so, and say whether there was one."""
+    if not mol.GetNumConformers() or (places := mol.GetConformer().GetPositions())[:, 2].any():
+        return False
+    wedges = {(b.GetBeginAtomIdx(), b.GetEndAtomIdx()) for b in bonds_of(mol) if _mark(b) == 1}
+    found = False
+    for ring in Chem.GetSymmSSSR(Chem.Mol(mol)) if len(wedges) > 1 else ():
+        for front in _front_edges(list(ring), wedges) if len(ring) in _RING_SIZES else ():
+            found |= _read_ring(mol, list(ring), front, wedges, places[:, :2])
+    return found
+
+
+def _mark(bond: Chem.Bond) -> int:
+    """Return 1 for a wedge, another number for a hashed or a wavy bond, and 0 for a plain one."""
+    names = ("_MolFileBondStereo", "_MolFileBondCfg")
+    return next((int(bond.GetProp(name)) for name in names if bond.HasProp(name)), 0)
+
+
+def _front_edges(ring: list[int], wedges: set[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+    for at in range(len(ring)):
+        before, left, right, after = (ring[(at + step) % len(ring)] for step in range(4))
+        if (before, left) in wedges and (after, right) in wedges:
+            yield left, right
+
+
+def _read_ring(
+    mol: Chem.Mol,
+    ring: list[int],
+    front: tuple[int, int],
+    wedges: set[tuple[int, int]],
+    places: np.ndarray,
+) -> bool:
+    along = _unit(places[front[1]] - places[front[0]])
+    up = np.array([-along[1], along[0]])
+    up *= np.sign(up @ (places[ring].mean(axis=0) - places[front[0]]))
+    heights = {at: _heights(mol.GetAtomWithIdx(at), ring, places, up) for at in ring}
+    at_front = [height for at in front for height in heights[at].values()]
+    is_bold = front in wedges or front[::-1] in wedges
+    # The same wedges also draw a bridge, or the centres of a ring that is seen from above.
+    is_bridge = any(_starts_at_bridgehead(mol, start) for start, end in wedges if end in front)
+    upright = [height != 0 for at in ring for height in heights[at].values()]
+    is_from_side = all(at_front) and (2 * sum(upright) > len(upright)) and (is_bold or at_front)
+    if is_bridge or not is_from_side:
+        if is_bold and at_front:
+            add_doubt(mol, _BOLD)
+        return False
+    # The ring lies flat, with its front edge towards the viewer.
+    in_space = np.column_stack([places @ [up[1], -up[0]], np.zeros(len(places)), -(places @ up)])
+    for at in ring:
+        atom = mol.GetAtomWithIdx(at)
+        if heights[at] and all(b.GetBondType() == Chem.BondType.SINGLE for b in atom.GetBonds()):
+            if all(heights[at].values()) and len(set(heights[at].values())) == len(heights[at]):
+                atom.SetChiralTag(_chirality(atom, heights[at], in_space))
+            else:
+                atom.SetChiralTag(Chem.ChiralType.CHI_UNSPECIFIED)
+                add_doubt(mol, _UNCLEAR)
+    return True
+
+
+def _starts_at_bridgehead(mol: Chem.Mol, start: int) -> bool:
+    return sum(bond.IsInRing() for bond in mol.GetAtomWithIdx(start).GetBonds()) > 2
+
+
+def _heights(
+    atom: Chem.Atom, ring: list[int], places: np.ndarray, up: np.ndarray
+) -> dict[int, int]:
+    """Return for each substituent 1 if it is drawn up, -1 if down, and 0 if that is not clear."""
+    heights = {}
+    for bond in atom.GetBonds():
+        if (other := bond.GetOtherAtomIdx(atom.GetIdx())) not in ring:
+            rise = _unit(places[other] - places[atom.GetIdx()]) @ up
+            heights[other] = int(np.sign(rise)) if abs(rise) > _UPRIGHT and not _mark(bond) else 0
+    return heights
+
+
+def _chirality(atom: Chem.Atom, heights: dict[int, int], in_space: np.ndarray) -> Chem.ChiralType:
+    at = atom.GetIdx()
+    around = [bond.GetOtherAtomIdx(at) for bond in atom.GetBonds()]
+    ways = {
+        other: _unit(in_space[other] - in_space[at]) for other in around if other not in heights
+    }
+    outwards = -_unit(np.sum(list(ways.values()), axis=0))
+    ways |= {other: outwards + np.array([0, height, 0]) for other, height in heights.items()}
+    volume = np.linalg.det([ways[other] for other in around[:3]])
+    if abs(volume) < 0.01:
+        return Chem.ChiralType.CHI_UNSPECIFIED
+    return Chem.ChiralType.CHI_TETRAHEDRAL_CCW if volume > 0 else Chem.ChiralType.CHI_TETRAHEDRAL_CW
+
+
+def _unit(vector: np.ndarray) -> np.ndarray:
+    return vector / (np.linalg.norm(vector) or 1)
