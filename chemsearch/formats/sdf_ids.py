@@ -109,11 +109,15 @@ def id_rule(sample: Sequence[Record], asked: str | None, source: str) -> IdRule:
     coded = [name for name in names if not good and len(sample) > 1 and holds_codes(column(name))]
     has_better = bool(good or coded)
     stock = _stock_titles(titles, compounds, has_better)
+    if stock:  # a field that only counts the records is no better than their numbers
+        good = [each for each in good if not _only_counts(each.cells)] or good
     above = ranked[: ranked.index(good[0])] if good else ranked
     poor = [
         each.name
         for each in above
-        if is_useless(each, compounds) or (has_better and _repeats(each))
+        if is_useless(each, compounds)
+        or (has_better and _repeats(each))
+        or (stock and good and _only_counts(each.cells))
     ]
     rule = IdRule(
         None, frozenset(stock), frozenset(poor), coded[0] if coded and (stock or poor) else None
@@ -150,16 +154,21 @@ def _repeats(column: Column) -> bool:
     return len(set(values)) < len(values)
 
 
+def _only_counts(values: list[str]) -> bool:
+    return len(values) > 1 and values == [str(number) for number in range(1, len(values) + 1)]
+
+
 def _point_to_better_field(titles: list[str], ranked: list[Column], source: str) -> None:
-    if not ranked or any(each.cells == titles for each in ranked):
+    if not (_only_counts(titles) or all(map(_SERIAL_TITLE.fullmatch, titles))):
         return
-    best, is_counting = ranked[0], titles == [str(n + 1) for n in range(max(len(titles), 2))]
-    is_sure = (id_rank(best.name) or 0) <= CATALOGUE_RANK and tells_apart(best, titles)
-    if is_sure and (is_counting or all(map(_SERIAL_TITLE.fullmatch, titles))):
-        progress.note(
-            f"{source}: the ids are titles such as {quoted(titles[-1])}; "
-            f"--id-column {quoted(best.name)} gives ids such as {quoted(best.cells[-1])}"
-        )
+    for field in ranked:
+        is_own = not all(map(str.endswith, titles, field.cells)) and tells_apart(field, titles)
+        if is_own and (id_rank(field.name) or 0) <= CATALOGUE_RANK:
+            progress.note(
+                f"{source}: the ids are titles such as {quoted(titles[-1])}; "
+                f"--id-column {quoted(field.name)} gives ids such as {quoted(field.cells[-1])}"
+            )
+            return
 
 
 def _first_line(value: str) -> str:

@@ -133,6 +133,7 @@ def test_without_a_header_a_useless_column_gives_way_to_codes(tmp_path):
         ("ttt", "ONS", {"Ref": ["A1", "A2", "A3"]}, ["A1", "A2", "A3"], "field 'Ref'"),
         ("ttt", "ONS", {"mw": "567"}, "123", "numbered the records, since the title 't'"),
         ("ttt", "ONS", {"ID": "sss", "Name": "abc"}, "abc", "field 'Name'"),
+        ("ttt", "ONS", {"Structure No": "123", "Catalog ID": "xyz"}, "xyz", "'Catalog ID'"),
         ("ttq", "ONS", {"ID": "abc"}, "abq", "since the title 't'"),
         (["Untitled"], "O", {"ID": "a"}, "a", "since the title 'Untitled'"),
         ([""] * 3, "ONS", {"Supplier ID": "sss", "Name": "abc"}, "abc", "the field 'Supplier ID'"),
@@ -155,7 +156,9 @@ def test_a_title_is_the_id_if_it_tells_compounds_apart(
 
 
 def test_titles_that_only_count_stay_and_a_note_names_the_better_field(tmp_path, capsys):
-    text = "".join(sdf_record(f"Compound {n}", **{"Catalog ID": f"Z{n}"}) for n in (1, 2))
+    text = "".join(
+        sdf_record(f"Compound {n}", **{"Structure No": n, "Catalog ID": f"Z{n}"}) for n in (1, 2)
+    )
     assert ids(read(tmp_path, text)) == ["Compound 1", "Compound 2"]
     assert "--id-column 'Catalog ID' gives ids such as 'Z2'" in capsys.readouterr().err
 
