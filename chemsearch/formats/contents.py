@@ -8,6 +8,7 @@ from itertools import chain
 from chemsearch.errors import warn
 from chemsearch.formats.decoding import BOM, pieces_of_text, whole_lines
 from chemsearch.formats.json_records import ObjectTable, read_json
+from chemsearch.formats.json_values import REMARKS
 from chemsearch.formats.layout import Wanted
 from chemsearch.formats.mol2 import read_mol2
 from chemsearch.formats.other_formats import refuse, refuse_by_suffix, refuse_if_other
@@ -30,7 +31,9 @@ _XML = rb"\s*(?:<[?!][^>]*>\s*|<!DOCTYPE[^>]*\[(?s:.*?)\]\s*>\s*){0,20}"
 _CDXML = re.compile(_XML + rb"<CDXML\b")
 _MRV = re.compile(_XML + rb"(?:<cml\b[^>]*>\s*)?<MDocument\b")
 _MOL2 = re.compile(rb"(?<![^\r\n])[ \t]*@<TRIPOS>MOLECULE")
-_JSON = re.compile(rb'\s*(?:\[\s*){0,2}\{\s*["}]|\s*\[\s*(?:\[\s*)?"|\s*\[\s*\]\s*\Z')
+_JSON = re.compile(
+    REMARKS.encode() + rb'\s*(?:(?:\[\s*){0,2}\{\s*["}]|\[\s*(?:\[\s*)?"|\[\s*\]\s*\Z)'
+)
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _QUOTED_MOLFILE = re.compile(rb'M  END\s*(?:\$\$\$\$\s*)?"')
 _OPEN_QUOTE = re.compile(rb'(?:\A|[,;\t|\n])"[^"]*\Z')

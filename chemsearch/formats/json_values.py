@@ -11,6 +11,8 @@ from chemsearch.formats import limits
 from chemsearch.formats.decoding import check_size
 from chemsearch.formats.markup import too_deep
 
+REMARKS = r"(?:\s*(?:#|//|```).*\n)*"  # that people leave above JSON, and a fence of Markdown
+
 _SPACE = re.compile(r"\s*")
 _LINES = re.compile(r'\s*\{.*\n\s*?(?<=\n)\{\s*".*\}[ \t]*(?:\n|\Z)|\s*\{.*\}[ \t]*\n\s*\S')
 
@@ -27,7 +29,10 @@ class Unreadable(NamedTuple):
 
 
 _DECODER = json.JSONDecoder(
-    parse_float=Number, parse_int=Number, parse_constant=lambda _: None, strict=False
+    parse_float=Number,
+    parse_int=Number,
+    parse_constant={"Infinity": "inf", "-Infinity": "-inf"}.get,
+    strict=False,
 )
 
 
@@ -36,7 +41,8 @@ def json_values(pieces: Iterable[str], source: str) -> Iterator[Any]:
     text = _Window(iter(pieces), source)
     try:
         text.read_more(2**16)
-        values = _lines(text, source) if _LINES.match(text.held) else _values(text)
+        text.at = next(re.finditer(REMARKS, text.held)).end()
+        values = _lines(text, source) if _LINES.match(text.held, text.at) else _values(text)
         for value in values:
             _check_depth(value, source)
             yield value
@@ -93,6 +99,12 @@ class _Window:
             if self.at < len(self.held) or not self.read_more():
                 return self.held[self.at : self.at + 1]
 
+    def is_at_last_fence(self) -> bool:
+        while self.held.startswith("`", self.at) and len(self.held) < self.at + 100:
+            if not self.read_more():
+                return self.held[self.at :].strip() == "```"
+        return False
+
     def value(self) -> Any:
         self.next_mark()
         while True:
@@ -118,7 +130,7 @@ class _Window:
 
 
 def _values(text: _Window) -> Iterator[Any]:
-    while mark := text.next_mark():
+    while (mark := text.next_mark()) and not text.is_at_last_fence():
         if mark != "[":
             yield text.value()
             continue
@@ -132,7 +144,7 @@ def _values(text: _Window) -> Iterator[Any]:
 
 
 def _lines(text: _Window, source: str) -> Iterator[Any]:
-    while text.next_mark():
+    while text.next_mark() and not text.is_at_last_fence():
         while (end := text.held.find("\n", text.at)) < 0 and text.read_more():
             pass
         end = len(text.held) if end < 0 else end

@@ -18,12 +18,12 @@ _FOOTER_WORD = re.compile(
 )
 _SENTENCE = re.compile(r"\W*(?:[^\W\d]+[,:;]? ){3}.*[.!]")
 _ID = re.compile(r"[A-Za-z_-]*\d[\w.-]*")
-_SECTION = re.compile(rb"(?<![^\r\n])<(/?)([a-z][a-z -]*)>(?:\r\n?|\n|\Z)")
+_SECTION = re.compile(rb"(?<![^\r\n])<(/?)([a-z][a-z -]*)>[ \t]*(?:\r\n?|\n|\Z)")
 
 
 def describes_columns(row: Row) -> bool:
     """Whether a row is one of those under the header of a PubChem assay."""
-    return bool(row) and _DESCRIPTION.fullmatch(row[0]) is not None
+    return any(cell.startswith("RESULT_") and _DESCRIPTION.fullmatch(cell) for cell in row)
 
 
 def may_be_in_footer(row: Row, structure: int, language: Language) -> bool:

@@ -93,6 +93,7 @@ def _best(
         or [at for at in wholes if at in ranks]
         or by_content
         or named
+        or [at for at in ranks if not columns[at].cells][:1]
     )
 
 

@@ -163,7 +163,7 @@ class Table:
             not any(cells) or self._is_remark(cells) or cells == layout.header
         ):
             return None
-        if describes_columns(cells) and not any(cells[layout.structure :][:1]):
+        if not any(cells[layout.structure :][:1]) and describes_columns(cells):
             return None
         cells = self._mend(cells)
         cells += [""] * (layout.width - len(cells))

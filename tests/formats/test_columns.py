@@ -198,7 +198,7 @@ def test_datawarriors_sections_are_no_records(tmp_path):
     end = '<hitlist data>\n<hitlistName="CO">\n</hitlist data>\n'
     end += "<detail data>\nCN\tx\n</detail data>\n"
     rows = "Structure\tSmiles\tID\neMHAIh@\tCCO\ta\n"
-    assert pairs(read(tmp_path, (start + rows + end).replace("\n", "\r\n"))) == [("CCO", "a")]
+    assert pairs(read(tmp_path, (start + rows + end).replace("\n", " \r\n"))) == [("CCO", "a")]
     with pytest.raises(ChemsearchError, match="DataWarrior file with structures only in its own"):
         read(tmp_path, f"{start}Structure\tID\neMHAIh@\ta\n{end}")
 

@@ -18,6 +18,8 @@ FRAME = pd.DataFrame(ROWS)
         *(FRAME.to_json(orient=how) for how in ("records", "columns", "split", "index", "table")),
         FRAME.to_json(orient="values"),
         FRAME.to_json(orient="records", lines=True),
+        f"```json\n{json.dumps(ROWS, indent=1)}\n```\n",
+        "// hits\n```\n" + FRAME.to_json(orient="records", lines=True) + "```",
         json.dumps(FRAME.to_dict("list")),
         json.dumps({"page": {"next": None}, "molecules": ROWS}, indent=2),
         json.dumps({"PropertyTable": {"Properties": ROWS}}),

@@ -65,6 +65,7 @@ def test_sources_that_cannot_be_read_are_refused_before_any_is_read(tmp_path):
         (b"", "is empty"),
         (b"\xef\xbb\xbf \r\n\n", "is empty"),
         (b"smiles,id\n", "holds no records"),
+        (b"id,InChI\n", "holds no records"),
         (bytes(range(256)) * 4, "binary data"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "save it as .xlsx"),
         (b"VjCD0100\x04\x03\x02\x01", "binary ChemDraw file"),
