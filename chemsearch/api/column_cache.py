@@ -4,7 +4,6 @@ pandas does not tell when a frame changes, and RDKit molecules change in place, 
 comparison of the values can show that a library is still right.
 """
 
-import threading
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ from chemsearch.api.reading import warn_of_many
 from chemsearch.identity.standardising.salt_list import Salts
 from chemsearch.ingest.reading import Reading
 from chemsearch.runtime import workers
+from chemsearch.runtime.locks import ForkSafeLock
 from chemsearch.runtime.progress import counted
 
 KEPT = 4
@@ -33,7 +33,7 @@ class _IndexedColumn(NamedTuple):
 
 
 _columns: list[_IndexedColumn] = []  # the one used last comes first
-_lock = threading.Lock()
+_lock = ForkSafeLock()
 
 
 def library_of(column: pd.Series) -> Library:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -16,6 +15,7 @@ from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest import changes
 from chemsearch.ingest.reading import Reading
 from chemsearch.runtime.lazy import LazyModule
+from chemsearch.runtime.locks import ForkSafeLock
 
 if TYPE_CHECKING:
     from chemsearch.api import comparisons
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 else:  # a removal, and most additions, compare nothing
     comparisons = LazyModule("chemsearch.api.comparisons")
 
-_turns: WeakKeyDictionary[LibraryState, threading.Lock] = WeakKeyDictionary()
+_turns: WeakKeyDictionary[LibraryState, ForkSafeLock] = WeakKeyDictionary()
 
 
 def add(
@@ -62,9 +62,9 @@ def remove(library: LibraryState, ids: Iterable[object] | str) -> int:
     return removed
 
 
-def _turn(library: LibraryState) -> threading.Lock:
+def _turn(library: LibraryState) -> ForkSafeLock:
     """Return the lock by which threads change a library in turn, so that no change is lost."""
-    return _turns.setdefault(library, threading.Lock())
+    return _turns.setdefault(library, ForkSafeLock())
 
 
 def _move_on(library: LibraryState, snapshot: Snapshot) -> None:

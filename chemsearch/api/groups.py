@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
@@ -49,7 +50,7 @@ class Groups(Generic[AnyLibrary]):
         keep: Keep,
         against: LibraryState | None = None,
     ) -> None:
-        self._library = library = pinned(library)
+        self._library = library = pinned(copy.copy(library))  # whatever is added later
         self._comparison, self.ignore = comparison, comparison.level.words
         self._inputs = library._inputs + (() if against is None else against._inputs)
         known = Snapshot([]) if against is None else against._snapshot

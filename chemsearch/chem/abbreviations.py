@@ -17,6 +17,9 @@ _GENERIC = re.compile(
 _REMARK = re.compile(
     r"[^A-Za-z]*[a-z]?'*|\([RSEZ]\*?\)|[A-Z]\(?\d+[a-z']*\)?"
 )  # such as 4a, (R) or C12
+_GROUP_IN_CAPITALS = re.compile(
+    "CN|C[FD]3|C(?:OO|O2)H|CHO|NO2|NC[OS]|SO[34]H?|OC[FH]3|OT[BM]S|OTHP"
+)
 _MULTIPLE = re.compile(r"\W*(?:[\dxn]|½)")
 _ONE_ATOM = {"Me": "C", "D": "H", "T": "H"}
 _HYDROGENS_AND_CHARGES = re.compile(r"[HDT](?![a-z])|\\[A-Za-z]|[^A-Za-z]")
@@ -55,25 +58,39 @@ def heed_labels(mol: Chem.Mol) -> None:
     for group in Chem.GetMolSubstanceGroups(mol):
         if group.GetProp("TYPE") == "SUP" and len(members := group.GetAtoms()) == 1:
             labels[members[0]] = group.GetProp("LABEL").strip() if group.HasProp("LABEL") else ""
-    for index, label in labels.items():
-        if label and (doubt := _heed_label(mol.GetAtomWithIdx(index), label)):
+    labelled = [(mol.GetAtomWithIdx(index), label) for index, label in labels.items() if label]
+    others = [(atom, label) for atom, label in labelled if not _could_name(label, atom.GetSymbol())]
+    # A file that came from the PDB has a name such as CA or OXT on most atoms.
+    are_names = len(labelled) - len(others) >= max(mol.GetNumHeavyAtoms() / 3, 1)
+    for atom, label in others if are_names else labelled:
+        if doubt := _heed_label(atom, label):
             add_doubt(mol, doubt)
+
+
+def _could_name(label: str, symbol: str) -> bool:
+    is_like_pdb = len(label) <= 4 and label.upper().startswith(symbol.upper()) and label.isupper()
+    return label.isdigit() or (is_like_pdb and not _GROUP_IN_CAPITALS.fullmatch(label))
 
 
 def _heed_label(atom: Chem.Atom, label: str) -> str:
     is_dummy, symbol = not atom.GetAtomicNum(), atom.GetSymbol()
     if is_dummy and (R_GROUP.fullmatch(label) or GENERIC_ATOM.fullmatch(label) or "_p" in label):
         return ""
-    if atom.GetDegree():
-        if not is_dummy and is_only_a_name(label, symbol):
-            return ""
-    elif is_dummy or not _spells(label, symbol):
+    is_stand_in = symbol == "C" and not (atom.GetFormalCharge() or atom.GetIsotope())
+    if not atom.GetDegree() and (is_dummy or (is_stand_in and not _spells(label, symbol))):
         make_dummy(atom, label)
         return f"the text {quoted(label)} stands in place of atoms, and is read as a dummy atom"
-    elif atom.GetIsotope() or not _MULTIPLE.match(label):
-        return ""
+    if atom.GetDegree():
+        is_sound = not is_dummy and is_only_a_name(label, symbol)
+    else:
+        is_multiple = _MULTIPLE.match(label) and not (atom.GetIsotope() or label.isdigit())
+        is_sound = not is_multiple and (is_only_a_name(label, symbol) or _could_name(label, symbol))
     read = "a dummy atom" if is_dummy else f"one {symbol} atom"
-    return f"the label {quoted(label)} stands in place of atoms, and is read as {read}"
+    return (
+        ""
+        if is_sound
+        else f"the label {quoted(label)} stands in place of atoms, and is read as {read}"
+    )
 
 
 def is_only_a_name(label: str, symbol: str) -> bool:

@@ -50,7 +50,7 @@ def needs_own_process(text: str, notation: Notation) -> bool:
         return _smiles_needs_own_process(text)
     if notation == "molfile":
         return _molfile_needs_own_process(text)
-    # RDKit's other readers crash on some damaged text, whatever its size.
+    # Some of RDKit's other readers crash on damaged text, whatever its size.
     return notation != "pdb" or _pdb_needs_own_process(text)
 
 

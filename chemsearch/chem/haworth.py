@@ -17,8 +17,9 @@ from chemsearch.chem.stereo_elements import bonds_of
 _WEDGES = re.compile(r"\n([ \d]{3})([ \d]{3})  1  1|\nM  V30 \d+ 1 (\d+) (\d+) CFG=1")
 _BONDS = re.compile(r"\n([ \d]{3})([ \d]{3})  1|\nM  V30 \d+ 1 (\d+) (\d+)")
 _UPRIGHT = math.cos(math.radians(20))
+_WAVY = (2, 4)  # in V3000 and in V2000
 _RING_SIZES = range(4, 9)
-_BOLD = "a ring has a bold front edge, which is read as a wedge, so the stereo may be wrong"
+_UNREAD = "a ring is drawn in a perspective that is not understood, so its stereo may be wrong"
 _UNCLEAR = (
     "a ring is drawn in perspective, and the stereo that it does not show clearly is left out"
 )
@@ -71,13 +72,20 @@ def _read_ring(
     heights = {at: _heights(mol.GetAtomWithIdx(at), ring, places, up) for at in ring}
     at_front = [height for at in front for height in heights[at].values()]
     is_bold = front in wedges or front[::-1] in wedges
+    starts = [
+        start for start, end in wedges if end in front and start in ring and start not in front
+    ]
+    at_sides = [height for at in starts for height in heights[at].values()]
     # The same wedges also draw a bridge, or the centres of a ring that is seen from above.
-    is_bridge = any(_starts_at_bridgehead(mol, start) for start, end in wedges if end in front)
-    upright = [height != 0 for at in ring for height in heights[at].values()]
-    is_from_side = all(at_front) and (2 * sum(upright) > len(upright)) and (is_bold or at_front)
-    if is_bridge or not is_from_side:
-        if is_bold and at_front:
-            add_doubt(mol, _BOLD)
+    is_from_side = any(some and all(some) for some in (at_front, at_sides))
+    has_own_wedges = any(
+        _mark(mol.GetBondBetweenAtoms(at, other)) not in (0, *_WAVY)
+        for at in ring
+        for other in heights[at]
+    )
+    if not is_from_side or has_own_wedges or _is_bridge(mol, ring):
+        if at_front and (is_bold or all(at_front)):
+            add_doubt(mol, _UNREAD)
         return False
     # The ring lies flat, with its front edge towards the viewer.
     in_space = np.column_stack([places @ [up[1], -up[0]], np.zeros(len(places)), -(places @ up)])
@@ -92,8 +100,9 @@ def _read_ring(
     return True
 
 
-def _starts_at_bridgehead(mol: Chem.Mol, start: int) -> bool:
-    return sum(bond.IsInRing() for bond in mol.GetAtomWithIdx(start).GetBonds()) > 2
+def _is_bridge(mol: Chem.Mol, ring: list[int]) -> bool:
+    shared = (len(set(ring) & set(other)) for other in Chem.GetSymmSSSR(Chem.Mol(mol)))
+    return any(2 < count < len(ring) for count in shared)
 
 
 def _heights(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rdkit import Chem
 
 from chemsearch.chem.abbreviations import heed_labels
-from chemsearch.chem.doubts import add_doubt
+from chemsearch.chem.doubts import add_doubt, doubts_of
 from chemsearch.chem.haworth import may_be_haworth, read_projections
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Notation
@@ -55,16 +55,39 @@ def call_parser(
         return _read_extended(text, options) if "|" in text else Chem.MolFromSmiles(text, options)
     if notation == "pdb":
         return Chem.MolFromPDBBlock(text, sanitise, remove_hydrogens)
-    if notation == "molfile" and not ("\nA  " in text or " SUP" in text or may_be_haworth(text)):
-        return Chem.MolFromMolBlock(text, sanitise, remove_hydrogens)
+    if notation == "molfile":
+        return _read_molfile(text, sanitise, remove_hydrogens)
     if (mol := _with_hydrogens(text, notation, sanitise)) is None:
         return None
-    heed_labels(mol)
-    if read_projections(mol) and sanitise:
-        Chem.AssignStereochemistry(mol, cleanIt=True, force=True)
-    if sanitise and remove_hydrogens and mol.GetNumHeavyAtoms() < mol.GetNumAtoms():
-        return Chem.RemoveHs(mol, updateExplicitCount=True)
+    _correct(mol, sanitise)
+    return _without_hydrogens(mol) if sanitise and remove_hydrogens else mol
+
+
+def _read_molfile(text: str, sanitise: bool, remove_hydrogens: bool) -> Chem.Mol | None:
+    mol = Chem.MolFromMolBlock(text, sanitise, remove_hydrogens)
+    if mol is None or not ("\nA  " in text or " SUP" in text or may_be_haworth(text)):
+        return mol
+    if (drawn := Chem.MolFromMolBlock(text, sanitise, False)) is None:
+        return mol
+    if _correct(drawn, sanitise):
+        return _without_hydrogens(drawn) if sanitise and remove_hydrogens else drawn
+    for doubt in doubts_of(drawn):
+        add_doubt(mol, doubt)
     return mol
+
+
+def _correct(mol: Chem.Mol, sanitise: bool) -> bool:
+    """Heed the labels and the perspective in a drawing, and say whether that changed it."""
+    heavy_atoms = mol.GetNumHeavyAtoms()
+    heed_labels(mol)
+    if (has_projection := read_projections(mol)) and sanitise:
+        Chem.AssignStereochemistry(mol, cleanIt=True, force=True)
+    return has_projection or mol.GetNumHeavyAtoms() < heavy_atoms
+
+
+def _without_hydrogens(mol: Chem.Mol) -> Chem.Mol:
+    has_any = mol.GetNumHeavyAtoms() < mol.GetNumAtoms()
+    return Chem.RemoveHs(mol, updateExplicitCount=True) if has_any else mol
 
 
 def without_drawing_fields(smiles: str) -> str:
@@ -89,8 +112,6 @@ def _read_extended(text: str, options: Chem.SmilesParserParams) -> Chem.Mol | No
 
 
 def _with_hydrogens(text: str, notation: Notation, sanitise: bool) -> Chem.Mol | None:
-    if notation == "molfile":
-        return Chem.MolFromMolBlock(text, sanitise, False)
     if notation == "inchi":
         return inchis.read_inchi(text, sanitise)
     if notation == "commonchem":

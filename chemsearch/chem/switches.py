@@ -7,6 +7,8 @@ from typing import Any
 
 from rdkit import Chem, rdBase
 
+from chemsearch.runtime.locks import ForkSafeLock
+
 
 class _Switch:
     """A setting that the first thread to enter turns on and the last to leave restores."""
@@ -14,27 +16,31 @@ class _Switch:
     def __init__(self, turn_on: Callable[[], Any], restore: Callable[[Any], None]) -> None:
         self._turn_on = turn_on
         self._restore = restore
-        self._lock = threading.Lock()
-        self._users = 0
+        self._lock = ForkSafeLock()
+        self._users: list[int] = []  # a thread's number, each time that it has entered
         self._saved = None
         if hasattr(os, "register_at_fork"):
-            os.register_at_fork(after_in_child=self._renew_lock)
-
-    def _renew_lock(self) -> None:
-        self._lock = threading.Lock()  # the thread that held it was not forked
+            os.register_at_fork(after_in_child=self._forget_other_threads)
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
                 self._saved = self._turn_on()
-            self._users += 1
+            self._users.append(threading.get_ident())
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
-            self._users -= 1
-            if not self._users:
-                self._restore(self._saved)
-                self._saved = None
+            self._users.remove(threading.get_ident())
+            self._restore_if_unused()
+
+    def _forget_other_threads(self) -> None:
+        self._users = [user for user in self._users if user == threading.get_ident()]
+        self._restore_if_unused()
+
+    def _restore_if_unused(self) -> None:
+        if not self._users and self._saved is not None:
+            self._restore(self._saved)
+            self._saved = None
 
 
 # Each switch that changes what a molecule is, and our setting. The environment sets them too.

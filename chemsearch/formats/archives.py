@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from chemsearch.errors import ChemsearchError, warn
-from chemsearch.formats.compression import CHUNK_BYTES
+from chemsearch.formats.compression import CHUNK_BYTES, PADDING
 from chemsearch.formats.extras import require
 from chemsearch.formats.text import printable
 
@@ -21,8 +21,9 @@ _DEFLATE64_STEP = 512  # its decompressor has no cap on output
 _OTHER_METHODS = {6: "implode", 93: "zstd", 95: "xz", 98: "PPMd"}
 _LOCAL_HEADER = struct.Struct("<4s22xHH")  # the mark, and the lengths of what follows it
 _ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
+_END = struct.Struct("<12xIH")
+_SEE_ZIP64 = 2**32 - 1
 _LONGEST_END = 2**16 + 22
-_PADDING = b"\0\r\n"
 
 
 @contextmanager
@@ -52,10 +53,11 @@ def joined_zips(file: IO[bytes], name: str) -> list[IO[bytes]]:
     while end > 0:
         zips.append(io.BufferedReader(_FileStart(file, end)))
         with unpacking(name, "zip archive or workbook"), zipfile.ZipFile(zips[-1]) as archive:
-            start = min([archive.start_dir, *(each.header_offset for each in archive.infolist())])
+            stated, rest = _end_of(zips[-1], end)
+            first = min([archive.start_dir, *(each.header_offset for each in archive.infolist())])
+            start = first if stated == _SEE_ZIP64 else archive.start_dir - stated
             if not 0 <= start < end:
                 raise zipfile.BadZipFile("its offsets are wrong")
-            rest = _after_end(zips[-1], end)
             if rest.startswith(b"PK"):
                 raise zipfile.BadZipFile("one that was joined to it has no end")
         if rest:
@@ -64,11 +66,12 @@ def joined_zips(file: IO[bytes], name: str) -> list[IO[bytes]]:
     return zips[::-1]
 
 
-def _after_end(file: IO[bytes], size: int) -> bytes:
-    """What follows a zip archive's last record and its comment. ``zipfile`` passes over it."""
+def _end_of(file: IO[bytes], size: int) -> tuple[int, bytes]:
+    """Where a zip archive says that its list of members starts, and what follows its comment."""
     file.seek(max(size - _LONGEST_END, 0))
     end = file.read().rpartition(_ZIP_STARTS[1])[2]
-    return end[18 + int.from_bytes(end[16:18], "little") :].strip(_PADDING)
+    stated, comment_length = _END.unpack_from(end)
+    return stated, end[_END.size + comment_length :].strip(PADDING)
 
 
 class _FileStart(io.RawIOBase):
@@ -179,7 +182,7 @@ def _joined_tars(file: IO[bytes]) -> list[tarfile.TarFile]:
 def _skip_padding(file: IO[bytes]) -> bool:
     """Move on to the next block that holds anything, and say whether there is one."""
     while block := file.read(tarfile.BLOCKSIZE):
-        if block.strip(_PADDING):
+        if block.strip(PADDING):
             file.seek(-len(block), io.SEEK_CUR)
             return True
     return False

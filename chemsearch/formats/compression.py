@@ -32,7 +32,7 @@ else:  # some builds of Python lack these
 CHUNK_BYTES = 2**18
 _ZSTD_STEP = 512  # its decompressor has no cap on output, and can expand 32,000-fold
 _ZSTD_WINDOW = 2**zstandard.WINDOWLOG_MAX  # as `zstd --long=31` writes
-_PADDING = b"\0\r\n\t \x1a"  # what tapes, editors and web servers put after a stream
+PADDING = b"\0\r\n\t \x1a"  # what tapes, editors and web servers put after a stream
 _MAGIC_BYTES = 10
 
 
@@ -126,7 +126,7 @@ def decompress(chunks: Iterable[bytes], codec: Codec, name: str) -> Iterator[byt
         data += chunk
         while data:
             if decompressor is None:
-                data = data.lstrip(_PADDING)
+                data = data.lstrip(PADDING)
                 if not data or (chunk and len(data) < _MAGIC_BYTES):
                     break
                 codec = _next_codec(data, codec, name)

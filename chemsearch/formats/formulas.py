@@ -9,14 +9,19 @@ import re
 # Apostrophes count too, so that guarding can be undone without doubt.
 _FORMULA = re.compile(r"""'*[\s"]*[=+\-@]""")
 _HARMLESS = re.compile(r"[+-]+|[+-][\d.,]+(?:[eE][+-]?\d+)?%?")
+_IN_SMILES = "BCNOPSFIbcnopslr"
 _MAY_NEED_GUARD = re.compile(r"""[\n\t;,]['"\s]*[=+\-@]""")
 
 
 def _places_inside(breaks: str, guard: str) -> re.Pattern[str]:
     """Inside a cell a sign alone is no formula: InChI, SMARTS and "-20 C" must stay as they are."""
-    call = rf"[^{breaks}]*?(?:[A-Za-z]{{2}}\(|\|[^{breaks}|]*!)"
-    arithmetic = r" *(?:[\d.]+ *[-+*^&] *\d|\$?[A-Z]{1,3}\$?\d)"
-    formula = rf"=(?![\[,;:])|[-+@](?:{arithmetic}|{call})"
+    rest = f"[^{breaks}]"
+    # A function's name has a letter that no SMILES has there. A bar calls another program.
+    call = rf"{rest}*?(?:(?![{_IN_SMILES}])[A-Za-z][A-Za-z\d.]{{0,30}}\(|\|[^{breaks}|]*!)"
+    operand = r" *(?:[\d.]+|\$?[A-Z]{1,3}\$?\d+)"
+    arithmetic = rf"(?:{operand}(?: *[-+*/^&]{operand})+| *\$?[A-Z]{{1,3}}\$?\d+)[ \"]*(?!{rest})"
+    closes_atom = rf"""[^{breaks}"'\[]*\]"""
+    formula = rf"=(?![\[,;:*{_IN_SMILES}])|[-+@=](?!{closes_atom})(?:{arithmetic}|{call})"
     return re.compile(rf"""(?<=[{breaks}]){guard}(?='*[ "]*(?:{formula}))""")
 
 

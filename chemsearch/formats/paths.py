@@ -6,6 +6,7 @@ import sys
 import tempfile
 import unicodedata
 from contextlib import suppress
+from pathlib import Path
 
 AnyPath = str | os.PathLike[str]
 
@@ -24,7 +25,9 @@ def as_a_shell_would(name: str) -> list[str]:
         return [name]
     if sys.platform == "win32":
         name = os.path.expandvars(name)
-    return sorted(glob.glob(name, recursive=True)) or [name]
+    found = sorted(glob.glob(name, recursive=True))
+    folders = {Path(path) for path in found if os.path.isdir(path)}  # they stand for all in them
+    return [path for path in found if folders.isdisjoint(Path(path).parents)] or [name]
 
 
 def are_one_file(one: str, other: str) -> bool:

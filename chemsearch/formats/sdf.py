@@ -12,10 +12,10 @@ Fields = tuple[tuple[str, str], ...]
 # registry numbers as in 7 and (MD-07), and FROM ARCHIVES.
 _FIELD_HEADER = re.compile(r"\n>[ \t]*<([^\n]*)>[^\n<>]*(?![^\n])")  # the usual kind
 _NUMBERED_HEADER = re.compile(r"\n\n>[ \t]+\d+[ \t]+<([^\n<>]*)>[^\n<>]*(?![^\n])")
-_NAMED = re.compile(r">((?:[ \t\w]|\([^()]*\))*)<(.*)>[^<>]*")
+_NAMED = re.compile(r">([^<]*)<(.*)>[^<>]*")
+_NUMBERS = re.compile(r"[ \t]+(?:DT)?\d[\w \t]*(?:\(.*\))?[ \t]*")
 _NAMELESS = re.compile(r">(?=[ \t(D])(?:[ \t]*(?:\d+\b|(DT\d+)\b|\([^()]*\)|FROM ARCHIVES))+[ \t]*")
 _OLD_HEADER = re.compile(r">[ \t]+(DT\d+.*)")
-_FIELD_NUMBER = re.compile(r"DT\d+|\s")
 # Lines of a value that a reader would take for its end. They are written after a space.
 _UNSAFE = r"(?=\$\$\$\$|>|M  END|\n)"
 _UNSAFE_LINE = re.compile(rf"\n{_UNSAFE}")
@@ -63,23 +63,25 @@ def _split_with_care(data: str) -> list[str]:
     """Names and values in turn. A line is a header by its place as much as by its shape.
 
     Between fields any legal header is one. In a value, where ">99 <HPLC>" may stand, it must start
-    with its name or as the header before it did.
+    with its name, or have a space before its numbers and not be the value's only line.
     """
     fields: list[tuple[str, list[str]]] = [("", [])]
-    numbers, is_between = "", True
-    for line in data.split("\n")[1:]:
-        name = None
+    lines, is_between, was_numbered = data.split("\n")[1:], True, False
+    for line, following in zip(lines, [*lines[1:], ""], strict=False):
+        name, has_value = None, bool(fields[-1][1])
         if line.startswith(">"):
             if named := _NAMED.fullmatch(line):
-                own = _FIELD_NUMBER.sub("", named[1])
-                is_like_last = own == numbers and (fields[-1][1] or "DT" in named[1])
-                if is_between or not named[1].strip() or is_like_last:
-                    name, numbers = named[2], own
+                is_numbered = _NUMBERS.fullmatch(named[1]) is not None
+                may_follow = has_value or (was_numbered and following.strip())
+                if is_between or not named[1].strip() or (is_numbered and may_follow):
+                    name, was_numbered = named[2], is_numbered
             elif old := (is_between and _OLD_HEADER.fullmatch(line)):
                 name = old[1]
             elif nameless := _NAMELESS.fullmatch(line):
-                if is_between or (nameless[1] and fields[-1][1]):
-                    name = nameless[1] or f"field {len(fields)}"
+                if nameless[1] and (is_between or has_value):
+                    name = nameless[1]
+                elif is_between and following.strip():
+                    name = f"field {len(fields)}"
         if name is None:
             fields[-1][1].append(line)
         else:

@@ -43,6 +43,10 @@ def labelled(smiles, atom, label, *, as_group=False):
             "the label 'Boc' stands in place of atoms, and is read as one C atom",
         ),
         ("*NC", "Fmoc", "*NC", "the label 'Fmoc'"),
+        ("Cl.CN", "hydrochloride", "CN.Cl", "read as one Cl atom"),
+        ("CNCCCC", "CF3", "CNCCCC", "the label 'CF3'"),
+        ("[Na+].CCCC[O-]", "NA", "[Na+].CCCC[O-]", None),
+        ("O.CCCCN", "O1W", "CCCCN.O", None),
         ("Cl.CN", "HCl", "CN.Cl", None),
         ("O.CN", "H2O", "CN.O", None),
         ("CNC", "Me", "CNC", None),
@@ -171,3 +175,23 @@ def test_wedges_in_a_ring_that_is_seen_from_above_keep_their_meaning(tmp_path):
     with said() as warnings:
         assert smiles_in(built(save(tmp_path, text))) == [expected]
     assert (expected.count("[C@"), warnings) == (2, [])
+
+
+def test_the_atom_names_of_a_pdb_ligand_are_no_labels(tmp_path):
+    mol = Chem.MolFromSequence("AG")
+    for atom in mol.GetAtoms():
+        Chem.SetAtomAlias(atom, atom.GetPDBResidueInfo().GetName().strip())
+    with said() as warnings:
+        library = built(save(tmp_path, Chem.MolToMolBlock(mol)))
+    assert (smiles_in(library), warnings) == ([Chem.MolToSmiles(mol)], [])
+
+
+def test_a_haworth_ring_with_slanted_front_substituents_is_not_read_in_silence(tmp_path):
+    text = HAWORTH.read_text().replace("  1  2  1  1", "  1  2  1  0").replace("  7  7", "  8  8")
+    text = text.replace("    0.5000   -1.8000", "    0.9000   -1.8000")
+    text = text.replace(
+        "  1  2  1  0", "    0.8000    0.1000    0.0000 N   0  0\n  5  8  1  0\n  1  2  1  0"
+    )
+    with said() as warnings:
+        (found,) = smiles_in(built(save(tmp_path, text)))
+    assert (found.count("[C@"), "drawn in perspective" in warnings[0]) == (2, True)

@@ -148,3 +148,8 @@ def test_rdkits_switches_change_no_answer(tmp_path, monkeypatch, switch):
     monkeypatch.setenv(*switch.split("="))
     assert found() == expected
     assert expected[0] == 0
+
+
+def test_a_wildcard_that_finds_a_folder_and_its_files_reads_them_once(tmp_path):
+    save(tmp_path, "CS c\n", "deep/er/c.smi")
+    assert run("search", "deep/**", "-s", "C").stdout == "CS\tc\n"

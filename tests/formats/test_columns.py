@@ -220,9 +220,12 @@ def test_a_pubchem_row_without_a_structure_is_still_reported(tmp_path):
         ("> (MD-1)\n5\n", [("field 1", "5")]),
         ("> <purity>\n>99 <HPLC>\n\n> <b>\n6\n", [("purity", ">99 <HPLC>"), ("b", "6")]),
         ("> <fate>\n> DT50 10 d\n", [("fate", "> DT50 10 d")]),
-        ("> <a>\nfirst\n> 7\n> 99 <x>\n", [("a", "first\n> 7\n> 99 <x>")]),
+        ("> <a>\nfirst\n> 7\n>99 <x>\n", [("a", "first\n> 7\n>99 <x>")]),
+        ("> (AB(1)) <a>\n5\n\n> AB-1 <b>\n6\n> 2 <c>\n7\n", [("a", "5"), ("b", "6"), ("c", "7")]),
+        ("> <a>\n\n> 10\n", [("a", "> 10")]),
         ("> 7 <a>\n> 7 <x>\n\n> 7 <b>\n6\n", [("a", "> 7 <x>"), ("b", "6")]),
         ("> 7 <a>\n5\n> 7 <b>\n6\n", [("a", "5"), ("b", "6")]),
+        ("> 7 <a>\n> 7 <b>\n6\n", [("a", ""), ("b", "6")]),
         ("> <a>\n> <b>\n6\n", [("a", ""), ("b", "6")]),
     ],
 )

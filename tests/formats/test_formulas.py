@@ -26,7 +26,19 @@ def test_other_cells_are_left_alone(cell):
 @pytest.mark.parametrize("count", [1, 300])
 @pytest.mark.parametrize(
     "text",
-    ["a;=1+2;", "a,=1+2,", '"=1+2', 'a;"=1+2";', "a;@SUM(A1)", "a;-2+3", "a;+cmd|' /C x'!A0", "=1"],
+    [
+        "a;=1+2;",
+        "a,=1+2,",
+        '"=1+2',
+        'a;"=1+2";',
+        "a;@SUM(A1)",
+        'a;+"]"&HYPERLINK(A1)',
+        "a;=COS(RTD(1))",
+        "a;=B2",
+        "a;-2+3",
+        "a;+cmd|' /C x'!A0",
+        "=1",
+    ],
 )
 def test_no_separator_sets_a_formula_free(tmp_path, suffix, count, text):
     source = tmp_path / "in.parquet"
@@ -44,6 +56,8 @@ def test_no_separator_sets_a_formula_free(tmp_path, suffix, count, text):
     [
         "InChI=1S/C2H4O2.Na/c1-2(3)4;/h1H3,(H,3,4);/q;+1/p-1",
         "[N;+1]-,=[C;@]",
+        "[#6]-,=CC(=O)[N;+0]CC(Cl)C=;@C1CC1",
+        "dry; -20-25 C",
         "CO |(0,0,;-1.5,-0.8,)|",
         "dry; -20 C, +4 C\n- in stock",
         "2,2'-bipyridine",

@@ -212,3 +212,12 @@ def test_a_zip_as_windows_packs_large_files(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "inflate64", None)
     with pytest.raises(ChemsearchError, match="Deflate64 zip files need inflate64"):
         read(tmp_path, zipped_by(9, packed, TEXT))
+
+
+def test_a_zip_from_which_a_member_was_taken_in_place_is_whole(tmp_path):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name in "ab":
+            archive.writestr(f"{name}.smi", f"CO {name}\n")
+        del archive.filelist[0]
+    assert ids(read(tmp_path, buffer.getvalue())) == ["b"]

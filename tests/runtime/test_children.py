@@ -60,6 +60,27 @@ print(work())
     assert output_of(script, tmp_path) == ["(10, 1200)"] * 3
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks")
+def test_a_fork_leaves_no_lock_or_switch_with_a_thread_that_is_gone(tmp_path):
+    script = """
+import signal, threading, time, pandas, chemsearch.api.column_cache as cache
+from rdkit import Chem
+from chemsearch.chem.switches import our_perception
+is_inside, before = threading.Event(), Chem.GetUseLegacyStereoPerception()
+def hold():
+    with cache._lock, our_perception():
+        is_inside.set(), time.sleep(100)
+threading.Thread(target=hold, daemon=True).start(), is_inside.wait()
+if not os.fork():
+    signal.alarm(90)
+    found = pandas.Series(["CO"]).chem.contains("O")[0]
+    print(found, Chem.GetUseLegacyStereoPerception() == before, flush=True)
+    os._exit(0)
+os.wait()
+"""
+    assert output_of(script, tmp_path) == ["True True"]
+
+
 def test_the_users_own_loky_executor_is_left_alone():
     loky = pytest.importorskip("loky")
     own = loky.get_reusable_executor(1)

@@ -1,7 +1,6 @@
 """When the compiled reader is used, and when RDKit reads every record."""
 
 import os
-import threading
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -10,6 +9,7 @@ from rdkit import rdBase
 from chemsearch.errors import ChemsearchError
 from chemsearch.runtime import kernel_cache, progress
 from chemsearch.runtime.lazy import LazyModule
+from chemsearch.runtime.locks import ForkSafeLock
 
 if TYPE_CHECKING:
     from chemsearch.chem.reader import agreement, reading
@@ -21,7 +21,7 @@ VARIABLE = "CHEMSEARCH_READER"
 WRITTEN_FOR = "2026.09"  # the release of RDKit whose rules the reader follows
 FEWEST = 256  # records; RDKit reads fewer before the reader is loaded, let alone compiled
 
-_DECIDING = threading.Lock()
+_DECIDING = ForkSafeLock()
 
 
 def setting() -> str:

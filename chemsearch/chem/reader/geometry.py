@@ -74,7 +74,7 @@ def read_geometry(atoms: np.ndarray, bonds: np.ndarray, is_called_3d: bool) -> i
 def _may_be_haworth(start: int, end: int, atoms: np.ndarray, bonds: np.ndarray) -> bool:
     """Say whether a wedge and another widen towards what may be the front edge of a ring.
 
-    Such an edge is bold, or has a plain bond upright on it.
+    Such an edge is bold, or a plain bond at either end of the wedge stands upright on it.
     """
     for slot in range(atoms[end].degree):
         front = bonds[atoms[end].bonds[slot]]
@@ -82,14 +82,15 @@ def _may_be_haworth(start: int, end: int, atoms: np.ndarray, bonds: np.ndarray) 
         for far_slot in range(0 if other == start else atoms[other].degree):
             far = bonds[atoms[other].bonds[far_slot]]
             if far.slope == UP and far.second == other and far.first != end:
-                if front.slope == UP or _has_upright_bond(end, other, atoms, bonds):
-                    return True
+                along = _from(atoms[end], atoms[other])
+                for at in (start, end):
+                    if front.slope == UP or _has_upright_bond(at, along, atoms, bonds):
+                        return True
     return False
 
 
 @bare_step
-def _has_upright_bond(at: int, other: int, atoms: np.ndarray, bonds: np.ndarray) -> bool:
-    along = _from(atoms[at], atoms[other])
+def _has_upright_bond(at: int, along: Vector, atoms: np.ndarray, bonds: np.ndarray) -> bool:
     for slot in range(atoms[at].degree):
         bond = bonds[atoms[at].bonds[slot]]
         way = _from(atoms[bond.first], atoms[bond.second])
