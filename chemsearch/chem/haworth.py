@@ -26,7 +26,12 @@ _UNCLEAR = (
 
 
 def may_be_haworth(molfile: str) -> bool:
-    """Say whether two wedges widen towards the ends of one bond, as few other drawings have it."""
+    """Say whether two wedges widen towards the ends of one bond, as few other drawings have it.
+
+    RDKit draws no perspective: it works each wedge out from the stereo, often along a ring.
+    """
+    if molfile.startswith("\n     RDKit", molfile.find("\n")):
+        return False
     wide = {int(found[1] or found[3]) for found in _WEDGES.findall(molfile)}
     return len(wide) > 1 and any(
         {int(found[0] or found[2]), int(found[1] or found[3])} <= wide

@@ -169,12 +169,23 @@ def test_a_substituent_that_is_neither_up_nor_down_gets_no_stereo_and_a_warning(
 def test_wedges_in_a_ring_that_is_seen_from_above_keep_their_meaning(tmp_path):
     mol = Chem.MolFromSmiles("FC1C(O)C(N)C(Cl)OC1")
     rdDepictor.Compute2DCoords(mol)
-    text = Chem.MolToMolBlock(mol).replace("  2  3  1  0", "  2  3  1  1")
+    text = Chem.MolToMolBlock(mol).replace("RDKit", "other").replace("  2  3  1  0", "  2  3  1  1")
     text = text.replace("  5  7  1  0", "  7  5  1  1")
     expected = Chem.MolToSmiles(Chem.MolFromMolBlock(text))
     with said() as warnings:
         assert smiles_in(built(save(tmp_path, text))) == [expected]
     assert (expected.count("[C@"), warnings) == (2, [])
+
+
+def test_the_wedges_that_rdkit_lays_along_a_ring_are_no_perspective(tmp_path):
+    smiles = "O=C1[C@@H]2[C@H](C(=O)N1O)[C@H]1C=C[C@@H]2C1"
+    text = Chem.MolToMolBlock(Chem.MolFromSmiles(smiles))
+    with said() as warnings:
+        assert smiles_in(built(save(tmp_path, text))) == canonical([smiles])
+    assert warnings == []
+    with said() as warnings:
+        built(save(tmp_path, text.replace("RDKit", "other")))
+    assert "perspective" in warnings[0]
 
 
 def test_the_atom_names_of_a_pdb_ligand_are_no_labels(tmp_path):

@@ -39,7 +39,9 @@ _OPPOSITE = -0.88  # the cosine between ligands that may be the poles of a compl
 
 
 @bare_step
-def read_geometry(atoms: np.ndarray, bonds: np.ndarray, is_called_3d: bool) -> int:
+def read_geometry(
+    atoms: np.ndarray, bonds: np.ndarray, is_called_3d: bool, may_have_perspective: bool
+) -> int:
     """Turn coordinates and slopes into parities."""
     is_3d, has_wedges = False, False
     for atom in atoms:
@@ -49,8 +51,9 @@ def read_geometry(atoms: np.ndarray, bonds: np.ndarray, is_called_3d: bool) -> i
             atoms[bond.first].is_wavy = atoms[bond.second].is_wavy = 1
         elif bond.slope != FLAT:
             atoms[bond.first].is_wedged, has_wedges = 1, True
-            if bond.slope == UP and _may_be_haworth(bond.first, bond.second, atoms, bonds):
-                return DRAWING
+            if may_have_perspective and bond.slope == UP:
+                if _may_be_haworth(bond.first, bond.second, atoms, bonds):
+                    return DRAWING
     for index in range(len(atoms)):
         atom = atoms[index]
         if atom.degree < 3:

@@ -80,7 +80,7 @@ def read_texts(
         cause = cause or link(atoms, bonds)
         if is_molfile[row]:
             cause = cause or (ACCEPTED if apply_fixed_valences(atoms) else VALENCE)
-            cause = cause or read_geometry(atoms, bonds, is_called_3d)
+            cause = cause or read_geometry(atoms, bonds, is_called_3d, not _is_by_rdkit(text))
         else:
             cause = cause or read_marks(atoms, bonds)
         if not cause:
@@ -100,6 +100,12 @@ def read_texts(
             cause = STEREO
         causes[row] = cause
         _append(atoms[: 0 if cause else atom_count], bonds, sizes, batch, row)
+
+
+@bare_step
+def _is_by_rdkit(molfile: np.ndarray) -> bool:
+    """See ``haworth.may_be_haworth``."""
+    return has_at(molfile, line_at(molfile, 0)[1], b"     RDKit")
 
 
 @bare_step
