@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from chemsearch.api.groups import Groups
     from chemsearch.api.hits import Hits
     from chemsearch.api.library import Library
+    from chemsearch.api.overlap import Overlap
     from chemsearch.api.scan_table import ScanTable
     from chemsearch.duplicates.members import Member
     from chemsearch.formats.record import Problem, Record
@@ -31,6 +32,7 @@ else:
             "Hits": "chemsearch.api.hits",
             "Library": "chemsearch.api.library",
             "Member": "chemsearch.duplicates.members",
+            "Overlap": "chemsearch.api.overlap",
             "PairExplanation": "chemsearch.api.explanations",
             "Problem": "chemsearch.formats.record",
             "Record": "chemsearch.formats.record",
@@ -47,6 +49,7 @@ __all__ = [
     "Hits",
     "Library",
     "Member",
+    "Overlap",
     "PairExplanation",
     "Problem",
     "Record",

@@ -10,7 +10,9 @@ from chemsearch.runtime.lazy import lazy_modules
 
 __all__ = [
     "column_cache",
+    "columns",
     "comparisons",
+    "converting",
     "editing",
     "explanations",
     "export",
@@ -19,6 +21,7 @@ __all__ = [
     "inspection",
     "library",
     "lookups",
+    "overlap",
     "queries",
     "reading",
     "scanning",
@@ -30,7 +33,9 @@ __all__ = [
 if TYPE_CHECKING:
     from chemsearch.api import (
         column_cache,
+        columns,
         comparisons,
+        converting,
         editing,
         explanations,
         export,
@@ -39,6 +44,7 @@ if TYPE_CHECKING:
         inspection,
         library,
         lookups,
+        overlap,
         queries,
         reading,
         scanning,

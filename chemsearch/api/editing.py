@@ -7,12 +7,13 @@ from functools import partial
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
+from chemsearch.api.hits import Hits
 from chemsearch.api.sources import Sources, resolve
 from chemsearch.api.state import LibraryState
 from chemsearch.errors import ChemsearchError
-from chemsearch.formats.record import Record
+from chemsearch.formats.record import STANDARD_INPUT, Record
 from chemsearch.index.snapshot import Snapshot
-from chemsearch.ingest import changes
+from chemsearch.ingest import changes, removals
 from chemsearch.ingest.reading import Reading
 from chemsearch.runtime.lazy import LazyModule
 from chemsearch.runtime.locks import ForkSafeLock
@@ -31,6 +32,7 @@ def add(
     sources: Sources,
     reading: Reading,
     *,
+    replace: bool,
     skip_duplicates: bool,
     ignore: Iterable[str],
     salts: Salts,
@@ -39,27 +41,54 @@ def add(
     if (ignore or salts) and not skip_duplicates:
         raise ChemsearchError("ignore and salts have a meaning only with skip_duplicates")
     given, skip = resolve(sources), None
+    if replace:
+        if STANDARD_INPUT in given.names and not reading.label:
+            raise ChemsearchError("standard input has no name, so say with --as what it replaces")
+        reading = reading._replace(needs_molecules=True)
     if skip_duplicates:
         comparison = comparisons.comparison_of(ignore, salts, reading.jobs, reading.client)
         skip = partial(comparisons.repeats, comparison)
     with _turn(library):
-        snapshot, added = changes.add(library._snapshot, library.path, given, reading, skip)
+        snapshot, added = changes.add(
+            library._snapshot, library.path, given, reading, skip, replace
+        )
         library._inputs += given.inputs
         _move_on(library, snapshot)
     return added
 
 
-def remove(library: LibraryState, ids: Iterable[object] | str) -> int:
-    """Remove every record that has one of these ids, or none if an id is unknown."""
-    is_single = isinstance(ids, str) or not isinstance(ids, Iterable)
-    given = [ids] if is_single else list(ids)
-    if isinstance(ids, Record) or any(isinstance(id, Record) for id in given):
-        raise ChemsearchError("remove takes ids, such as hits.ids or record.id")
-    wanted = dict.fromkeys(map(str, given))
+def remove(
+    library: LibraryState,
+    ids: Iterable[object] | str | Hits | None,
+    source: Iterable[str] | str | None,
+) -> int:
+    """Remove hits, or the records with these ids, or those of a source; or nothing if in doubt."""
+    names = None if source is None else _texts(source)
+    without: changes.Removal
+    if isinstance(ids, Hits):
+        if names is not None or ids._library._lineage != library._lineage:
+            why = "take no source" if names is not None else "must come from this library"
+            raise ChemsearchError(f"hits to remove {why}; hits.ids removes by id")
+        without = partial(removals.without_hits, ids._snapshot, ids.positions)
+    elif ids is not None:
+        without = partial(removals.without_ids, _texts(ids), names)
+    elif names is not None:
+        without = partial(removals.without_sources, names)
+    else:
+        raise ChemsearchError("remove takes ids, hits or source=")
     with _turn(library):
-        snapshot, removed = changes.remove(library._snapshot, library.path, wanted)
+        snapshot, removed = changes.remove(library._snapshot, library.path, without)
         _move_on(library, snapshot)
     return removed
+
+
+def _texts(values: object) -> dict[str, None]:
+    given = (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
+    if isinstance(values, Record) or any(isinstance(value, Record) for value in given):
+        raise ChemsearchError("remove takes hits, or ids such as record.id")
+    return dict.fromkeys(map(str, given))
 
 
 def _turn(library: LibraryState) -> ForkSafeLock:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -9,16 +10,21 @@ from rdkit import Chem
 
 from chemsearch import display
 from chemsearch.api.comparisons import comparison_of
+from chemsearch.api.hits import positions_with_id
 from chemsearch.api.queries import molecule_of
 from chemsearch.api.state import LibraryState
 from chemsearch.duplicates.compounds import Compound
 from chemsearch.duplicates.differences import Words
 from chemsearch.duplicates.explaining import compare_pair
-from chemsearch.formats.paths import AnyPath
+from chemsearch.errors import ChemsearchError, warn
+from chemsearch.formats.record import Record
+from chemsearch.formats.targets import Target
+from chemsearch.formats.text import quoted, some_of
 from chemsearch.identity.standardising.salt_list import Salts
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest.given_mols import shards_of_mols
 from chemsearch.ingest.reading import Reading
+from chemsearch.ingest.source_names import all_meant_by
 from chemsearch.query.patterns import Pattern
 from chemsearch.search import explaining
 
@@ -92,11 +98,31 @@ def explain_pair(
     return PairExplanation(*compare_pair(first, second, comparison_of(ignore, salts).level))
 
 
+def records_named(library: LibraryState, ids: Sequence[str], source: str | None) -> list[Record]:
+    """Return a record for each id: the first with it, or the next if the id is given again."""
+    snapshot, chosen, asked = library._snapshot, [], Counter[str]()
+    meant = None if source is None else all_meant_by([source], snapshot.sources())
+    for id in ids:
+        found = snapshot.records(positions_with_id(snapshot, id))
+        if not (found := [each for each in found if meant is None or each.source in meant]):
+            raise ChemsearchError(f"no record of {source} has the id {id!r}")
+        chosen.append(record := found[min(asked[id], len(found) - 1)])
+        if not asked[id] and len(found) > ids.count(id):
+            places = some_of([f"{each.source} (record {each.number})" for each in found])
+            can_choose = len({each.source for each in found}) > 1
+            warn(
+                f"{len(found):,} records share the id {quoted(id)}: {places}. This is about the "
+                f"first, in {record.source}" + ("; --from chooses a source" if can_choose else "")
+            )
+        asked[id] += 1
+    return chosen
+
+
 def text_of(explanations: Sequence[Explanation | PairExplanation]) -> str:
     return "\n\n".join(map(repr, explanations))
 
 
-def draw(explanations: Sequence[Explanation | PairExplanation], path: AnyPath) -> None:
+def draw(explanations: Sequence[Explanation | PairExplanation], target: Target) -> None:
     """Write explanations as one page or picture."""
     tiles = [tile for explanation in explanations for tile in explanation._tiles()]
-    display.files.write_explanation(text_of(explanations), tiles, path)
+    display.files.write_explanation(text_of(explanations), tiles, target)

@@ -1,75 +1,143 @@
 """The one loop by which records leave: to a file of any format, or to standard output."""
 
-import os
 from collections.abc import Iterable, Iterator
 from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch import display
+from chemsearch.api.properties import Properties, names_of
 from chemsearch.api.state import LibraryState
 from chemsearch.chem.writing import molfile_of, smiles_of
-from chemsearch.formats import writing
-from chemsearch.formats.paths import AnyPath
-from chemsearch.formats.record import Record
-from chemsearch.formats.suffixes import SDF_SUFFIXES, is_picture, split_suffixes
-from chemsearch.formats.writing import Convert, ExtraFields, is_standard_output
+from chemsearch.formats import printing, writing
+from chemsearch.formats.fields import Fields, field_key
+from chemsearch.formats.record import Problem, Record
+from chemsearch.formats.targets import Output, Target, target_of
+from chemsearch.formats.text import quoted
+from chemsearch.formats.writing import Convert
 from chemsearch.index.shard import Shard, steps
+from chemsearch.index.snapshot import Snapshot
 from chemsearch.runtime import progress
 
-Output = AnyPath | None  # None and "-" are standard output
-Exported = tuple[Record, ExtraFields]  # a record, and the fields to write after its own
+Exported = tuple[Record, Fields]  # a record, and the fields to write after its own
+
+REASON_FIELD = "reason"
 
 _FEWEST_LINES = 256  # fewer records are written before the kernel that joins lines is loaded
 _NO_ATOMS = "\n\n\n  0  0  0  0  0  0  0  0  0  0999 V2000\nM  END\n"
 
 
+class Destination(NamedTuple):
+    """Where records go, and what goes with them."""
+
+    target: Target
+    properties: tuple[str, ...] = ()
+    is_a_commands: bool = False  # whether to say how a pipe can keep the fields
+
+    @property
+    def tells_of_fields(self) -> bool:
+        return self.is_a_commands and self.target.is_plain and not printing.is_terminal()
+
+
+def destination_of(
+    output: Output | Destination, format: str | None = None, properties: Iterable[str] = ()
+) -> Destination:
+    if isinstance(output, Destination):
+        return output
+    return Destination(target_of(output, format), names_of(properties))
+
+
 def check_output(
-    path: Output, inputs: Iterable[str], *, table: bool = False, may_draw: bool = True
+    output: Output, inputs: Iterable[str], *, table: bool = False, may_draw: bool = True
 ) -> None:
     """Refuse an output that cannot be written, before the work that it is to hold."""
-    if is_picture(path) and may_draw and not table:
-        display.files.check_output(path, inputs)
+    if (target := target_of(output)).is_picture and may_draw and not table:
+        target.check_place(inputs)
     else:
-        writing.check_output(path, inputs, table=table)
+        writing.check_output(target, inputs, table=table)
+
+
+def check_report(output: Output, inputs: Iterable[str]) -> None:
+    """Do the same for a table, which may also be drawn as a page."""
+    check_output(output, inputs, table=not target_of(output).is_page)
 
 
 def write_records(
     inputs: Iterable[str],
     records: Iterable[Exported | str],
     total: int | None,
-    path: Output,
+    destination: Destination,
     *,
     to_smiles: Convert = smiles_of,
     to_molfile: Convert = molfile_of,
 ) -> None:
-    """Write records in the format that the suffix names, never over the inputs.
+    """Write records in the format of their destination, never over the inputs.
 
     A text stands for many records; see ``Shard.bare_lines``.
     Records of no known ``total`` come from work that has its own bar.
     """
+    target, properties = destination.target, Properties(destination.properties)
     # A bar would run into the lines on a terminal.
-    shows_bar = total is not None and not is_standard_output(path)
-    writer = writing.open_writer(path, to_smiles=to_smiles, to_molfile=to_molfile, inputs=inputs)
+    shows_bar = total is not None and target.path is not None
+    is_untold = destination.tells_of_fields
+    writer = writing.open_writer(target, to_smiles=to_smiles, to_molfile=to_molfile, inputs=inputs)
     with writer as opened, progress.Bar("Writing", total) as bar:
         for some in records:
             if isinstance(some, str):
                 opened.write_lines(some)
             else:
-                opened.write(*some)
+                record, extra = some
+                if properties.names:
+                    record, added = properties.added_to(record, target)
+                    extra = [*extra, *added]
+                if is_untold and record.fields:
+                    is_untold = not _tell_of_fields(record, extra)
+                opened.write(record, extra)
             if shows_bar:
                 bar.update(some.count("\n") if isinstance(some, str) else 1)
+    properties.warn_of_unseen()
 
 
-def write_positions(library: LibraryState, positions: np.ndarray, path: Output) -> None:
-    write_records(library._inputs, as_they_are(library, positions, path), len(positions), path)
+def _tell_of_fields(record: Record, written: Fields) -> bool:
+    keys = {field_key(name) for name, _ in written}
+    lost = [
+        name for name, value in record.fields if field_key(name) not in keys and value != record.id
+    ]
+    if lost:
+        progress.note(
+            f"Fields such as {quoted(lost[0])} are left out; --format sdf, csv or jsonl keeps them."
+        )
+    return bool(lost)
+
+
+def write_positions(library: LibraryState, positions: np.ndarray, destination: Destination) -> None:
+    records = as_they_are(library._snapshot, positions, destination)
+    write_records(library._inputs, records, len(positions), destination)
 
 
 def as_they_are(
-    library: LibraryState, positions: np.ndarray, path: Output
+    snapshot: Snapshot, positions: np.ndarray, destination: Destination
 ) -> Iterator[Exported | str]:
-    """Yield records for writing, reading no more of each than the format needs."""
-    is_sdf, with_fields = _is_sdf(path), not is_standard_output(path)
+    """Yield records for writing, reading no more of each than the destination needs."""
+    target = destination.target
+    if destination.properties or (target.is_sdf and target.path is None):
+        yield from zip(snapshot.stream(positions), repeat(()))
+        return
+    if destination.tells_of_fields and (at := _first_with_fields(snapshot, positions)) is not None:
+        yield from _briefly(snapshot, positions[:at], target)
+        yield snapshot.records(positions[at : at + 1])[0], ()
+        positions = positions[at + 1 :]
+    yield from _briefly(snapshot, positions, target)
+
+
+def _first_with_fields(snapshot: Snapshot, positions: np.ndarray) -> int | None:
+    shares = snapshot.split(positions)
+    places = [where[~shard.is_bare(rows)][:1].tolist() for _, shard, rows, where in shares]
+    return min((place[0] for place in places if place), default=None)
+
+
+def _briefly(snapshot: Snapshot, positions: np.ndarray, target: Target) -> Iterator[Exported | str]:
+    is_sdf, with_fields = target.is_sdf, not target.is_plain
 
     def read(shard: Shard, rows: np.ndarray) -> list[Record]:
         if is_sdf:  # a warning about a drawing names the record's source
@@ -77,32 +145,40 @@ def as_they_are(
         return shard.brief_records(rows, with_fields=with_fields)
 
     for some in steps(positions):
-        shares = [] if is_sdf or len(some) < _FEWEST_LINES else library._snapshot.split(some)
+        shares = [] if is_sdf or len(some) < _FEWEST_LINES else snapshot.split(some)
         if len(shares) == 1 and (lines := shares[0].shard.bare_lines(shares[0].rows, with_fields)):
             yield lines
         else:
-            yield from zip(library._snapshot.gather(some, read), repeat(()))
+            yield from zip(snapshot.gather(some, read), repeat(()))
 
 
-def write_unreadable(library: LibraryState, path: Output) -> None:
-    """Write the unreadable records as they came.
+def write_problems(inputs: Iterable[str], problems: Iterable[Problem], output: Output) -> None:
+    """Write unreadable records as they came."""
+    write_with_problems(inputs, (problem._replace(reason="") for problem in problems), output)
+
+
+def write_with_problems(
+    inputs: Iterable[str], entries: Iterable[Record | Problem], output: Output
+) -> None:
+    """Write records, and among them unreadable ones with any reason.
 
     One that the file's format cannot hold cannot be converted either, so its text becomes a field.
     """
-    notation, snapshot = "molfile" if _is_sdf(path) else "smiles", library._snapshot
-    records = (
-        (record, [] if record.notation == notation else [(record.notation, record.structure)])
-        for record, _ in snapshot.problems()
-    )
+    destination = destination_of(output)
+    notation = "molfile" if destination.target.is_sdf else "smiles"
+
+    def exported(entry: Record | Problem) -> Exported:
+        if isinstance(entry, Record):
+            return entry, ()
+        record, reason = entry
+        text = [] if record.notation == notation else [(record.notation, record.structure)]
+        return record, text + ([(REASON_FIELD, reason)] if reason else [])
+
     write_records(
-        library._inputs,
-        records,
-        snapshot.problem_count,
-        path,
-        to_smiles=lambda record: "",
-        to_molfile=lambda record: _NO_ATOMS,
+        inputs,
+        map(exported, entries),
+        None,
+        destination,
+        to_smiles=lambda record: "" if record.damage else smiles_of(record),
+        to_molfile=lambda record: _NO_ATOMS if record.damage else molfile_of(record),
     )
-
-
-def _is_sdf(path: Output) -> bool:
-    return path is not None and split_suffixes(os.fspath(path))[0] in SDF_SUFFIXES

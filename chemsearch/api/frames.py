@@ -1,6 +1,6 @@
 """pandas frames to libraries, and records back to frames."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from itertools import repeat
 
 import numpy as np
@@ -8,15 +8,17 @@ import pandas as pd
 from pandas.api.types import infer_dtype, is_integer_dtype, is_scalar
 from rdkit import Chem
 
+from chemsearch.api.properties import SOURCE, Properties, names_of
 from chemsearch.api.state import LibraryState
 from chemsearch.chem.parsing import encodable
 from chemsearch.chem.writing import smiles_of
 from chemsearch.errors import ChemsearchError, warn
+from chemsearch.formats.fields import FieldColumns, field_key
 from chemsearch.formats.id_columns import choose_ids
-from chemsearch.formats.languages import SMILES, VAGUE, is_inchi, is_molfile
+from chemsearch.formats.languages import SMILES, VAGUE, is_inchi
 from chemsearch.formats.layout import SAMPLE_ROWS
 from chemsearch.formats.names import Column, id_rank
-from chemsearch.formats.record import Notation, Record
+from chemsearch.formats.record import Record
 from chemsearch.formats.structure_columns import is_part, with_stereo
 from chemsearch.formats.table_writers import unique_names
 from chemsearch.index.shard import ROWS_PER_STEP
@@ -24,10 +26,9 @@ from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest.building import shards_of_records
 from chemsearch.ingest.given_ids import id_texts
 from chemsearch.ingest.given_mols import shards_of_mols
+from chemsearch.ingest.given_texts import structure_of
 from chemsearch.ingest.reading import Reading
 from chemsearch.runtime import progress
-
-MISSING = "the value is missing"
 
 _SAMPLE = 100  # values that are looked at to tell what a column holds
 _MOST_NAMED = 12
@@ -53,20 +54,36 @@ def snapshot_of(
     return Snapshot(shards)
 
 
-def frame_of(library: LibraryState, positions: np.ndarray) -> pd.DataFrame:
+def frame_of(library: LibraryState, positions: np.ndarray, names: Iterable[str]) -> pd.DataFrame:
     """Return the rows that ``from_frame`` was given, or else the records as text, by position."""
-    source = library._frame
-    if source is not None:
-        return source.take(library._snapshot.given_rows(positions))
-    rows = []
+    snapshot, given, properties = library._snapshot, library._frame, Properties(names_of(names))
+    frame = (
+        _tabulated(snapshot, positions)
+        if given is None
+        else given.take(snapshot.given_rows(positions))
+    )
+    records = snapshot.stream(positions) if properties.names else ()
+    values = [properties.values(record) for record in records]
+    properties.warn_of_unseen()
+    for at, name in enumerate(properties.names):
+        taken = list(map(_label, frame.columns))
+        if name == SOURCE or field_key(name.strip("`")) not in map(field_key, taken):
+            column = unique_names([*taken, name.strip("`")])[-1]
+            frame.insert(len(taken), column, [own[at][1] for own in values])
+    return frame
+
+
+def _tabulated(snapshot: Snapshot, positions: np.ndarray) -> pd.DataFrame:
+    columns, rows = FieldColumns(), []
     with progress.Bar("Tabulating", len(positions)) as bar:
-        for record in library._snapshot.stream(positions):
+        for record in snapshot.stream(positions):
             own = [("id", record.id), ("smiles", smiles_of(record))]
-            names, values = zip(*own, *(f for f in record.fields if f not in own), strict=True)
-            rows.append(dict(zip(unique_names(names), values, strict=True)))
+            placed = columns.place([field for field in record.fields if field not in own])
+            rows.append({0: record.id, 1: own[1][1], **{2 + at: value for at, value in placed}})
             bar.update()
+    names = unique_names(["id", "smiles", *columns.names])
     index = pd.Index(positions.copy(), name="position")
-    return pd.DataFrame(rows, index=index, columns=None if rows else ["id", "smiles"])
+    return pd.DataFrame(rows, index=index, columns=range(len(names))).set_axis(names, axis=1)
 
 
 def place_of(frame: pd.DataFrame, column: object) -> int:
@@ -183,7 +200,7 @@ def _id_place(frame: pd.DataFrame, structures: int) -> int | None:
     top, names = frame.head(SAMPLE_ROWS), list(map(_label, frame.columns))
     among = [at for at, name in enumerate(names) if at != structures and id_rank(name) is not None]
     columns = [
-        Column(name, _texts(top.iloc[:, at]) if at in among else [])
+        Column(name, texts_of(top.iloc[:, at]) if at in among else [])
         for at, name in enumerate(names)
     ]
     compounds = [v if isinstance(v, str) else id(v) for v in top.iloc[:, structures].tolist()]
@@ -203,17 +220,17 @@ def _records(frame: pd.DataFrame, place: int, id_place: int | None) -> Iterator[
         ids = labels[first : first + ROWS_PER_STEP]
         if id_place is not None:
             column = some.iloc[:, id_place]
-            own = id_texts(column.tolist()) if column.dtype == object else _texts(column)
+            own = id_texts(column.tolist()) if column.dtype == object else texts_of(column)
             ids = [id or label for id, label in zip(own, ids, strict=True)]
-        cells = zip(*(_texts(some.iloc[:, n]) for n in others), strict=True)
+        cells = zip(*(texts_of(some.iloc[:, n]) for n in others), strict=True)
         rows = zip(ids, some.iloc[:, place].tolist(), cells if others else repeat(()), strict=False)
         for number, (id, value, texts) in enumerate(rows, first + 1):
             fields = tuple(field for field in zip(names, texts, strict=False) if field[1])
-            text, notation, damage = _structure(value)
+            text, notation, damage = structure_of(value, "SMILES or an RDKit Mol")
             yield Record(id, text, notation, fields, b"", "frame", number, damage)
 
 
-def _texts(column: pd.Series) -> list[str]:
+def texts_of(column: pd.Series) -> list[str]:
     """Return cells as text. Missing ones are empty, and so are objects such as fingerprints."""
     is_float = column.dtype.kind == "f"
     # tolist() would widen a float32 0.1 to 0.10000000149011612.
@@ -224,19 +241,6 @@ def _texts(column: pd.Series) -> list[str]:
     ]
     # One missing value makes pandas hold a column of whole numbers as floats.
     return [text.removesuffix(".0") for text in texts] if is_float else texts
-
-
-def _structure(value: object) -> tuple[str, Notation, str]:
-    """Return a cell's text and notation, and why it holds no structure if it plainly does not."""
-    if isinstance(value, str):
-        if is_molfile(value):
-            return value, "molfile", ""
-        if is_inchi(value.strip()):
-            return value.strip(), "inchi", ""
-        return value.strip(), "smiles", "" if value.strip() else MISSING
-    if is_missing(value):
-        return "", "smiles", MISSING
-    return "", "smiles", f"expected SMILES or an RDKit Mol, not {type(value).__name__}"
 
 
 def _mol_or_record(value: object, record: Record) -> Chem.Mol | Record:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import copy
-import os
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Generic
+
+import numpy as np
 
 from chemsearch import display
 from chemsearch.api import export
 from chemsearch.api.hits import Hits, checked_index
+from chemsearch.api.records import with_mol
 from chemsearch.api.state import AnyLibrary, LibraryState, pinned
 from chemsearch.duplicates import members, merging
 from chemsearch.duplicates.comparison import Comparison
@@ -18,7 +20,7 @@ from chemsearch.duplicates.grouping import group
 from chemsearch.duplicates.members import Member
 from chemsearch.duplicates.survivors import Keep
 from chemsearch.formats.record import Record
-from chemsearch.formats.suffixes import is_page
+from chemsearch.formats.targets import Output, target_of
 from chemsearch.formats.writing import write_table
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.runtime import progress
@@ -90,20 +92,25 @@ class Groups(Generic[AnyLibrary]):
 
     def described(self, limit: int | None = None) -> Iterator[list[Member]]:
         """Yield the members of each group, or of the first ``limit``, with the survivor first."""
-        return members.described(self._grouping, self._comparison, limit)
+        new, known = self._grouping.new, self._grouping.known
+        for described in members.described(self._grouping, self._comparison, limit):
+            yield [
+                member._replace(record=with_mol(member.record, _given(new, known, member.position)))
+                for member in described
+            ]
 
     def to_frame(self) -> pd.DataFrame:
         """Return the report: a row for each record of each group."""
         return pd.DataFrame(list(self._rows()), columns=list(COLUMNS))
 
-    def write(self, path: str | os.PathLike[str]) -> None:
+    def write(self, path: Output, *, format: str | None = None) -> None:
         """Write the report as the table that the suffix names, or as an .html page of drawings."""
-        check_report(path, self._inputs)
-        if is_page(path):
+        export.check_report(target := target_of(path, format), self._inputs)
+        if target.is_page:
             shown = self._shown(display.files.MOST_GROUPS)
-            display.files.write_groups(shown, path, self._library._sources)
+            display.files.write_groups(shown, target, self._library._files)
         else:
-            write_table(path, COLUMNS, self._rows(), inputs=self._inputs)
+            write_table(target, COLUMNS, self._rows(), inputs=self._inputs)
 
     def _shown(self, most: int) -> display.results.GroupList:
         return display.results.GroupList(
@@ -113,10 +120,11 @@ class Groups(Generic[AnyLibrary]):
             dropped=len(self.dropped),
             library_size=len(self._library),
             ignore=self.ignore,
+            sources=list(self._grouping.known.sources() | self._grouping.new.sources()),
         )
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
-        for number, described in enumerate(self.described(), 1):
+        for number, described in enumerate(members.described(self._grouping, self._comparison), 1):
             survivor = described[0].record.id
             for member in described:
                 record = member.record
@@ -124,12 +132,14 @@ class Groups(Generic[AnyLibrary]):
                 yield number, member.status, *place, member.difference, survivor
 
 
-def check_report(path: str | os.PathLike[str], inputs: Iterable[str]) -> None:
-    """Raise what writing a report there would, before the work that it reports."""
-    export.check_output(path, inputs, table=not is_page(path))
+def _given(new: Snapshot, known: Snapshot, position: int) -> bytes | None:
+    snapshot = known if position < 0 else new
+    return snapshot.kept_mols(np.array([position % snapshot.size]))[0]
 
 
-def write_kept(groups: Groups[AnyLibrary], path: export.Output, merge: Collection[str]) -> None:
+def write_kept(
+    groups: Groups[AnyLibrary], destination: export.Destination, merge: Collection[str]
+) -> None:
     """Write the kept records. With ``merge`` they carry their group's "ids" or "fields"."""
 
     def merged(records: list[Record]) -> export.Exported:
@@ -140,6 +150,6 @@ def write_kept(groups: Groups[AnyLibrary], path: export.Output, merge: Collectio
     kept = groups.kept
     if merge:
         grouped = merging.with_their_groups(groups._grouping, kept.positions)
-        export.write_records(kept._library._inputs, map(merged, grouped), len(kept), path)
+        export.write_records(kept._library._inputs, map(merged, grouped), len(kept), destination)
     else:
-        kept.write(path)
+        kept.write(destination)

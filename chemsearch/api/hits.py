@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import operator
-import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, SupportsIndex, overload
 
 import numpy as np
 
 from chemsearch import display
+from chemsearch.api.records import MoleculeRecord, records_at
 from chemsearch.api.state import AnyLibrary, pinned, unpinned
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Record
-from chemsearch.formats.suffixes import is_picture
+from chemsearch.index.snapshot import Snapshot
 from chemsearch.runtime import progress
 from chemsearch.runtime.checks import checked_limit
 from chemsearch.runtime.lazy import LazyModule
@@ -23,9 +23,11 @@ if TYPE_CHECKING:
     import pandas as pd
     from rdkit.Chem import Mol
 
-    from chemsearch.api import export, frames
+    from chemsearch.api import captions, export, frames
+    from chemsearch.formats.targets import Output
     from chemsearch.search.question import Question
 else:  # these load RDKit and pandas
+    captions = LazyModule("chemsearch.api.captions")
     export = LazyModule("chemsearch.api.export")
     frames = LazyModule("chemsearch.api.frames")
 
@@ -116,24 +118,37 @@ class Hits(Generic[AnyLibrary]):
             raise ChemsearchError("these hits are not those of one substructure search")
         return self._count_near_misses(True)
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return the hits as a table. Those of ``from_frame`` keep its index and columns."""
-        return frames.frame_of(self._library, self.positions)
+    def to_frame(self, properties: Iterable[str] = ()) -> pd.DataFrame:
+        """Return the hits as a table. Those of ``from_frame`` keep its index and columns.
 
-    def write(self, path: str | os.PathLike[str] | None) -> None:
-        """Write the hits in the format that the suffix names, or with None to standard output."""
-        if is_picture(path):
-            export.check_output(path, self._library._inputs)
-            shown = self._shown(display.files.most_drawn(path))
-            display.files.write_hits(shown, path, self._library._sources)
+        ``properties=["source"]`` adds a column with each record's file or label.
+        """
+        return frames.frame_of(self._library, self.positions, properties)
+
+    def write(
+        self,
+        path: Output | export.Destination,
+        *,
+        format: str | None = None,
+        properties: Iterable[str] = (),
+    ) -> None:
+        """Write the hits in the format that the suffix names, or with None to standard output.
+
+        ``format`` is a suffix, for where the name has none. ``properties=["source"]`` adds a field.
+        """
+        destination = export.destination_of(path, format, properties)
+        if (target := destination.target).is_picture:
+            target.check_place(self._library._inputs)
+            shown = self._shown(display.files.most_drawn(target), destination.properties)
+            display.files.write_hits(shown, target, self._library._files)
         else:
-            export.write_positions(self._library, self.positions, path)
+            export.write_positions(self._library, self.positions, destination)
 
     def __len__(self) -> int:
         return len(self.positions)
 
-    def __iter__(self) -> Iterator[Record]:
-        return self._snapshot.stream(self.positions)
+    def __iter__(self) -> Iterator[MoleculeRecord]:
+        return records_at(self._snapshot, self.positions)
 
     def __contains__(self, item: object) -> bool:
         """Tell whether an id or a record is among the hits."""
@@ -144,13 +159,13 @@ class Hits(Generic[AnyLibrary]):
         return item in self._snapshot.records(found) if isinstance(item, Record) else len(found) > 0
 
     @overload
-    def __getitem__(self, key: int) -> Record: ...
+    def __getitem__(self, key: int) -> MoleculeRecord: ...
     @overload
     def __getitem__(self, key: slice | np.ndarray | list[int]) -> Hits[AnyLibrary]: ...
-    def __getitem__(self, key: Any) -> Record | Hits[AnyLibrary]:
+    def __getitem__(self, key: Any) -> MoleculeRecord | Hits[AnyLibrary]:
         """Return one record, or the hits chosen by a slice, a list of indices or a mask."""
         if not isinstance(key, slice) and not np.ndim(key):
-            return self._snapshot.records(self.positions[[checked_index(key, len(self))]])[0]
+            return next(records_at(self._snapshot, self.positions[[checked_index(key, len(self))]]))
         try:
             chosen = self.positions[key]
         except (IndexError, TypeError) as error:
@@ -188,13 +203,15 @@ class Hits(Generic[AnyLibrary]):
     def _repr_html_(self) -> str:
         return display.notebook.hits_html(self._shown(display.notebook.PAGE))
 
-    def _shown(self, most: int) -> display.results.HitList:
+    def _shown(self, most: int, properties: Iterable[str] = ()) -> display.results.HitList:
         first, question = self[:most], self._question
         matches = (
             [[] for _ in first.positions] if question is None else first.matches(MOST_HIGHLIGHTED)
         )
+        records = list(first)
+        notes = captions.captions_of(self._snapshot, records, properties)
         return display.results.HitList(
-            first=list(map(display.results.Hit, first, first.mols(), matches)),
+            first=list(map(display.results.Hit, records, first.mols(), matches, notes)),
             size=len(self),
             found=self._found,
             library_size=self._snapshot.size,
@@ -236,6 +253,16 @@ def checked_index(key: SupportsIndex, length: int) -> int:
     if not -length <= index < length:
         raise OutOfRangeError(f"there is no position {index} among {length:,} records")
     return index % length
+
+
+def positions_with_id(snapshot: Snapshot, id: str) -> np.ndarray:
+    """Return the one or more positions that have an id."""
+    if not len(positions := snapshot.with_ids({id})):
+        unread = (each.reason for each in snapshot.problems() if each.record.id == id)
+        if reason := next(unread, None):
+            raise UnknownIdError(f"the record {id!r} could not be read: {reason}")
+        raise UnknownIdError(f"no record has the id {id!r}")
+    return positions
 
 
 def _question_of(other: object) -> Question | None:

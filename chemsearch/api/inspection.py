@@ -11,4 +11,6 @@ def facts_of(path: str, *, verify: bool) -> dict[str, object]:
     folder = Path(with_home(path))
     if verify and (damage := inspection.find_damage(folder)):
         return {"path": path, "verified": False, "damage": damage}
-    return {"path": path, **inspection.describe(opening.open_for_user(folder)), "verified": verify}
+    snapshot = opening.open_for_user(folder)
+    facts = inspection.describe(snapshot)
+    return {"path": path, **facts, "verified": verify, "sources": snapshot.sources()}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from pathlib import Path
@@ -11,11 +10,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 import numpy as np
 
 from chemsearch import display
-from chemsearch.api.hits import Hits, UnknownIdError, checked_index
-from chemsearch.api.reading import with_one_warning
+from chemsearch.api.hits import Hits, checked_index, positions_with_id
+from chemsearch.api.reading import labelled, with_one_warning
+from chemsearch.api.records import MoleculeRecord, records_at
 from chemsearch.api.sources import Sources, index_path, resolve
 from chemsearch.api.state import LibraryState, pinned
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.given_columns import Names
 from chemsearch.formats.record import Problem, Record
 from chemsearch.index import opening
 from chemsearch.index.snapshot import Snapshot
@@ -38,13 +39,14 @@ if TYPE_CHECKING:
         frames,
         groups,
         lookups,
+        overlap,
         queries,
         scanning,
         searching,
     )
     from chemsearch.api.scan_table import ScanTable
     from chemsearch.identity.standardising.salt_list import Salts
-    from chemsearch.ingest import changes, given_mols
+    from chemsearch.ingest import changes, given_mols, given_texts
 else:  # opening an index needs none of these, and each kind of work only its own
     comparisons = LazyModule("chemsearch.api.comparisons")
     editing = LazyModule("chemsearch.api.editing")
@@ -52,11 +54,13 @@ else:  # opening an index needs none of these, and each kind of work only its ow
     frames = LazyModule("chemsearch.api.frames")
     groups = LazyModule("chemsearch.api.groups")
     lookups = LazyModule("chemsearch.api.lookups")
+    overlap = LazyModule("chemsearch.api.overlap")
     queries = LazyModule("chemsearch.api.queries")
     scanning = LazyModule("chemsearch.api.scanning")
     searching = LazyModule("chemsearch.api.searching")
     changes = LazyModule("chemsearch.ingest.changes")
     given_mols = LazyModule("chemsearch.ingest.given_mols")
+    given_texts = LazyModule("chemsearch.ingest.given_texts")
 
 Patterns: TypeAlias = (
     "str | os.PathLike[str] | Mapping[str, str | Mol] | Iterable[str | Mol | tuple[str, str | Mol]]"
@@ -66,7 +70,7 @@ Patterns: TypeAlias = (
 class Library(LibraryState):
     """Molecules in a fixed order, ready for searching. Their *positions* count from 0.
 
-    Make one with ``build``, ``open``, ``from_mols`` or ``from_frame``:
+    Make one with ``build``, ``open``, ``from_smiles``, ``from_mols`` or ``from_frame``:
 
     >>> library = Library.build("vendor.sdf", "vendor.csx")
     >>> library.search(smarts="[CX3](=O)[OX2H1]").write("acids.sdf")
@@ -81,25 +85,46 @@ class Library(LibraryState):
         sources: Sources,
         path: str | os.PathLike[str] | None = None,
         *,
-        structure_column: str | None = None,
-        id_column: str | None = None,
+        label: str | None = None,
+        structure_column: Names = None,
+        id_column: Names = None,
         strict: bool = False,
         jobs: int | None = None,
         client: Client | None = None,
     ) -> Library:
-        """Read molecule files, folders and indexes into an index at ``path``, or into memory.
+        """Read molecule files, folders, indexes and hits into an index at ``path``, or memory.
+
+        A record's source is its file, or the ``label``. Of several names for a column, each file
+        takes the first that it has.
 
         Unreadable records get a warning and are listed in ``problems``; with ``strict`` the
         first is an error. An index that is already at ``path`` is replaced.
         """
         with with_one_warning(structure_column, id_column, strict, jobs, client) as reading:
-            return build(sources, None if path is None else index_path(path), reading)
+            return build(
+                sources, None if path is None else index_path(path), labelled(reading, label)
+            )
 
     @staticmethod
     def open(path: str | os.PathLike[str]) -> Library:
         """Open an index. The library keeps its present state even if others change the index."""
         folder = index_path(path)
         return Library(opening.open_for_user(folder), path=folder.absolute())
+
+    @staticmethod
+    def from_smiles(
+        texts: Iterable[str | None],
+        ids: Iterable[object] | None = None,
+        *,
+        strict: bool = False,
+        jobs: int | None = None,
+    ) -> Library:
+        """Make a library in memory of SMILES. Without ``ids``, they are numbered from 1.
+
+        InChIs and molfiles may stand among them. None is reported like an unreadable record.
+        """
+        with with_one_warning(strict=strict, jobs=jobs) as reading:
+            return Library(Snapshot(given_texts.shards_of_texts(texts, ids, reading)))
 
     @staticmethod
     def from_mols(
@@ -261,63 +286,91 @@ class Library(LibraryState):
         comparison = comparisons.comparison_of(ignore, salts, jobs, client)
         return groups.Groups(self, comparison, comparisons.keep_of(keep), against)
 
+    def compare(
+        self,
+        *,
+        ignore: Iterable[str] = (),
+        salts: Salts = None,
+        jobs: int | None = None,
+        client: Client | None = None,
+    ) -> overlap.Overlap:
+        """Count the compounds that each source has, each pair shares, and each has alone."""
+        comparison = comparisons.comparison_of(ignore, salts, jobs, client)
+        return overlap.of_sources(pinned(self), comparison)
+
     def add(
         self,
         sources: Sources,
+        label: str | None = None,
+        replace: bool = False,
         *,
         skip_duplicates: bool = False,
         ignore: Iterable[str] = (),
         salts: Salts = None,
-        structure_column: str | None = None,
-        id_column: str | None = None,
+        structure_column: Names = None,
+        id_column: Names = None,
         strict: bool = False,
         jobs: int | None = None,
         client: Client | None = None,
     ) -> int:
-        """Append files, indexes or another library, and return how many records were added.
+        """Append files, indexes, hits or another library, and return how many were added.
 
+        Their source is the ``label``, or else stays their file. With ``replace``, they take the
+        place of the records that have that source, in one step.
         ``skip_duplicates`` leaves out compounds that are already here, as told under ``ignore``.
         """
         with with_one_warning(structure_column, id_column, strict, jobs, client) as reading:
             return editing.add(
-                self, sources, reading, skip_duplicates=skip_duplicates, ignore=ignore, salts=salts
+                self,
+                sources,
+                labelled(reading, label),
+                replace=replace,
+                skip_duplicates=skip_duplicates,
+                ignore=ignore,
+                salts=salts,
             ).added
 
-    def remove(self, ids: Iterable[str] | str) -> int:
-        """Remove all records with these ids and return their number. Later positions move down."""
-        return editing.remove(self, ids)
+    def remove(
+        self,
+        ids: Iterable[str] | str | Hits[Library] | None = None,
+        source: Iterable[str] | str | None = None,
+    ) -> int:
+        """Remove records, and return their number. Later positions move down.
+
+        It takes all records with these ids, a whole ``source``, these ids in that source, or hits.
+        """
+        return editing.remove(self, ids, source)
+
+    @property
+    def sources(self) -> dict[str, int]:
+        """The number of molecules from each source: a file, or a label."""
+        return self._snapshot.sources()
 
     @property
     def problems(self) -> list[Problem]:
         """The records that could not be read, each with its ``record`` and the ``reason``."""
         return list(self._snapshot.problems())
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[MoleculeRecord]:
         return iter(self[:])
 
     def __contains__(self, id: object) -> bool:
         return isinstance(id, str) and len(self._snapshot.with_ids({id})) > 0
 
     @overload
-    def __getitem__(self, key: int | str) -> Record: ...
+    def __getitem__(self, key: int | str) -> MoleculeRecord: ...
     @overload
     def __getitem__(self, key: slice | np.ndarray | list[int]) -> Hits[Library]: ...
-    def __getitem__(self, key: Any) -> Record | Hits[Library]:
+    def __getitem__(self, key: Any) -> MoleculeRecord | Hits[Library]:
         """Return the record at a position or the first with an id, or several as ``Hits``."""
         now = pinned(self)
         if isinstance(key, slice):
             return Hits(now, np.arange(*key.indices(len(now))))
         if np.ndim(key):
             return now[:][key]
-        if not isinstance(key, str):
-            return now._snapshot.records(np.array([checked_index(key, len(now))]))[0]
-        positions = now._snapshot.with_ids({key})
-        if not len(positions):
-            unread = (each.reason for each in now._snapshot.problems() if each.record.id == key)
-            if reason := next(unread, None):
-                raise UnknownIdError(f"the record {key!r} could not be read: {reason}")
-            raise UnknownIdError(f"no record has the id {key!r}")
-        return now[operator.index(positions[0])]
+        if isinstance(key, str):
+            return next(records_at(now._snapshot, positions_with_id(now._snapshot, key)[:1]))
+        return next(records_at(now._snapshot, np.array([checked_index(key, len(now))])))
 
     def __repr__(self) -> str:
         unreadable = self._snapshot.problem_count
@@ -329,7 +382,11 @@ class Library(LibraryState):
     def _repr_html_(self) -> str:
         sample, unreadable = self[: display.notebook.SAMPLE], self._snapshot.problem_count
         return display.notebook.library_html(
-            sample._shown(len(sample)), self._sources, unreadable, is_indexed=self.path is not None
+            sample._shown(len(sample)),
+            self._files,
+            self.sources,
+            unreadable,
+            is_indexed=self.path is not None,
         )
 
 
@@ -343,4 +400,6 @@ def build(sources: Sources, path: Path | None, reading: Reading) -> Library:
 def load(given: Resolved, reading: Reading, *, keys: bool = False, screen: bool = False) -> Library:
     """Return sources as one library for a single command. See ``load_snapshot``."""
     snapshot = load_snapshot(given.sources, reading, keys=keys, screen=screen)
+    if reading.needs_molecules:
+        given.require_molecules(snapshot.size, snapshot.problem_count)
     return Library(snapshot, inputs=given.inputs)

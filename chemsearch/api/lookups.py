@@ -21,7 +21,10 @@ from chemsearch.duplicates.compounds import (
 )
 from chemsearch.duplicates.lookup import look_up
 from chemsearch.duplicates.merging import SEPARATOR
-from chemsearch.formats.record import Record
+from chemsearch.formats.fields import FieldColumns, Fields
+from chemsearch.formats.given_columns import Columns
+from chemsearch.formats.record import Problem, Record
+from chemsearch.formats.targets import Output, target_of
 from chemsearch.graph.labelled import offsets_of
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest import batches
@@ -52,14 +55,48 @@ class BatchLookup(Lookup[AnyLibrary]):
         self.hits = Hits(library, np.unique(self._positions))
         self.missing = ~Hits(queries, self._asked)
 
-    def write_with_queries(self, path: export.Output) -> None:
+    def write_with_queries(self, destination: export.Destination) -> None:
         """Write each hit once, with the ids of the queries that it answers."""
         order = np.argsort(self._positions, kind="stable")
         ids = self._queries.ids(self._asked[order])
         cuts = [*np.searchsorted(self._positions[order], self.hits.positions).tolist(), len(ids)]
         fields = ([(QUERY_FIELD, SEPARATOR.join(ids[start:end]))] for start, end in pairwise(cuts))
         records = zip(self.hits, fields, strict=True)
-        export.write_records(self._library._inputs, records, len(self.hits), path)
+        export.write_records(self._library._inputs, records, len(self.hits), destination)
+
+    def write_with_query_fields(self, destination: export.Destination) -> None:
+        """Write the hits of each query in turn, with that query's id and fields."""
+        names: list[str] = []  # of all the columns, if only their order tells them apart
+        columns = FieldColumns()
+        for query in self._queries.stream(self._asked) if destination.target.is_plain else ():
+            columns.place(query.fields)
+            names = columns.names
+
+        def fields_of(query: Record) -> Fields:
+            own: Fields = query.fields
+            if names:
+                values = dict(columns.place(own))
+                own = [(name, values.get(at, "")) for at, name in enumerate(names)]
+            return [(QUERY_FIELD, query.id), *((f"{QUERY_FIELD}_{n}", v) for n, v in own)]
+
+        fields = map(fields_of, self._queries.stream(self._asked))
+        records = zip(self._library._snapshot.stream(self._positions), fields, strict=True)
+        export.write_records(self._library._inputs, records, len(self._positions), destination)
+
+    def write_missing(self, output: Output) -> None:
+        """Write the queries that found nothing, and in their places those that are unreadable."""
+        queries, missing = self._queries, self.missing
+        if not queries.problem_count or target_of(output).is_picture:
+            missing.write(output)
+            return
+        is_read = np.zeros(queries.size + queries.problem_count, bool)
+        is_read[queries.given_rows(np.arange(queries.size))] = True
+        records, problems = iter(missing), queries.problems()
+        entries: Iterable[Record | Problem] = (
+            next(records) if is_record else next(problems)
+            for is_record in is_read[missing.mask | ~is_read]
+        )
+        export.write_with_problems(missing._library._inputs, entries, output)
 
 
 def exact(
@@ -72,13 +109,20 @@ def exact(
     return found if is_list else found[0]
 
 
-def load_queries(smiles: Sequence[str], files: Resolved, reading: Reading) -> LibraryState:
+def load_queries(
+    smiles: Sequence[str], files: Resolved, library: Resolved, reading: Reading
+) -> LibraryState:
     """Read typed SMILES and files as records to look up. A SMILES is its own id."""
     for text in smiles:
         prepared_compound(text)  # one that cannot be read is an error, not a skipped record
     records = [typed_record(text, "--smiles", number) for number, text in enumerate(smiles, 1)]
     typed = [Snapshot([batches.lone_shard(records)])] if records else []
-    # The column settings describe the library. A query file's columns are found by themselves.
-    reading = reading._replace(structure_column=None, id_column=None)
+    # A column's number is meant for the library, unless that is an index.
+    takes_numbers = not any(isinstance(source, str) for source in library.sources)
+    structure, id = (
+        tuple(name for name in names if takes_numbers or not name.isdecimal())
+        for names in (reading.columns.structure, reading.columns.id)
+    )
+    reading = reading._replace(columns=Columns(structure, id, are_optional=True))
     snapshot = load_snapshot([*typed, *files.sources], reading, keys=True)
     return LibraryState(snapshot, inputs=files.inputs)

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import chain
 from typing import TYPE_CHECKING, Generic
 
 import numpy as np
 
 from chemsearch import display
 from chemsearch.api import export
-from chemsearch.api.export import Output
+from chemsearch.api.captions import captions_of
 from chemsearch.api.hits import MOST_HIGHLIGHTED, Hits, UnknownIdError, checked_index
+from chemsearch.api.properties import Properties
 from chemsearch.api.state import AnyLibrary
 from chemsearch.chem.writing import smiles_of
 from chemsearch.formats.record import Record
-from chemsearch.formats.suffixes import is_picture
-from chemsearch.formats.writing import is_standard_output, write_table
+from chemsearch.formats.targets import Output
+from chemsearch.formats.writing import write_table
 from chemsearch.graph.labelled import offsets_of
 from chemsearch.runtime import progress
 from chemsearch.runtime.lazy import LazyModule
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     import pandas as pd
 else:
     pd = LazyModule("pandas")
+
+Row = tuple[Record, list[int | None]]
 
 _EXAMPLES = 5  # of each pattern, when not all flagged molecules are drawn
 
@@ -96,32 +98,48 @@ class ScanTable(Generic[AnyLibrary]):
         )
         return pd.DataFrame(self.matrix, index=index, columns=self.names)
 
-    def write(self, path: Output, *, only_flagged: bool = False) -> None:
+    def write(
+        self,
+        path: Output | export.Destination,
+        *,
+        only_flagged: bool = False,
+        format: str | None = None,
+        properties: Iterable[str] = (),
+    ) -> None:
         """Write the molecules, each with the names that it matched in the field ``matched``."""
-        if is_picture(path):
-            export.check_output(path, self._library._inputs)
-            shown = self._shown(display.files.most_drawn(path))
-            display.files.write_scan(shown, path, self._library._sources)
+        destination = export.destination_of(path, format, properties)
+        if (target := destination.target).is_picture:
+            target.check_place(self._library._inputs)
+            shown = self._shown(display.files.most_drawn(target), destination.properties)
+            display.files.write_scan(shown, target, self._library._files)
             return
-        total = len(self._decided(only_flagged))
-        export.write_records(self._library._inputs, self._annotated(only_flagged), total, path)
+        records, total = self._annotated(only_flagged), len(self._decided(only_flagged))
+        export.write_records(self._library._inputs, records, total, destination)
 
-    def write_table(self, path: Output, *, only_flagged: bool = False) -> None:
+    def write_table(
+        self,
+        path: Output,
+        *,
+        only_flagged: bool = False,
+        format: str | None = None,
+        properties: Iterable[str] = (),
+    ) -> None:
         """Write a row for each molecule, with 0 or 1 for each pattern."""
-        write_rows(path, self.names, self._rows(only_flagged), self._library._inputs)
+        destination = export.destination_of(path, format, properties)
+        write_rows(destination, self.names, self._rows(only_flagged), self._library._inputs)
 
     def _annotated(self, only_flagged: bool) -> Iterator[export.Exported]:
         decided = self._decided(only_flagged)
         fields = ([("matched", "; ".join(self.matched(at)))] for at in decided.positions.tolist())
         return zip(decided, fields, strict=True)
 
-    def _rows(self, only_flagged: bool) -> Iterator[list[object]]:
-        def row(position: int, record: Record) -> list[object]:
+    def _rows(self, only_flagged: bool) -> Iterator[Row]:
+        def row(position: int, record: Record) -> Row:
             # Where a timeout left a pattern unfinished, a missing hit is not yet a miss.
             cells = list(misses if self._is_checked[position] else doubts)
             for column in self._columns_at(position):
                 cells[column] = 1
-            return [smiles_of(record), record.id, *cells]
+            return record, cells
 
         misses: list[int | None] = [0] * len(self)
         doubts = [0 if hits.complete else None for hits in self._columns.values()]
@@ -138,7 +156,7 @@ class ScanTable(Generic[AnyLibrary]):
     def _repr_html_(self) -> str:
         return display.notebook.scan_html(self._shown(display.notebook.SAMPLE))
 
-    def _shown(self, most: int) -> display.results.ScanSummary:
+    def _shown(self, most: int, properties: Iterable[str] = ()) -> display.results.ScanSummary:
         columns = dict(sorted(self._columns.items(), key=lambda item: -len(item[1])))
         patterns = []
         for name, hits in columns.items():
@@ -146,13 +164,13 @@ class ScanTable(Generic[AnyLibrary]):
             text = question.description().removeprefix("SMARTS ")
             patterns.append(display.results.PatternCount(name, text, question.query_mol, len(hits)))
         fired = {name: hits for name, hits in columns.items() if len(hits)}
-        examples = self._examples(fired, most)
+        examples = self._examples(fired, most, properties)
         return display.results.ScanSummary(
             patterns, examples, len(self.flagged), len(self._library), self.complete
         )
 
     def _examples(
-        self, fired: dict[str, Hits[AnyLibrary]], most: int
+        self, fired: dict[str, Hits[AnyLibrary]], most: int, properties: Iterable[str]
     ) -> list[display.results.Flagged]:
         """Choose a few molecules for each pattern in turn, and then the first of the rest."""
         turns = [hits.positions[n : n + 1] for n in range(_EXAMPLES) for hits in fired.values()]
@@ -168,7 +186,9 @@ class ScanTable(Generic[AnyLibrary]):
                 ):
                     matches[at][name] = own
                 bar.update()
-        return list(map(display.results.Flagged, shown, shown.mols(), matches.values()))
+        records = list(shown)
+        notes = captions_of(shown._snapshot, records, properties)
+        return list(map(display.results.Flagged, records, shown.mols(), matches.values(), notes))
 
     @cached_property
     def _is_flagged(self) -> np.ndarray:
@@ -199,9 +219,14 @@ class ScanTable(Generic[AnyLibrary]):
 
 
 def write_rows(
-    path: Output, names: list[str], rows: Iterable[list[object]], inputs: Iterable[str]
+    destination: export.Destination, names: list[str], rows: Iterable[Row], inputs: Iterable[str]
 ) -> None:
     """Write the rows of a molecule-by-pattern table under its header."""
-    header = ["smiles", "id", *names]
-    shown = [header] if is_standard_output(path) else []
-    write_table(path, header, chain(shown, rows), inputs=inputs)
+    properties = Properties(destination.properties)
+    header = ["smiles", "id", *(name.strip("`") for name in properties.names), *names]
+    table = (
+        [smiles_of(record), record.id, *(value for _, value in properties.values(record)), *cells]
+        for record, cells in rows
+    )
+    write_table(destination.target, header, table, inputs=inputs, prints_header=True)
+    properties.warn_of_unseen()

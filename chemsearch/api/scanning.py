@@ -14,7 +14,6 @@ from chemsearch.api.scan_table import ScanTable, write_rows
 from chemsearch.api.state import AnyLibrary, LibraryState
 from chemsearch.api.streaming import SourceStream
 from chemsearch.errors import warn
-from chemsearch.formats.suffixes import is_picture
 from chemsearch.formats.table_writers import unique_names
 from chemsearch.formats.writing import write_table
 from chemsearch.ingest.reading import Reading
@@ -77,41 +76,49 @@ class StreamedScan:
         given: Resolved,
         patterns: dict[str, Pattern],
         reading: Reading,
-        output: export.Output,
+        destination: export.Destination,
         timeout: float | None,
     ) -> None:
-        self.stream = SourceStream(given, reading, output, searches=len(patterns), timeout=timeout)
+        self.stream = SourceStream(
+            given, reading, destination.target, searches=len(patterns), timeout=timeout
+        )
         self.flagged = self.clean = 0
         self.complete = True
-        self._patterns, self._path = patterns, output
+        self._patterns, self._destination = patterns, destination
 
     def write_counts(self) -> None:
         counts = Counter(dict.fromkeys(self._patterns, 0))
         for table in self._tables():
             counts.update(table.counts)
-        write_table(self._path, ["pattern", "hits"], counts.items())
+        write_table(self._destination.target, ["pattern", "hits"], counts.items())
 
     def write_table(self, *, only_flagged: bool) -> None:
         with closing(self._tables()) as tables:
             rows = (row for table in tables for row in table._rows(only_flagged))
             # Asking for the first one reads the start of the sources before a header is printed.
             first = list(islice(rows, 1))
-            write_rows(self._path, list(self._patterns), chain(first, rows), self.stream.inputs)
+            write_rows(
+                self._destination, list(self._patterns), chain(first, rows), self.stream.inputs
+            )
 
     def write(self, *, only_flagged: bool, only_clean: bool) -> None:
         """Write the clean molecules as they are, or others with the names of their patterns."""
-        if is_picture(self._path):
+        if self._destination.target.is_picture:
             (whole,) = self._tables()
-            (whole.clean if only_clean else whole).write(self._path)
+            (whole.clean if only_clean else whole).write(self._destination)
             return
         with closing(self._tables()) as tables:
             parts = (
-                export.as_they_are(table.library, table.clean.positions, self._path)
+                export.as_they_are(
+                    table._library._snapshot, table.clean.positions, self._destination
+                )
                 if only_clean
                 else table._annotated(only_flagged)
                 for table in tables
             )
-            export.write_records(self.stream.inputs, chain.from_iterable(parts), None, self._path)
+            export.write_records(
+                self.stream.inputs, chain.from_iterable(parts), None, self._destination
+            )
 
     def _tables(self) -> Generator[ScanTable[LibraryState], None, None]:
         jobs, client = self.stream.reading.jobs, self.stream.reading.client

@@ -15,7 +15,6 @@ from chemsearch.api.hits import Hits
 from chemsearch.api.state import AnyLibrary, LibraryState
 from chemsearch.api.streaming import SourceStream
 from chemsearch.errors import ChemsearchError
-from chemsearch.formats.suffixes import is_picture
 from chemsearch.index.shard import steps
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest.reading import Reading
@@ -106,7 +105,7 @@ class StreamedSearch:
         given: Resolved,
         question: Question,
         reading: Reading,
-        output: export.Output,
+        destination: export.Destination,
         *,
         limit: int | None,
         timeout: float | None,
@@ -114,9 +113,11 @@ class StreamedSearch:
     ) -> None:
         # A superstructure search makes a query of each molecule that a screen lets through.
         searches = _MANY if question.containers else len([*question.patterns, *question.excluded])
-        self.stream = SourceStream(given, reading, output, searches=searches, timeout=timeout)
+        self.stream = SourceStream(
+            given, reading, destination.target, searches=searches, timeout=timeout
+        )
         self.found, self.complete = 0, True
-        self._question, self._limit = question, limit
+        self._question, self._limit, self._destination = question, limit, destination
         self._near_misses = NearMisses(
             question, is_asked=False, jobs=reading.jobs, client=reading.client
         )
@@ -133,19 +134,19 @@ class StreamedSearch:
 
     def write(self, *, with_matches: bool) -> None:
         """Write the hits. ``with_matches`` gives each two more fields for each pattern."""
-        path = self.stream.output
-        if is_picture(path):
+        destination = self._destination
+        if destination.target.is_picture:
             (whole,) = self._hits()
-            whole.write(path)
+            whole.write(destination)
             return
         with closing(self._hits()) as found:
             parts = (
                 self._with_matches(hits)
                 if with_matches
-                else export.as_they_are(hits.library, hits.positions, path)
+                else export.as_they_are(hits._snapshot, hits.positions, destination)
                 for hits in found
             )
-            export.write_records(self.stream.inputs, chain.from_iterable(parts), None, path)
+            export.write_records(self.stream.inputs, chain.from_iterable(parts), None, destination)
 
     def _hits(self) -> Generator[Hits[LibraryState], None, None]:
         jobs, client = self.stream.reading.jobs, self.stream.reading.client

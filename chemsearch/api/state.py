@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar, cast
 
@@ -20,18 +21,22 @@ class LibraryState:
         self, snapshot: Snapshot, *, path: Path | None = None, inputs: tuple[str, ...] = ()
     ) -> None:
         if not isinstance(snapshot, Snapshot):
-            raise ChemsearchError("make a Library with build, open, from_mols or from_frame")
+            raise ChemsearchError(
+                "make a Library with build, open, from_smiles, from_mols or from_frame"
+            )
         self.path = path  # of its index; None for a library in memory
         self._snapshot = snapshot
         self._inputs = inputs if path is None else (*inputs, str(path))  # no output replaces these
         self._frame: pd.DataFrame | None = None  # the rows that from_frame was given
         self._pinned_from: LibraryState | None = None
+        # Equal for all the states of one library, and for all openings of one index.
+        self._lineage = os.urandom(12) if path is None else path.resolve()
 
     def __len__(self) -> int:
         return self._snapshot.size
 
     @property
-    def _sources(self) -> tuple[str, ...]:
+    def _files(self) -> tuple[str, ...]:
         """The paths by which a report names the library."""
         return self._inputs if self.path is None else (str(self.path),)
 

@@ -4,11 +4,9 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from chemsearch.api.export import Output
 from chemsearch.api.state import LibraryState
 from chemsearch.formats import printing
-from chemsearch.formats.suffixes import is_picture
-from chemsearch.formats.writing import is_standard_output
+from chemsearch.formats.targets import Target
 from chemsearch.ingest.reading import Reading
 from chemsearch.ingest.sources import Resolved, load_snapshot, stream_snapshots
 from chemsearch.runtime.deadline import Deadline
@@ -25,29 +23,31 @@ class SourceStream:
         self,
         given: Resolved,
         reading: Reading,
-        output: Output,
+        target: Target,
         *,
         searches: int,
         timeout: float | None,
     ) -> None:
-        self.reading, self.output, self.inputs = reading, output, given.inputs
+        self.reading, self._target, self.inputs = reading, target, given.inputs
         self.molecules = self.unreadable = 0
-        self._sources, self._searches, self._seconds_left = given.sources, searches, timeout
+        self._given, self._searches, self._seconds_left = given, searches, timeout
 
     def __iter__(self) -> Iterator[LibraryState]:
-        if is_picture(self.output) or self.reading.client is not None:
-            parts = (load_snapshot(each, self.reading, screen=True) for each in [self._sources])
+        sources, is_printed = self._given.sources, self._target.path is None
+        if self._target.is_picture or self.reading.client is not None:
+            parts = (load_snapshot(each, self.reading, screen=True) for each in [sources])
         else:
             # A bar would run into the lines on a terminal.
-            shows_bar = not (is_standard_output(self.output) and printing.is_terminal())
-            parts = stream_snapshots(self._sources, self.reading, self._searches, shows_bar)
+            shows_bar = not (is_printed and printing.is_terminal())
+            parts = stream_snapshots(sources, self.reading, self._searches, shows_bar)
         with closing(parts):
             for snapshot in parts:
                 self.molecules += snapshot.size
                 self.unreadable += snapshot.problem_count
                 yield LibraryState(snapshot, inputs=self.inputs)
-                if is_standard_output(self.output):
+                if is_printed:
                     printing.flush_and_check()
+        self._given.require_molecules(self.molecules, self.unreadable)
 
     @contextmanager
     def searching(self) -> Iterator[Deadline]:

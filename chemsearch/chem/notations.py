@@ -9,14 +9,14 @@ from rdkit import Chem
 from chemsearch.chem.abbreviations import heed_labels
 from chemsearch.chem.doubts import add_doubt, doubts_of
 from chemsearch.chem.haworth import may_be_haworth, read_projections
-from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Notation
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
-    from chemsearch.chem import inchis, sketches
+    from chemsearch.chem import inchis, mol2, sketches
 else:
     inchis = LazyModule("chemsearch.chem.inchis")
+    mol2 = LazyModule("chemsearch.chem.mol2")
     sketches = LazyModule("chemsearch.chem.sketches")
 
 NAME_OF = {
@@ -29,7 +29,6 @@ NAME_OF = {
     "mrv": "drawing",
     "commonchem": "JSON molecule",
 }
-_BARE_CARBON = Chem.MolFromSmarts("[#6+0;v0,v1,v2,v3]")
 
 # Fields of a CXSMILES for bridges, highlights and lone pairs. RDKit trips over their letters.
 _DRAWING_FIELD = re.compile(
@@ -119,9 +118,6 @@ def _with_hydrogens(text: str, notation: Notation, sanitise: bool) -> Chem.Mol |
         if sanitise:
             Chem.SanitizeMol(mol)
         return mol
-    if notation != "mol2":
-        return sketches.read_sketch(text, notation, sanitise)
-    mol = Chem.MolFromMol2Block(text, sanitise, False)
-    if mol is not None and sanitise and mol.HasSubstructMatch(_BARE_CARBON):
-        raise ChemsearchError("the MOL2 lacks hydrogens, without which its charges cannot be told")
-    return mol
+    if notation == "mol2":
+        return mol2.read_mol2(text, sanitise)
+    return sketches.read_sketch(text, notation, sanitise)

@@ -48,6 +48,7 @@ def chemdraw_features(document: Element) -> Features:
     for structure in document.iterfind("page/fragment"):
         if structure.get(IN_BRACKETS):
             found.others.append("polymer or mixture brackets")
+        _open_lone_labels(structure)
         for node in structure.iter("n"):
             label = _chemdraw_label(node, is_outermost=node in structure)
             if label:
@@ -67,6 +68,15 @@ def chemdraw_features(document: Element) -> Features:
                 ends = bond.get("B", ""), bond.get("E", "")
                 found.bonds.append(BondFeatures(bond, ends, kind, topology))
     return found
+
+
+def _open_lone_labels(structure: Element) -> None:
+    """Put the atoms of a label such as MeOH in its place. RDKit would add a dummy atom to them."""
+    bonded = {bond.get(end) for bond in structure.iterfind("b") for end in "BE"}
+    for node in structure.findall("n[fragment]"):
+        if node.get("id") not in bonded:
+            structure.remove(node)
+            structure.extend(node.findall("fragment/*"))
 
 
 def _chemdraw_label(node: Element, *, is_outermost: bool) -> str:
@@ -105,9 +115,11 @@ def marvin_features(document: Element) -> Features:
     found = Features({}, [], [], "isotope")
     for array in document.iter("atomArray"):
         _spell_out(array)
+    groups = document.iter("molecule")
+    abbreviations = {group.get("id") for group in groups if group.get("role") == "SuperatomSgroup"}
     for atom in document.iter("atom"):
         kind, _, rest = atom.attrib.pop("mrvQueryProps", "").rpartition(":")
-        label = _marvin_label(atom, kind)
+        label = _marvin_label(atom, kind, atom.get("sgroupRef", "") in abbreviations)
         if label:
             atom.set("elementType", "C")
         if atom.get("mrvLinkNodeRep"):
@@ -136,11 +148,11 @@ def _spell_out(array: Element) -> None:
         SubElement(array, "atom", values | places, id=id)
 
 
-def _marvin_label(atom: Element, kind: str) -> str:
+def _marvin_label(atom: Element, kind: str, is_abbreviation: bool) -> str:
     if kind.startswith(("L,", "L!")):
         return f"{'NOT ' if kind[1] == '!' else ''}[{kind[2:].replace('!', ',')}]"
     element, alias = atom.get("elementType", "C"), atom.attrib.pop("mrvAlias", "")
-    if atom.get("sgroupRef") is not None or element == "R" or is_only_a_name(alias, element):
+    if is_abbreviation or element == "R" or is_only_a_name(alias, element):
         alias = ""
     return kind or atom.attrib.pop("mrvPseudo", "") or alias
 

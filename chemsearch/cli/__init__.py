@@ -33,9 +33,11 @@ SUMMARIES = {
     "scan": "Tell which of many patterns each molecule matches.",
     "exact": "Look whole compounds up.",
     "dedupe": "Drop duplicate compounds.",
+    "compare": "Count the compounds that sources share.",
+    "export": "Write records in any format, all or some.",
     "explain": "Tell why something is or is not a hit, or a duplicate.",
     "add": "Add molecules to an index.",
-    "remove": "Remove records from an index, by id.",
+    "remove": "Remove records from an index, by id or by source.",
     "info": "Describe an index, or check it for damage.",
     "graph": "Match, search and compare plain labelled graphs.",
 }

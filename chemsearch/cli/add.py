@@ -12,6 +12,10 @@ from chemsearch.runtime.progress import counted
 @click.command("add")
 @options.index
 @options.sources
+@options.label
+@click.option(
+    "--replace", is_flag=True, help="Remove what the index has from the same source, in one step."
+)
 @click.option(
     "--skip-duplicates",
     is_flag=True,
@@ -22,6 +26,8 @@ from chemsearch.runtime.progress import counted
 def command(
     index: str,
     sources: tuple[str, ...],
+    label: str | None,
+    replace: bool,
     skip_duplicates: bool,
     ignore: tuple[str, ...],
     salts: str | None,
@@ -33,17 +39,26 @@ def command(
     the index stays as it was.
 
     \b
-    Example:
+    Examples:
       chemsearch add library.csx march.sdf --skip-duplicates
+      chemsearch add vendors.csx acme-2026.sdf --as acme --replace
     """
     if (ignore or salts) and not skip_duplicates:
         raise click.UsageError("--ignore and --salts need --skip-duplicates.")
     library = api.library.Library.open(index)
     done = api.editing.add(
-        library, sources, reading, skip_duplicates=skip_duplicates, ignore=ignore, salts=salts
+        library,
+        sources,
+        api.reading.labelled(reading, label),
+        replace=replace,
+        skip_duplicates=skip_duplicates,
+        ignore=ignore,
+        salts=salts,
     )
     skipped = f"{done.skipped:,} already there, " if skip_duplicates else ""
+    replaced = f" {counted(done.replaced, 'old record')} removed." if replace else ""
     messages.say(
-        f"{counted(sum(done), 'record')}: {done.added:,} added, {skipped}"
-        f"{done.unreadable:,} unreadable. {index} holds {counted(len(library), 'molecule')}."
+        f"{counted(done.added + done.skipped + done.unreadable, 'record')}: {done.added:,} added, "
+        f"{skipped}{done.unreadable:,} unreadable.{replaced} "
+        f"{index} holds {counted(len(library), 'molecule')}."
     )

@@ -7,13 +7,12 @@ import click
 from chemsearch import api
 from chemsearch.cli import identity_options, messages, options
 from chemsearch.errors import ChemsearchError
-from chemsearch.formats.suffixes import is_picture
 from chemsearch.runtime.progress import counted
 
 
 @click.command("dedupe")
 @options.sources
-@options.output
+@options.destination
 @identity_options.level
 @click.option(
     "--keep",
@@ -39,11 +38,11 @@ from chemsearch.runtime.progress import counted
     "--report", metavar="FILE", help="Write a row for each record of each group: a table or .html."
 )
 @click.option("--dropped", metavar="FILE", help="Write the dropped records here.")
-@click.option("--unreadable", metavar="FILE", help="Write the unreadable records here.")
+@options.unreadable
 @options.reading
 def command(
     sources: tuple[str, ...],
-    output: str | None,
+    destination: api.export.Destination,
     ignore: tuple[str, ...],
     salts: str | None,
     keep: str,
@@ -62,12 +61,13 @@ def command(
       chemsearch dedupe a.sdf b.sdf --ignore salts --keep min:price --report groups.csv
       chemsearch dedupe offer.sdf --against stock.csx -o new.sdf
     """
+    target = destination.target
     identity_options.refuse_shared_outputs(
-        {"--output": output or "-", "--report": report, "--dropped": dropped}
+        {"--output": target.path or "-", "--report": report, "--dropped": dropped}
         | {"--unreadable": unreadable}
     )
     identity_options.refuse_second_reading(*sources, *against, salts or "")
-    if merge and is_picture(output):
+    if merge and target.is_picture:
         raise click.UsageError(
             "--merge adds fields, so --output must be a molecule file or a table."
         )
@@ -78,26 +78,27 @@ def command(
     comparison = api.comparisons.comparison_of(ignore, salts, reading.jobs, reading.client)
     given, known = api.sources.resolve(sources), api.sources.resolve(against, may_be_empty=True)
     inputs = [*given.inputs, *known.inputs, *([salts] if salts else [])]
-    for path in output, dropped:
+    for path in target, dropped:
         api.export.check_output(path, inputs)
     api.export.check_output(unreadable, inputs, may_draw=False)
     if report is not None:
-        api.groups.check_report(report, inputs)
+        api.export.check_report(report, inputs)
 
-    library = api.library.load(given, reading, keys=comparison.uses_stored_keys)
-    stock = api.library.load(known, reading, keys=comparison.uses_stored_keys) if against else None
+    keys = comparison.uses_stored_keys
+    library = api.library.load(given, reading._replace(needs_molecules=False), keys=keys)
+    if unreadable is not None:
+        api.export.write_problems(inputs, library.problems, unreadable)
+    given.require_molecules(len(library), unread := api.state.unreadable_count(library))
+    stock = api.library.load(known, reading, keys=keys) if against else None
     groups = api.groups.Groups(library, comparison, rule, stock)
 
     # The main output goes last: a closed pipe ends the command, and must not cost the other files.
     if report is not None:
         groups.write(report)
     if dropped is not None:
-        groups.dropped.write(dropped)
-    if unreadable is not None:
-        api.export.write_unreadable(library, unreadable)
-    api.groups.write_kept(groups, output, merge)
+        groups.dropped.write(dropped, properties=destination.properties)
+    api.groups.write_kept(groups, destination, merge)
 
-    unread = api.state.unreadable_count(library)
     had = f" ({len(groups.known):,} already in {', '.join(against)})" if against else ""
     messages.say(
         f"{counted(len(library) + unread, 'record')}: {len(library) - len(groups.dropped):,} kept, "

@@ -8,7 +8,7 @@ from chemsearch import api
 from chemsearch.cli import identity_options, messages, options, query_options
 from chemsearch.formats.printing import print_line
 from chemsearch.formats.record import Record
-from chemsearch.formats.suffixes import is_picture
+from chemsearch.formats.targets import target_of
 
 _WHAT_TO_GIVE = "Give a query with -s, --smarts or -q, or else two molecules with -m or --id."
 
@@ -20,6 +20,7 @@ _WHAT_TO_GIVE = "Give a query with -s, --smarts or -q, or else two molecules wit
     "-m", "--molecule", "typed", metavar="SMILES", multiple=True, help="A molecule to ask about."
 )
 @click.option("--id", "ids", metavar="ID", multiple=True, help="A record of SOURCE to ask about.")
+@click.option("--from", "source", metavar="LABEL", help="Take the ids from this source only.")
 @identity_options.level
 @click.option("-o", "--output", metavar="FILE", help="Also draw it, as .html, .png or .svg.")
 @options.reading
@@ -30,6 +31,7 @@ def command(
     query_files: tuple[str, ...],
     typed: tuple[str, ...],
     ids: tuple[str, ...],
+    source: str | None,
     ignore: tuple[str, ...],
     salts: str | None,
     output: str | None,
@@ -50,9 +52,11 @@ def command(
     has_query = bool(smiles or smarts or query_files)
     if ids and not sources:
         raise click.UsageError("--id names a record, so it needs a SOURCE.")
+    if source is not None and not ids:
+        raise click.UsageError("--from says whose --id is meant, so it needs one.")
     if has_query and salts is not None:
         raise click.UsageError("--salts is for two molecules; a query is found in any salt.")
-    if output is not None and not is_picture(output):
+    if output is not None and not target_of(output).is_picture:
         raise click.UsageError("--output takes a name that ends in .html, .png or .svg.")
     if not (has_query or sources or typed):
         raise click.UsageError(_WHAT_TO_GIVE)
@@ -68,7 +72,8 @@ def command(
     )
     molecules: list[str | Record] = []
     if library is not None:
-        molecules += [library[id] for id in ids] or (list(library) if len(library) <= 2 else [])
+        molecules += api.explanations.records_named(library, ids, source)
+        molecules += list(library) if len(library) <= 2 and not ids else []
     molecules += typed
 
     explanations = api.explanations
@@ -82,5 +87,5 @@ def command(
     else:
         raise click.UsageError(_WHAT_TO_GIVE)
     if output is not None:
-        explanations.draw(found, output)
+        explanations.draw(found, target_of(output))
     print_line(messages.printable_lines(explanations.text_of(found)))

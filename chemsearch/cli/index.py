@@ -15,8 +15,11 @@ from chemsearch.runtime.progress import counted
 @click.command("index")
 @options.sources
 @click.option("-o", "--output", metavar="NAME.csx", required=True, help="The index to write.")
+@options.label
 @options.reading
-def command(sources: tuple[str, ...], output: str, reading: api.reading.Reading) -> None:
+def command(
+    sources: tuple[str, ...], output: str, label: str | None, reading: api.reading.Reading
+) -> None:
     """Build an index, for searching a library many times.
 
     A SOURCE is a molecule file, a folder of them, an index, or - for standard input. The index
@@ -24,10 +27,13 @@ def command(sources: tuple[str, ...], output: str, reading: api.reading.Reading)
     the same name is replaced; anything else of that name is not.
 
     \b
-    Example:
+    Examples:
       chemsearch index vendor.sdf.gz in-house.csv -o library.csx
+      chemsearch index acme-2025.sdf --as acme -o vendors.csx
     """
-    library = api.library.build(sources, Path(with_home(output)), reading)
+    library = api.library.build(
+        sources, Path(with_home(output)), api.reading.labelled(reading, label)
+    )
     unreadable = api.state.unreadable_count(library)
     messages.say(
         f"{counted(len(library) + unreadable, 'record')}: {len(library):,} indexed in {output}, "

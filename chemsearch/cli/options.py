@@ -1,7 +1,10 @@
 """Arguments and options that several commands share."""
 
+from __future__ import annotations
+
 import functools
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 
 import click
 
@@ -9,10 +12,13 @@ from chemsearch import api
 from chemsearch.cli import messages
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.paths import as_a_shell_would
+from chemsearch.formats.targets import Target, target_of
 from chemsearch.runtime import progress
 from chemsearch.runtime.checks import checked_timeout
 
 Command = Callable[..., object]
+
+_NAME = re.compile(r"\s*`[^`]+`|[^,]+")  # a comma inside backticks belongs to the name
 
 
 def paths(_: click.Context, __: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -37,6 +43,69 @@ output = click.option(
     help="Write here instead of to standard output. "
     "The suffix picks the format; .excel.csv is a CSV for Excel.",
 )
+label = click.option(
+    "--as", "label", metavar="LABEL", help="Call the source this, in place of its file's name."
+)
+unreadable = click.option("--unreadable", metavar="FILE", help="Write the unreadable records here.")
+
+
+def _bundled(command: Command, options: Sequence[Callable[[Command], Command]]) -> Command:
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+_TARGET = (
+    output,
+    click.option(
+        "--format",
+        metavar="NAME",
+        help="Write this format, such as sdf, csv or jsonl. These keep the fields in a pipe.",
+    ),
+)
+_WITH = click.option(
+    "--with",
+    "properties",
+    metavar="NAME[,NAME]",
+    multiple=True,
+    help="Also write this of each record: source, id, or a field.",
+)
+
+
+def target(command: Command) -> Command:
+    """Add --output and --format, which the command gets as one ``target: Target``."""
+
+    @functools.wraps(command)
+    def bundled(*, output: str | None, format: str | None, **others: object) -> object:
+        try:
+            chosen = target_of(output, format)
+        except ChemsearchError as error:
+            raise click.BadParameter(f"{error}.", param_hint="--format") from None
+        return command(target=chosen, **others)
+
+    return _bundled(bundled, _TARGET)
+
+
+def destination(command: Command) -> Command:
+    """Add those two and --with, which the command gets as one ``destination: Destination``."""
+
+    @functools.wraps(command)
+    def bundled(*, target: Target, properties: tuple[str, ...], **others: object) -> object:
+        names = [name for each in properties for name in _NAME.findall(each) if name.strip()]
+        chosen = api.export.destination_of(target, None, names)._replace(is_a_commands=True)
+        return command(destination=chosen, **others)
+
+    return target(_WITH(bundled))
+
+
+def given_for(destination: api.export.Destination) -> dict[str, bool]:
+    """Say which of a destination's options the user gave."""
+    given = click.get_current_context().params
+    return {
+        "--output": given["output"] is not None,
+        "--format": given["format"] is not None,
+        "--with": bool(destination.properties),
+    }
 
 
 def _silence(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -88,9 +157,17 @@ def ignore(*allowed: str) -> Callable[[Command], Command]:
 
 _READING = (
     click.option(
-        "--structure-column", metavar="NAME", help="The column of a table that holds structures."
+        "--structure-column",
+        metavar="NAME",
+        multiple=True,
+        help="The column of a table that holds structures. If repeated, the first that it has.",
     ),
-    click.option("--id-column", metavar="NAME", help="The column or SDF field that holds ids."),
+    click.option(
+        "--id-column",
+        metavar="NAME",
+        multiple=True,
+        help="The column or SDF field that holds ids. If repeated, the first that a file has.",
+    ),
     click.option("--strict", is_flag=True, help="Stop at the first record that cannot be read."),
     click.option(
         "-j",
@@ -110,8 +187,8 @@ def reading(command: Command) -> Command:
     @functools.wraps(command)
     def bundled(
         *,
-        structure_column: str | None,
-        id_column: str | None,
+        structure_column: tuple[str, ...],
+        id_column: tuple[str, ...],
         strict: bool,
         jobs: int | None,
         scheduler: str | None,
@@ -122,7 +199,4 @@ def reading(command: Command) -> Command:
         ) as settings:
             return command(reading=settings, **others)
 
-    decorated: Command = bundled
-    for option in reversed(_READING):
-        decorated = option(decorated)
-    return decorated
+    return _bundled(bundled, _READING)

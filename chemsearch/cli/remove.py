@@ -12,10 +12,17 @@ from chemsearch.runtime.progress import counted
 
 @click.command("remove")
 @options.index
-@click.argument("ids", metavar="ID...", nargs=-1, required=True)
+@click.argument("ids", metavar="[ID]...", nargs=-1)
+@click.option(
+    "--from",
+    "sources",
+    metavar="LABEL",
+    multiple=True,
+    help="Remove this whole source, or with ids only those of its records. May be repeated.",
+)
 @options.quiet
-def command(index: str, ids: tuple[str, ...]) -> None:
-    """Remove records from an index, by id.
+def command(index: str, ids: tuple[str, ...], sources: tuple[str, ...]) -> None:
+    """Remove records from an index, by id or by source.
 
     Every record with one of the ids goes. If an id is not there, nothing is removed. A single -
     reads the ids from standard input, one to a line.
@@ -24,11 +31,13 @@ def command(index: str, ids: tuple[str, ...]) -> None:
     Examples:
       chemsearch remove library.csx Z1234 Z5678
       chemsearch remove library.csx - < sold-out.txt
+      chemsearch remove vendors.csx --from acme
     """
+    if not (ids or sources):
+        raise click.UsageError("Give the ids to remove, or a source with --from.")
     library = api.library.Library.open(index)
-    if ids == ("-",):
-        ids = _piped_ids()
-    removed = library.remove(ids)
+    # An empty pipe names no ids, and must not stand for the whole source.
+    removed = library.remove(_piped_ids() if ids == ("-",) else ids or None, sources or None)
     messages.say(
         f"{counted(removed, 'record')} removed. {index} holds {counted(len(library), 'molecule')}."
     )

@@ -13,7 +13,7 @@ from chemsearch.runtime.progress import counted
 @options.sources
 @query_options.queries
 @options.ignore(*query_options.IGNORABLE)
-@options.output
+@options.destination
 @click.option("--flagged", is_flag=True, help="Write only the molecules that match a pattern.")
 @click.option("--clean", is_flag=True, help="Write only the molecules that match none.")
 @click.option("--table", is_flag=True, help="Write a column of 0 and 1 for each pattern.")
@@ -27,7 +27,7 @@ def command(
     smarts: tuple[str, ...],
     query_files: tuple[str, ...],
     ignore: tuple[str, ...],
-    output: str | None,
+    destination: api.export.Destination,
     flagged: bool,
     clean: bool,
     table: bool,
@@ -52,11 +52,13 @@ def command(
         raise click.UsageError(
             "Of --flagged, --table, --clean and --count, only the first two mix."
         )
+    if count and destination.properties:
+        raise click.UsageError("--count writes no records, so it takes no --with.")
     identity_options.refuse_second_reading(*sources, *query_files)
     given = api.sources.resolve(sources)
-    api.export.check_output(output, [*given.inputs, *query_files], table=table or count)
+    api.export.check_output(destination.target, [*given.inputs, *query_files], table=table or count)
     patterns = api.scanning.typed_patterns(smiles, smarts, query_files, ignore, skip_bad=skip_bad)
-    found = api.scanning.StreamedScan(given, patterns, reading, output, timeout)
+    found = api.scanning.StreamedScan(given, patterns, reading, destination, timeout)
     if count:
         found.write_counts()
     elif table:

@@ -7,7 +7,6 @@ import click
 from chemsearch import api
 from chemsearch.cli import identity_options, messages, options, query_options
 from chemsearch.formats.printing import print_line
-from chemsearch.formats.suffixes import is_picture
 from chemsearch.runtime import progress
 from chemsearch.runtime.progress import counted
 
@@ -29,7 +28,7 @@ _NUMBER = click.IntRange(min=0)
 )
 @click.option("--max-matches", metavar="N", type=_NUMBER, help="A query may occur at most N times.")
 @options.ignore(*query_options.IGNORABLE)
-@options.output
+@options.destination
 @click.option("--matches", is_flag=True, help="Add fields with the number and atoms of matches.")
 @click.option("--count", is_flag=True, help="Print only the number of hits.")
 @options.limit("Stop after the first N hits.")
@@ -48,7 +47,7 @@ def command(
     min_matches: int | None,
     max_matches: int | None,
     ignore: tuple[str, ...],
-    output: str | None,
+    destination: api.export.Destination,
     matches: bool,
     count: bool,
     limit: int | None,
@@ -72,14 +71,14 @@ def command(
     _refuse_clashes(
         {
             "--count": count,
-            "--output": output is not None,
+            **options.given_for(destination),
             "--matches": matches,
             "--invert": invert,
             "--superstructure": superstructure,
             "--smarts": bool(smarts),
             "--min-matches": min_matches is not None,
             "--max-matches": max_matches is not None,
-            "a picture or a report": is_picture(output),
+            "a picture or a report": destination.target.is_picture,
             "only --exclude": not has_query,
         }
     )
@@ -98,12 +97,12 @@ def command(
         max_matches=max_matches,
     )
     given = api.sources.resolve(sources)
-    api.export.check_output(output, [*given.inputs, *query_files])
+    api.export.check_output(destination.target, [*given.inputs, *query_files])
     search = api.searching.StreamedSearch(
         given,
         question,
         reading,
-        output,
+        destination,
         limit=limit,
         timeout=timeout,
         with_near_misses=not progress.is_silent(),
@@ -123,7 +122,7 @@ def command(
         messages.say(f"{summary}. Stopped at --limit; there may be more.")
     else:
         sentences = [f"{summary}.", search.near_misses]
-        if not search.found and not invert and question.patterns:
+        if search.stream.molecules and not search.found and not invert and question.patterns:
             sentences.append(_NEEDS_ALL if len(question.patterns) > 1 and not any_query else _WHY)
         messages.say(" ".join(filter(None, sentences)))
 
@@ -131,7 +130,7 @@ def command(
 _NEEDS_ALL = "A hit needs all the queries unless --any is given; 'chemsearch explain' tries each."
 _WHY = "'chemsearch explain' with the same source and query tells why."
 _CLASHES = {
-    "--count": ("--output", "--matches"),
+    "--count": ("--output", "--format", "--with", "--matches"),
     "--matches": ("--invert", "a picture or a report"),
     "--superstructure": ("--smarts", "--matches", "--min-matches", "--max-matches"),
     "only --exclude": ("--superstructure", "--matches", "--min-matches", "--max-matches"),

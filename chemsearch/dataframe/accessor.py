@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from rdkit.Chem import Mol
 
     from chemsearch.api.comparisons import Salts
-    from chemsearch.api.library import Library, Patterns
+    from chemsearch.api.library import Patterns
 
-Keep: TypeAlias = Literal["first", "last", False]
+Keep: TypeAlias = str | Literal[False]
 Subset: TypeAlias = Hashable | Iterable[Hashable]
 Labelled = TypeVar("Labelled", pd.Series, pd.DataFrame)
 
@@ -31,7 +31,7 @@ class Chem:
     >>> df.chem.drop_duplicates(ignore=["salts"])
 
     The column is found by its name or its content, unless ``column`` names it. It is indexed on
-    first use, and again only when it has changed.
+    first use. After that only new values are, however the rows are sorted or filtered.
     """
 
     def __init__(self, data: pd.DataFrame | pd.Series) -> None:
@@ -51,9 +51,9 @@ class Chem:
         Missing and unreadable values give ``na``: False, True or ``pd.NA``.
         """
         structures = self._structures(column)
-        library = api.column_cache.library_of(structures)
-        mask = library.search(query, smarts=smarts, ignore=ignore).mask
-        return _filled(pd.Series(mask, structures.index, name=structures.name), library, na)
+        indexed = api.columns.IndexedColumn(structures)
+        mask = indexed.contains(query, smarts, ignore)
+        return _filled(pd.Series(mask, structures.index, name=structures.name), indexed, na)
 
     def search(
         self,
@@ -64,10 +64,8 @@ class Chem:
         ignore: Iterable[str] = (),
     ) -> pd.DataFrame | pd.Series:
         """Return the rows that contain a SMILES or ``Mol`` query, or a ``smarts`` pattern."""
-        hits = api.column_cache.library_of(self._structures(column)).search(
-            query, smarts=smarts, ignore=ignore
-        )
-        return self._data.take(np.flatnonzero(hits.mask))
+        mask = api.columns.IndexedColumn(self._structures(column)).contains(query, smarts, ignore)
+        return self._data.take(np.flatnonzero(mask))
 
     def scan(
         self,
@@ -78,10 +76,43 @@ class Chem:
         na: object = False,
     ) -> pd.DataFrame:
         """Return a Boolean column for each pattern: from a file, a dict or a list of SMARTS."""
-        library = api.column_cache.library_of(self._structures(column))
-        table = library.scan(patterns, ignore=ignore)
-        masks = {name: table[name].mask for name in table.names}
-        return _filled(pd.DataFrame(masks, self._data.index), library, na)
+        indexed = api.columns.IndexedColumn(self._structures(column))
+        return _filled(pd.DataFrame(indexed.scan(patterns, ignore), self._data.index), indexed, na)
+
+    def isin(
+        self,
+        other: object,
+        *,
+        column: Hashable = None,
+        ignore: Iterable[str] = (),
+        salts: Salts = None,
+    ) -> pd.Series:
+        """Tell which rows hold a compound that ``other`` has too.
+
+        That is a frame, a series or a list of structures, a ``Library``, ``Hits``, or a path.
+        """
+        structures = self._structures(column)
+        mask = api.columns.IndexedColumn(structures).is_in(other, column, ignore, salts)
+        return pd.Series(mask, structures.index, name=structures.name)
+
+    def ngroup(
+        self, *, column: Hashable = None, ignore: Iterable[str] = (), salts: Salts = None
+    ) -> pd.Series:
+        """Number the compounds from 0 as they first come, for ``groupby`` or ``merge``.
+
+        Each missing or unreadable value has a number of its own.
+        """
+        numbers = api.columns.IndexedColumn(self._structures(column)).compounds(ignore, salts)
+        return pd.Series(numbers, self._data.index)
+
+    def freeze(self, *, column: Hashable = None) -> pd.DataFrame | pd.Series:
+        """Promise that the column's ``Mol`` objects are not edited in place, and return the data.
+
+        Later calls need not look inside them, which otherwise takes most of their time. After
+        an edit, call this again.
+        """
+        api.column_cache.freeze(self._structures(column))
+        return self._data
 
     def duplicated(
         self,
@@ -94,11 +125,11 @@ class Chem:
     ) -> pd.Series:
         """Tell which rows repeat a compound, and also agree in the columns of any ``subset``.
 
-        ``keep`` is "first", "last" or False, as in pandas. Missing and unreadable values are
-        never duplicates.
+        ``keep`` is "first", "last" or False, as in pandas, or "min:COLUMN" or "max:COLUMN".
+        Missing and unreadable values are never duplicates.
         """
         structures, others = self._compared(subset, column)
-        compounds = api.column_cache.compounds_in(structures, ignore, salts)
+        compounds = api.columns.IndexedColumn(structures).compounds(ignore, salts)
         return self._repeats(compounds, others, keep)
 
     def drop_duplicates(
@@ -140,19 +171,26 @@ class Chem:
         return data.iloc[:, place], [data.iloc[:, other] for other in places if other != place]
 
     def _repeats(self, compounds: np.ndarray, others: list[pd.Series], keep: Keep) -> pd.Series:
-        if keep is not False and keep not in ("first", "last"):
-            raise ChemsearchError(f'keep must be "first", "last" or False, not {keep!r}')
         keys = pd.DataFrame(dict(enumerate([compounds, *(other.array for other in others)])))
+        if keep is False or keep in ("first", "last"):
+            repeats = keys.duplicated(keep=keep).to_numpy()
+        elif isinstance(keep, str) and ":" in keep:
+            groups = keys.groupby(list(keys), sort=False, dropna=False, observed=True).ngroup()
+            repeats = api.columns.outranked(self._data, groups.to_numpy(), keep)
+        else:
+            raise ChemsearchError(
+                f'keep must be "first", "last", False, "min:COLUMN" or "max:COLUMN", not {keep!r}'
+            )
         name = self._data.name if isinstance(self._data, pd.Series) else None
-        return pd.Series(keys.duplicated(keep=keep).to_numpy(), self._data.index, name=name)
+        return pd.Series(repeats, self._data.index, name=name)
 
 
-def _filled(answer: Labelled, library: Library, na: object) -> Labelled:
+def _filled(answer: Labelled, indexed: api.columns.IndexedColumn, na: object) -> Labelled:
     """Put ``na`` in the rows that hold no molecule."""
     if api.frames.is_missing(na):
         answer, na = answer.astype("boolean"), pd.NA
     elif not isinstance(na, bool | np.bool_):
         raise ChemsearchError(f"na must be False, True or pd.NA, not {na!r}")
     if na is not False:
-        answer.iloc[~library[:].mask] = na
+        answer.iloc[~indexed.has_molecule] = na
     return answer

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 from chemsearch.display import views
-from chemsearch.display.rendering import render
+from chemsearch.display.overlap import overlap_view
+from chemsearch.display.rendering import render, table_of
 from chemsearch.display.results import GroupList, HitList, ScanSummary
+from chemsearch.display.source_names import files_named, shortened
 from chemsearch.display.tiles import Tile, arrange
+from chemsearch.duplicates.overlap import OverlapCounts
 from chemsearch.runtime.progress import counted
 
 PAGE = 12  # molecules
@@ -29,16 +32,28 @@ def scan_html(scan: ScanSummary) -> str:
 
 
 def library_html(
-    sample: HitList, sources: Iterable[str], unreadable: int, *, is_indexed: bool
+    sample: HitList,
+    files: Iterable[str],
+    sources: dict[str, int],
+    unreadable: int,
+    *,
+    is_indexed: bool,
 ) -> str:
+    short = shortened(sources)
     return render(
         "notebook_library.html",
         headline=f"Library of {counted(sample.library_size, 'molecule')}",
-        sources=views.sources_of(sources),
+        sources=files_named(files),
+        counts=[f"{short[source]} ({count:,})" for source, count in sources.items()],
+        names=table_of((hit.record.fields, ()) for hit in sample.first)[0],
         is_indexed=is_indexed,
         unreadable=counted(unreadable, "record") if unreadable else "",
         cards=views.hits_view(sample).cards,
     )
+
+
+def overlap_html(counts: OverlapCounts, ignore: tuple[str, ...]) -> str:
+    return render("notebook_overlap.html", view=overlap_view(counts, ignore))
 
 
 def explanation_html(text: str, tiles: Sequence[Tile]) -> str:

@@ -9,8 +9,8 @@ import jinja2
 
 from chemsearch.display import drawing
 from chemsearch.display.tiles import Tile
-from chemsearch.display.views import file_name, pattern_tile
-from chemsearch.formats.record import Record
+from chemsearch.display.views import pattern_tile
+from chemsearch.formats.fields import FieldColumns, Fields, values_of
 from chemsearch.formats.table_writers import unique_names
 from chemsearch.formats.text import printable
 
@@ -36,13 +36,16 @@ def one_line(text: str, longest: int = _LONGEST_VALUE) -> str:
     return line if len(line) <= longest else line[: longest - 1] + "…"
 
 
-def fields_of(record: Record) -> dict[str, str]:
-    names = unique_names([name for name, _ in record.fields])
-    return dict(zip(names, (value for _, value in record.fields), strict=True))
-
-
-def field_names(records: Iterable[Record]) -> list[str]:
-    return list(dict.fromkeys(name for record in records for name in fields_of(record)))
+def table_of(records: Iterable[tuple[Fields, Fields]]) -> tuple[list[str], list[dict[str, str]]]:
+    """Return the columns of records with their fields and captions, and each one's cells."""
+    columns, rows = FieldColumns(), []
+    for fields, caption in records:
+        unlisted = [field for field in caption if field[1] not in values_of(fields, field[0])]
+        added = [field for field in unlisted if field[1]]
+        columns.place((), added)  # so that it stands first
+        rows.append(columns.place(fields, added))
+    names = unique_names(columns.names)
+    return names, [{names[at]: value for at, value in row} for row in rows]
 
 
 def _image_address(tile: Tile, width: int, height: int) -> str:
@@ -63,9 +66,8 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters.update(
-        fields=fields_of,
-        field_names=field_names,
-        file_name=file_name,
+        card_table=lambda cards: table_of((card.record.fields, card.caption) for card in cards),
+        member_table=lambda members: table_of((one.record.fields, ()) for one, _ in members),
         image_address=_image_address,
         line=one_line,
         number="{:,}".format,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from rdkit import Chem
 
 from chemsearch.duplicates.members import Member
+from chemsearch.formats.fields import Fields
 from chemsearch.formats.record import Record
 
 Matches = list[tuple[int, ...]]  # each gives the molecule's atom for each atom of the query
@@ -15,6 +16,7 @@ class Hit(NamedTuple):
     record: Record
     mol: Chem.Mol
     matches: Matches
+    caption: Fields  # what is shown of it besides its own fields
 
 
 class HitList(NamedTuple):
@@ -36,6 +38,7 @@ class GroupList(NamedTuple):
     dropped: int
     library_size: int
     ignore: tuple[str, ...]
+    sources: list[str]  # of the library, and of the one that it was compared against
 
 
 class PatternCount(NamedTuple):
@@ -49,6 +52,7 @@ class Flagged(NamedTuple):
     record: Record
     mol: Chem.Mol
     matches: dict[str, Matches]  # by the name of each pattern that it holds
+    caption: Fields
 
 
 class ScanSummary(NamedTuple):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from pathlib import PurePath
 from typing import NamedTuple
 
 from rdkit import Chem
@@ -12,8 +10,10 @@ from chemsearch.chem.parsing import mol_of
 from chemsearch.display.contrast import contrast
 from chemsearch.display.layout import has_drawing
 from chemsearch.display.results import Flagged, GroupList, HitList, Matches, ScanSummary
+from chemsearch.display.source_names import shortened
 from chemsearch.display.tiles import MATCH, PALETTE, Highlight, Tile, arrange
 from chemsearch.duplicates.members import Member
+from chemsearch.formats.fields import Fields
 from chemsearch.formats.record import Record
 from chemsearch.runtime import progress
 from chemsearch.runtime.progress import counted
@@ -22,12 +22,11 @@ from chemsearch.search import near_misses
 INCOMPLETE = "A timeout cut this short, so there may be more."
 LIMITED = "The search stopped at its limit, so there may be more."
 
-_MOST_SOURCES = 3
-
 
 class Card(NamedTuple):
     record: Record
     tile: Tile
+    caption: Fields
     patterns: tuple[Fired, ...] = ()
 
 
@@ -50,6 +49,7 @@ class GroupsView(NamedTuple):
     rule: str
     groups: list[Group]
     notices: list[str]
+    sources: dict[str, str]  # the name to show for each
 
 
 class Fired(NamedTuple):
@@ -74,12 +74,12 @@ class ScanView(NamedTuple):
 def hits_view(hits: HitList) -> HitsView:
     query, cards = hits.query, []
     with progress.Bar("Highlighting", len(hits.first)) as bar:
-        for record, mol, matches in hits.first:
+        for record, mol, matches, caption in hits.first:
             anchor = dict(enumerate(matches[0])) if matches and query is not None else None
             tile = Tile(
-                mol, record.id, highlights=_highlights(query, matches, MATCH), anchor=anchor
+                mol, record.id, _note(caption), _highlights(query, matches, MATCH), anchor=anchor
             )
-            cards.append(Card(record, tile))
+            cards.append(Card(record, tile, caption))
             bar.update()
     leader = [] if query is None else [Tile(query, "query", is_query=True)]
     # A query that someone drew keeps its orientation, and the hits follow it.
@@ -115,9 +115,8 @@ def groups_view(groups: GroupList, most_in_one: int) -> GroupsView:
     dropped, size = groups.dropped, groups.library_size
     headline = f"{counted(groups.size, 'group')} of duplicates in {counted(size, 'molecule')}"
     rule = f"Ignoring {', '.join(groups.ignore)}" if groups.ignore else "Nothing ignored"
-    return GroupsView(
-        headline, f"{rule}: {size - dropped:,} kept, {dropped:,} dropped", shown, notices
-    )
+    outcome = f"{rule}: {size - dropped:,} kept, {dropped:,} dropped"
+    return GroupsView(headline, outcome, shown, notices, shortened(groups.sources))
 
 
 def scan_view(scan: ScanSummary) -> ScanView:
@@ -148,17 +147,6 @@ def pattern_tile(fired: Fired) -> Tile:
     return tile
 
 
-def sources_of(paths: Iterable[str]) -> str:
-    """Name a library's files without their folders, which mean nothing to whoever gets a report."""
-    names = list(dict.fromkeys(map(file_name, paths)))
-    more = f" and {len(names) - _MOST_SOURCES:,} more" if len(names) > _MOST_SOURCES else ""
-    return ", ".join(names[:_MOST_SOURCES]) + more
-
-
-def file_name(path: str) -> str:
-    return "standard input" if path == "-" else PurePath(path).name
-
-
 def _headline(hits: HitList) -> str:
     size = counted(hits.library_size, "molecule")
     if hits.question is None:
@@ -176,10 +164,14 @@ def _highlights(query: Chem.Mol | None, matches: Matches, colour: str) -> list[H
 
 
 def _flagged_card(flagged: Flagged, fired: list[Fired]) -> Card:
-    record, mol, matches = flagged
+    record, mol, matches, caption = flagged
     patterns = tuple(pattern for pattern in fired if pattern.name in matches)
     highlights = [
         highlight for p in patterns for highlight in _highlights(p.query, matches[p.name], p.colour)
     ]
-    note = ", ".join(pattern.name for pattern in patterns)
-    return Card(record, Tile(mol, record.id, note, highlights), patterns)
+    note = _note([*caption, ("matched", ", ".join(pattern.name for pattern in patterns))])
+    return Card(record, Tile(mol, record.id, note, highlights), caption, patterns)
+
+
+def _note(caption: Fields) -> str:
+    return " \N{MIDDLE DOT} ".join(value for _, value in caption if value)

@@ -1,11 +1,13 @@
 """Giving a survivor the ids and fields of the records that it stands for."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from chemsearch.duplicates.grouping import Grouping
 from chemsearch.duplicates.partitioning import Runs
+from chemsearch.formats.fields import field_key
 from chemsearch.formats.record import Record
 from chemsearch.index.shard import steps
 
@@ -26,10 +28,16 @@ def with_their_groups(grouping: Grouping, kept: np.ndarray) -> Iterator[list[Rec
 
 def merged(records: list[Record]) -> Record:
     """Return the first record, with each field holding all the group's values for it."""
+    if len(records) == 1:
+        return records[0]
+    names: dict[str, str] = {}  # the spelling of each field, unless a record has two
     values: dict[str, list[str]] = {}
-    for record in records if len(records) > 1 else ():
+    for record in records:
+        spellings = Counter(field_key(name) for name in dict(record.fields))
         for name, value in record.fields:
-            values.setdefault(name, []).append(value)
+            first = names.setdefault(field_key(name), name)
+            is_one = spellings[field_key(name)] == 1 and name not in values
+            values.setdefault(first if is_one else name, []).append(value)
     fields = tuple((name, joined(found)) for name, found in values.items())
     if not fields or fields == records[0].fields:
         return records[0]

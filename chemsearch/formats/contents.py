@@ -1,5 +1,6 @@
 """Tells the format of a file by its content, and hands it to that format's reader."""
 
+import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -15,14 +16,19 @@ from chemsearch.formats.other_formats import refuse, refuse_by_suffix, refuse_if
 from chemsearch.formats.other_rows import DATAWARRIOR, without_settings
 from chemsearch.formats.pdb import read_pdb, starts_like_pdb
 from chemsearch.formats.rdfile import read_rdfile
-from chemsearch.formats.record import NoMoleculesError, Record
+from chemsearch.formats.record import NoMoleculesError, NoRecordsError, Record
 from chemsearch.formats.runs import Run
 from chemsearch.formats.sdf_ids import with_ids
 from chemsearch.formats.sdf_records import first_counts_line, read_sdf
 from chemsearch.formats.sketches import read_cdxml, read_mrv
 from chemsearch.formats.stored_tables import tables_in
 from chemsearch.formats.streams import Stream, open_streams
-from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suffixes
+from chemsearch.formats.suffixes import (
+    SDF_SUFFIXES,
+    SMILES_SUFFIXES,
+    TABLE_SUFFIXES,
+    split_suffixes,
+)
 from chemsearch.formats.tables import Table
 from chemsearch.formats.text import printable
 from chemsearch.formats.text_tables import OWN_HEADER, read_text_table
@@ -37,6 +43,7 @@ _JSON = re.compile(
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _QUOTED_MOLFILE = re.compile(rb'M  END\s*(?:\$\$\$\$\s*)?"')
 _OPEN_QUOTE = re.compile(rb'(?:\A|[,;\t|\n])"[^"]*\Z')
+_NEVER_BLANK = {*TABLE_SUFFIXES} - {".txt", ".jsonl"}  # ours have a header at least
 
 Opener = Callable[[], Iterable[Record | Run]]
 
@@ -63,11 +70,23 @@ def read_parts(
             found = True
             yield part
     if not found:
+        if wanted.may_be_empty and _holds_nothing(path, skipped):
+            return
         reasons = [error for error in skipped if not _is_empty(error)] or skipped
         raise reasons[0] if reasons else NoMoleculesError(f"{path} is an empty archive")
     for reason in skipped:
         if not _is_empty(reason):
             warn_skipped(reason)
+
+
+def _holds_nothing(path: str, skipped: list[NoMoleculesError]) -> bool:
+    """Whether we might have written this. A workbook of no bytes, say, is a failed download."""
+    if not skipped or not all(isinstance(error, NoRecordsError) for error in skipped):
+        return False
+    suffix, compression = split_suffixes(path)
+    if suffix in _NEVER_BLANK and any(map(_is_empty, skipped)):
+        return False
+    return not (compression and os.path.isfile(path) and not os.path.getsize(path))
 
 
 def _is_empty(error: NoMoleculesError) -> bool:
@@ -94,9 +113,9 @@ def _read_text(stream: Stream, wanted: Wanted) -> Iterable[Record | Run]:
     name, head = stream.name, stream.head.removeprefix(BOM)
     suffix, blocks = split_suffixes(name)[0], whole_lines(stream.chunks, name)
     if titled := _titled_records(stream, head):
-        return with_ids(titled, wanted.id_column, name)
+        return with_ids(titled, wanted.columns, name)
     if _is_sdf(head, suffix):
-        return read_sdf(blocks, name, wanted.id_column, in_runs=wanted.in_runs)
+        return read_sdf(blocks, name, wanted.columns, in_runs=wanted.in_runs)
     refuse_if_other(name, head)
     if starts_like_pdb(head):
         return read_pdb(blocks, name)
@@ -109,7 +128,7 @@ def _read_text(stream: Stream, wanted: Wanted) -> Iterable[Record | Run]:
             refuse(name, "binary data, not a molecule file")
         return read_text_table(blocks, wanted, name, suffix in SMILES_SUFFIXES)
     except NoMoleculesError:
-        if head and wanted.structure_column is None and wanted.id_column is None:
+        if head and not (wanted.columns.structure or wanted.columns.id):
             refuse_by_suffix(name, ".dwar" if is_datawarrior else suffix)
         raise
 

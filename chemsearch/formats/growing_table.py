@@ -1,16 +1,16 @@
 """The rows of records that are being written as a table."""
 
 import pickle
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import IO
 
+from chemsearch.formats.fields import OWN_COLUMNS, FieldColumns, Fields
 from chemsearch.formats.table_writers import unique_names
 
-Fields = Sequence[tuple[str, str]]
 Rows = Sequence[Sequence[str]]
 
+_OWN = len(OWN_COLUMNS)
 _SPOOL_ROWS = 1024
 
 
@@ -26,24 +26,22 @@ class GrowingTable:
         self._spool = spool
         self._rows: list[Sequence[str]] = []
         self._batch_sizes: list[int] = []
-        # A column is a name, and how often that name came before in the same record.
-        self._columns = {("smiles", 0): 0, ("id", 0): 1}
-        self._places: dict[tuple[str, ...], list[int]] = {}
-        self._copies = {("smiles", 1): 0, ("id", 1): 1}  # fields that so far only repeat those two
+        self._columns = FieldColumns()
+        self._copies: dict[int, int] = {}  # columns that so far only repeat the SMILES or the id
 
     def add(self, smiles: str, name: str, fields: Fields, extra: Fields) -> None:
         row = [smiles, name]
         if fields or extra:
-            names, values = zip(*fields, *extra, strict=True)
-            places = self._places.get(names) or self._place(names)
-            row += [""] * (len(self._columns) - 2)
-            for place, value in zip(places, values, strict=True):
-                row[place] = value
+            names, known = self._columns.names, len(self._columns.names)
+            placed = self._columns.place(fields, extra)
+            for at in range(known, len(names)):
+                if names[at] in OWN_COLUMNS and names.index(names[at]) == at:
+                    self._copies[_OWN + at] = OWN_COLUMNS.index(names[at])
+            row += [""] * len(names)
+            for place, value in placed:
+                row[_OWN + place] = value
             for column, original in list(self._copies.items()):
-                if column in self._columns and row[self._columns[column]] not in (
-                    "",
-                    row[original],
-                ):
+                if row[column] not in ("", row[original]):
                     del self._copies[column]
         self._rows.append(row)
         if len(self._rows) == _SPOOL_ROWS:
@@ -53,30 +51,20 @@ class GrowingTable:
         self._flush()
         self._batch_sizes.append(self._spool.write(pickle.dumps(lines)))
 
-    def _place(self, names: tuple[str, ...]) -> list[int]:
-        seen = Counter(["smiles", "id"])
-        places = []
-        for name in names:
-            places.append(self._columns.setdefault((name, seen[name]), len(self._columns)))
-            seen[name] += 1
-        if len(self._places) == _SPOOL_ROWS:
-            self._places.clear()
-        self._places[names] = places
-        return places
-
     def _flush(self) -> None:
         self._batch_sizes.append(self._spool.write(pickle.dumps(self._rows)))
         self._rows = []
 
     def finish(self) -> tuple[list[str], Iterator[Rows | str]]:
         """Return the header, and the rows some at a time. Lines that fit stay lines."""
-        kept = {key: place for key, place in self._columns.items() if key not in self._copies}
-        return unique_names([name for name, _ in kept]), self._read_back(list(kept.values()))
+        names = [*OWN_COLUMNS, *self._columns.names]
+        kept = [place for place in range(len(names)) if place not in self._copies]
+        return unique_names([names[place] for place in kept]), self._read_back(kept)
 
     def _read_back(self, places: list[int]) -> Iterator[Rows | str]:
         self._flush()
         self._spool.seek(0)
-        pick, padding = itemgetter(*places), [""] * len(self._columns)
+        pick, padding = itemgetter(*places), [""] * len(self._columns.names)
         for size in self._batch_sizes:
             rows = pickle.loads(self._spool.read(size))
-            yield rows if len(padding) == 2 else [pick([*row, *padding]) for row in as_rows(rows)]
+            yield [pick([*row, *padding]) for row in as_rows(rows)] if padding else rows

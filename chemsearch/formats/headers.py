@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from chemsearch.errors import warn
 from chemsearch.formats.cells import Row
+from chemsearch.formats.fields import OWN_COLUMNS
 from chemsearch.formats.languages import QUALIFIED, Language
 from chemsearch.formats.names import id_rank, words
 from chemsearch.formats.text import quoted
@@ -37,7 +38,7 @@ def cells_in(rows: Sequence[Row], column: int) -> list[str]:
 
 def is_own_header(header: Row) -> bool:
     """Whether chemsearch wrote this table, in which later columns may have names like these."""
-    return header[:2] == ["smiles", "id"]
+    return header[:2] == OWN_COLUMNS
 
 
 def find_header(

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice, zip_longest
 from typing import Any
 
+from chemsearch.formats.headers import is_own_header
 from chemsearch.formats.json_values import Unreadable, as_json, json_values
 from chemsearch.formats.layout import SAMPLE_ROWS, Layout, Wanted, find_layout
 from chemsearch.formats.limits import MAX_COLUMNS
 from chemsearch.formats.names import words
-from chemsearch.formats.record import NoMoleculesError, Record
+from chemsearch.formats.record import NoMoleculesError, NoRecordsError, Record
 from chemsearch.formats.sdf_ids import with_ids
 from chemsearch.formats.tables import Table, read_cells, structure_in
 
@@ -22,14 +23,16 @@ def read_json(pieces: Iterable[str], wanted: Wanted, source: str) -> Iterable[Re
     first = list(islice(values, 1))
     values = chain(first, values)
     if first and _is_rdkits(first[0]):
-        return with_ids(_rdkits_records(values, source), wanted.id_column, source)
+        return with_ids(_rdkits_records(values, source), wanted.columns, source)
     if first and isinstance(first[0], list | str):
         rows = ([list(map(_text, one if isinstance(one, list) else [one]))] for one in values)
         return read_cells(rows, wanted, source)
 
+    flags = set(map(words, wanted.columns.structure)) - {""}
+
     def is_structure(name: str, value: object) -> bool:
         language = wanted.language
-        if words(name[:200]) == words(wanted.structure_column or "") != "":
+        if words(name[:200]) in flags:
             return True
         is_likely = isinstance(value, str) and len(value) > 3 and language.is_likely(value)
         return is_likely or language.name_rank(name) is not None
@@ -47,7 +50,7 @@ class ObjectTable(Iterable[Record]):
         objects = [row for row in sample if isinstance(row, dict)]
         names = list(dict.fromkeys(chain.from_iterable(objects)))[:MAX_COLUMNS]
         if not names:
-            raise NoMoleculesError(f"{source} holds no records")
+            raise (NoMoleculesError if sample else NoRecordsError)(f"{source} holds no records")
         top = [names, *([row.get(name, "").strip() for name in names] for row in objects)]
         is_whole = len(sample) < SAMPLE_ROWS
         self.layout: Layout = find_layout(top, wanted, source, header=0, is_whole=is_whole)
@@ -71,7 +74,7 @@ class ObjectTable(Iterable[Record]):
 
 def _entries(value: Any, is_structure: Callable[[str, object], bool]) -> list[Any]:
     """The records that a value holds: itself, unless it only wraps them."""
-    if not isinstance(value, dict):
+    if not isinstance(value, dict) or _is_own(value):
         return [value]
 
     def is_record(one: Any) -> bool:
@@ -98,6 +101,10 @@ def _entries(value: Any, is_structure: Callable[[str, object], bool]) -> list[An
     if len(parts) > 2 and all(is_structure("", part) for part in parts):
         return [{"name": key, "structure": part} for key, part in value.items()]
     return [value] if is_record(value) else listed(value) or [value]
+
+
+def _is_own(value: dict[str, Any]) -> bool:
+    return is_own_header(list(islice(value, 2))) and isinstance(value["smiles"], str)
 
 
 def _are_columns(value: dict[str, dict], is_structure: Callable[[str, object], bool]) -> bool:

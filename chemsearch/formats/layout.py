@@ -6,6 +6,7 @@ from typing import NamedTuple
 from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats.cells import UNCALCULATED, Row
 from chemsearch.formats.formulas import unguard_formula
+from chemsearch.formats.given_columns import NO_COLUMNS, Columns
 from chemsearch.formats.headers import (
     cells_in,
     columns_named,
@@ -18,7 +19,7 @@ from chemsearch.formats.id_columns import choose_ids, choose_unnamed_ids
 from chemsearch.formats.languages import SMILES, Language
 from chemsearch.formats.names import Column, name_of
 from chemsearch.formats.other_rows import describes_columns, footer_start
-from chemsearch.formats.record import NoMoleculesError
+from chemsearch.formats.record import NoMoleculesError, NoRecordsError
 from chemsearch.formats.structure_columns import choose_structures, is_partly_structures
 from chemsearch.formats.text import quoted
 
@@ -27,11 +28,11 @@ SAMPLE_ROWS = 300
 
 
 class Wanted(NamedTuple):
-    """What to look for in a table. A column is given by its name, or by its number from 1."""
+    """What to look for in a table."""
 
     language: Language = SMILES
-    structure_column: str | None = None
-    id_column: str | None = None
+    columns: Columns = NO_COLUMNS
+    may_be_empty: bool = False  # whether a file with no records is zero records, or an error
     in_runs: bool = False  # whether plain records may come as a ``Run``, and not one by one
     added: int = 0  # how many of the last columns the reader added; they are only fields
     row_labels: int | None = None  # a column for the ids if no other has any: a frame's index
@@ -67,10 +68,12 @@ def find_layout(
 ) -> Layout:
     """The layout of a table that starts with these stripped rows, or `is_whole` in them."""
     if header is None:
-        flags = list(filter(None, [wanted.structure_column, wanted.id_column]))
+        flags = [*wanted.columns.structure, *wanted.columns.id]
         header = find_header(rows, wanted.language, flags, source, separator in LINE_SEPARATORS)
     names = [] if header is None else list(rows[header])
     skip = 0 if header is None else header + 1
+    if is_whole and is_own_header(names) and not any(map(any, rows[skip:])):
+        raise NoRecordsError(f"{source} holds no records")
     body = [row for row in rows[skip:] if any(row) and row != names and not describes_columns(row)]
     body = [row for row in body if not row[0].startswith("#")] or body
     if names and has_row_labels(names, body, wanted.language):
@@ -99,13 +102,20 @@ def _columns(layout: Layout, body: Sequence[Row], wanted: Wanted) -> list[Column
     ]
 
 
-def _given_column(layout: Layout, body: Sequence[Row], name: str, source: str) -> int:
+def _given_column(
+    layout: Layout, body: Sequence[Row], names: Sequence[str], wanted: Wanted, source: str
+) -> int | None:
+    """The first of the named columns that the table has. None leaves the choice to us."""
     width = max([layout.width, *map(len, body)])
-    if columns := columns_named(layout.header, name):
-        return columns[0]
-    if name.isdecimal() and 1 <= int(name[:9]) <= width:
-        return int(name) - 1
-    raise NoMoleculesError(f"{source} has no column {quoted(name)}; {_describe(layout, body)}")
+    for name in names:
+        if columns := columns_named(layout.header, name):
+            return columns[0]
+        if name.isdecimal() and 1 <= int(name[:9]) <= width:
+            return int(name) - 1
+    if wanted.columns.excuses(names, source, could_be_named=bool(layout.header)):
+        return None
+    asked = " or ".join(map(quoted, names))
+    raise NoMoleculesError(f"{source} has no column {asked}; {_describe(layout, body)}")
 
 
 def _describe(layout: Layout, body: Sequence[Row]) -> str:
@@ -117,8 +127,7 @@ def _describe(layout: Layout, body: Sequence[Row]) -> str:
 def _with_structures(
     layout: Layout, body: Sequence[Row], wanted: Wanted, source: str, is_whole: bool
 ) -> Layout:
-    if wanted.structure_column is not None:
-        given = _given_column(layout, body, wanted.structure_column, source)
+    if (given := _given_column(layout, body, wanted.columns.structure, wanted, source)) is not None:
         return layout._replace(structure=given)
     if is_own_header(layout.header):
         return layout
@@ -147,8 +156,8 @@ def _with_structures(
 
 
 def _id_column(layout: Layout, body: Sequence[Row], wanted: Wanted, source: str) -> int | None:
-    if wanted.id_column is not None:
-        return _given_column(layout, body, wanted.id_column, source)
+    if (given := _given_column(layout, body, wanted.columns.id, wanted, source)) is not None:
+        return given
     if is_own_header(layout.header) and layout.structure != 1:
         return 1
     columns = _columns(layout, body, wanted)

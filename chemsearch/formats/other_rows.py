@@ -7,6 +7,7 @@ from chemsearch.formats.cells import Row
 from chemsearch.formats.languages import Language
 
 LONGEST_FOOTER = 40  # rows
+AUXILIARY = "AuxInfo="  # the line that may follow each InChI of a list
 DATAWARRIOR = b"<datawarrior-fileinfo>"
 
 _DESCRIPTION = re.compile(r"RESULT_(?:TYPE|DESCR|UNIT|IS_[A-Z_]+|ATTR_[A-Z_]+)")

@@ -15,7 +15,7 @@ molfile that has raw bytes are not stored twice: they are left empty, and read a
 import json
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, chain, count, groupby, repeat
-from operator import add, sub
+from operator import add, index, sub
 from typing import Any, get_args
 
 import numpy as np
@@ -91,9 +91,19 @@ def unpack_records(
         raise ChemsearchError(f"a block of records is damaged ({error})") from error
 
 
+def files_of(block: bytes) -> list[tuple[str, int]]:
+    """The runs of a block's sources, without unpacking its records."""
+    return [(str(name), index(size)) for name, size in _head(block)[0]["source"]]
+
+
+def _head(block: bytes) -> tuple[dict[str, Any], int]:
+    """The JSON object of a block, and where it ends."""
+    end = 4 + int.from_bytes(block[:4], "little")
+    return json.loads(block[4:end].decode(errors="surrogatepass")), end
+
+
 def _unpack(block: bytes, chosen: Sequence[int] | None, for_sdf: bool) -> list[Record]:
-    head_end = 4 + int.from_bytes(block[:4], "little")
-    parts = json.loads(block[4:head_end].decode(errors="surrogatepass"))
+    parts, head_end = _head(block)
     size = len(parts["id"])
     bounds = list(accumulate(parts["raw"], initial=head_end))
     columns: list[Any] = [

@@ -2,11 +2,18 @@
 
 import codecs
 import errno
+import io
 import os
+import re
 import select
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any, BinaryIO, cast
+
+from chemsearch.formats.text import printable
+
+_CELL = re.compile(r"[^\t\n]+")
 
 
 def is_terminal() -> bool:
@@ -39,6 +46,43 @@ def printing() -> Iterator[Callable[[str], None]]:
 
     yield show
     flush()
+
+
+def takes_bytes() -> bool:
+    """Whether standard output is a file or a pipe, and no person or notebook is reading it."""
+    return hasattr(sys.stdout, "buffer") and not is_terminal()
+
+
+@contextmanager
+def as_file() -> Iterator[BinaryIO]:
+    """Standard output as a binary file. A terminal gets it as text, with no control characters."""
+    with printing() as show:
+        flush()
+        yield cast(BinaryIO, _BinaryOutput() if takes_bytes() else _TextOutput(show))
+
+
+class _BinaryOutput(io.RawIOBase):
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        try:
+            left = memoryview(data)
+            while left:  # an unbuffered stream may take only a part
+                left = left[sys.stdout.buffer.write(left) :]
+        except OSError as error:
+            raise _as_on_posix(error) from None
+        return len(data)
+
+
+class _TextOutput(_BinaryOutput):
+    def __init__(self, show: Callable[[str], None]) -> None:
+        self._show, self._decoder = show, codecs.getincrementaldecoder("utf-8")("backslashreplace")
+
+    def write(self, data: Any) -> int:
+        text = self._decoder.decode(bytes(data)).replace("\r\n", "\n")
+        self._show(_CELL.sub(lambda cell: printable(cell[0]), text))
+        return len(data)
 
 
 def _print_utf8(text: str) -> None:

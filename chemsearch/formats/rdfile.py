@@ -21,7 +21,11 @@ def read_rdfile(blocks: Iterable[bytes], source: str) -> Iterator[Record]:
         first, _, rest = _FILE_HEADER.sub("", text).partition("\n")
         molfile, *parts = _FIELD.split(_CONTINUED.sub("", rest) if "+\n" in rest else rest)
         fields = [(_REGISTRY_FIELDS[kind], value) for kind, value in _REGISTRY.findall(first)]
-        fields += zip(map(str.strip, parts[::2]), map(str.strip, parts[1::2]), strict=True)
+        for name, value in zip(parts[::2], parts[1::2], strict=True):
+            if value.startswith("$MFMT") and not molfile.strip():  # the structure may be a field
+                molfile = value.partition("\n")[2]
+            else:
+                fields.append((name.strip(), value.strip()))
         damage = ""
         if first.startswith("$R"):
             damage = "it is a reaction, not a molecule"

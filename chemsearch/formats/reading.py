@@ -7,6 +7,7 @@ from typing import cast
 
 from chemsearch.formats.contents import read_parts
 from chemsearch.formats.folders import expand_sources
+from chemsearch.formats.given_columns import Columns, Names
 from chemsearch.formats.languages import PATTERNS, SMILES
 from chemsearch.formats.layout import Wanted
 from chemsearch.formats.paths import AnyPath
@@ -19,33 +20,30 @@ OnProgress = Callable[[int, int | None], None]
 def read_records(
     sources: Sequence[AnyPath],
     *,
-    structure_column: str | None = None,
-    id_column: str | None = None,
+    structure_column: Names = None,
+    id_column: Names = None,
     on_progress: OnProgress | None = None,
 ) -> Iterator[Record]:
     """Every record of the sources in order, the damaged ones too, holding few in memory.
 
     `on_progress` gets the bytes read and the bytes in all, which a pipe leaves unknown.
     """
-    entries = read_entries(sources, structure_column, id_column, on_progress, in_runs=False)
-    return cast(Iterator[Record], entries)
+    wanted = Wanted(SMILES, Columns.of(structure_column, id_column))
+    return cast(Iterator[Record], _entries(sources, wanted, on_progress))
 
 
 def read_entries(
-    sources: Sequence[AnyPath],
-    structure_column: str | None,
-    id_column: str | None,
-    on_progress: OnProgress | None,
-    *,
-    in_runs: bool,
+    sources: Sequence[AnyPath], columns: Columns, on_progress: OnProgress | None, *, in_runs: bool
 ) -> Iterator[Record | Run]:
-    """The same records. With `in_runs`, the plain ones of a large file come many at a time."""
-    wanted = Wanted(SMILES, _as_text(structure_column), _as_text(id_column), in_runs)
+    """The records of a library, which may be none. `in_runs`, plain ones come many at a time."""
+    wanted = Wanted(SMILES, columns, may_be_empty=True, in_runs=in_runs)
+    return _entries(sources, wanted, on_progress)
+
+
+def _entries(
+    sources: Sequence[AnyPath], wanted: Wanted, on_progress: OnProgress | None
+) -> Iterator[Record | Run]:
     return chain.from_iterable(_parts(sources, wanted, on_progress or (lambda done, total: None)))
-
-
-def _as_text(column: object) -> str | None:
-    return None if column is None else str(column)
 
 
 def _parts(

@@ -8,6 +8,8 @@ from chemsearch.errors import ChemsearchError
 
 Notation = Literal["smiles", "molfile", "pdb", "inchi", "mol2", "cdxml", "mrv", "commonchem"]
 
+STANDARD_INPUT = "standard input"  # the source of what comes through a pipe
+
 
 class Record(NamedTuple):
     """One entry of a source. It keeps its bytes, so it can be written back as it came."""
@@ -17,7 +19,7 @@ class Record(NamedTuple):
     notation: Notation
     fields: tuple[tuple[str, str], ...]
     raw: bytes  # an SDF record as it came, which holds the structure and fields; else empty
-    source: str  # the file's name, as the user gave it
+    source: str  # the file's name, as the user gave it, or the label that it was added under
     number: int  # counted from 1 within the source
     damage: str = ""  # why the reader already knows that this record holds no molecule
 
@@ -39,3 +41,7 @@ class Problem(NamedTuple):
 
 class NoMoleculesError(ChemsearchError):
     """A file is sound, but it is not a molecule file. In a folder it is passed over."""
+
+
+class NoRecordsError(NoMoleculesError):
+    """A file is as one of ours is when there was nothing to write."""

@@ -7,7 +7,7 @@ they go out. See ``table_runs`` and ``sdf_runs``. Any others are listed one by o
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from copy import copy
-from itertools import repeat
+from itertools import groupby, repeat
 
 import numpy as np
 
@@ -42,6 +42,10 @@ class Run(ABC):
         """Return each record's SMILES or molfile, if it has a sound one, and which are molfiles."""
 
     @abstractmethod
+    def sources(self) -> list[tuple[str, int]]:
+        """Return the sources in order, each with its number of records."""
+
+    @abstractmethod
     def ids(self) -> Spanned:
         """Return the ids, with nothing between them."""
 
@@ -72,6 +76,9 @@ class TextRun(Run):
         some._spans, some._numbers = self._spans[rows], self._numbers[rows]
         return some
 
+    def sources(self) -> list[tuple[str, int]]:
+        return [(self.source, len(self))]
+
 
 class ListedRun(Run):
     def __init__(self, records: Sequence[Record]) -> None:
@@ -98,6 +105,9 @@ class ListedRun(Run):
         usual = ("smiles", "molfile")
         texts = [one.structure if one.notation in usual and not one.damage else "" for one in self]
         return joined(texts), np.array([each.notation == "molfile" for each in self], bool)
+
+    def sources(self) -> list[tuple[str, int]]:
+        return [(name, len(list(some))) for name, some in groupby(each.source for each in self)]
 
     def ids(self) -> Spanned:
         return joined([record.id for record in self])

@@ -92,11 +92,19 @@ def _split_with_care(data: str) -> list[str]:
 
 def compose(title: str, molfile: str, fields: Iterable[tuple[str, str]]) -> bytes:
     """A record from its parts. Nothing in the title or the fields can end it or start another."""
-    title = printable(title)
-    if title.startswith(("$", "M  ", ">")):
-        title = " " + title
     body = molfile.partition("\n")[2].rstrip().replace("\n$$$$", "\n $$$$")
-    return _encode(f"{title}\n{body}\n{_format_fields(fields)}$$$$\n")
+    return _encode(f"{_safe_title(title)}\n{body}\n{_format_fields(fields)}$$$$\n")
+
+
+def retitled(raw: bytes, title: str) -> bytes:
+    """A record as it came, but for its first line."""
+    end = _LINE_END.search(raw)
+    return _encode(_safe_title(title)) + raw[end.start() if end else len(raw) :]
+
+
+def _safe_title(title: str) -> str:
+    title = printable(title)
+    return " " + title if title.startswith(("$", "M  ", ">")) else title
 
 
 def finish(raw: bytes, extra_fields: Iterable[tuple[str, str]]) -> bytes:

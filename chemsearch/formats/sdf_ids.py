@@ -7,6 +7,7 @@ from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
 from chemsearch.errors import ChemsearchError, warn
+from chemsearch.formats.given_columns import Columns
 from chemsearch.formats.id_columns import holds_codes, is_useless, tells_apart
 from chemsearch.formats.languages import heavy_atoms
 from chemsearch.formats.names import CATALOGUE_RANK, Column, id_rank, words
@@ -54,11 +55,11 @@ def title_of(molfile: str) -> str:
     return molfile[: molfile.find("\n")].strip()
 
 
-def with_ids(records: Iterator[Record], asked: str | None, source: str) -> Iterator[Record]:
+def with_ids(records: Iterator[Record], columns: Columns, source: str) -> Iterator[Record]:
     """Records whose ids are their titles, with the ids that those of an SDF would get."""
     sample = list(islice(records, SAMPLE_RECORDS))
-    rule = id_rule(sample, asked, source)
-    for record in having_field(chain(sample, records), asked, source):
+    rule = id_rule(sample, columns, source)
+    for record in having_field(chain(sample, records), rule.asked, source):
         yield record._replace(id=rule.id_of(record.id, record.fields) or str(record.number))
 
 
@@ -77,9 +78,9 @@ def having_field(entries: Iterable[Entry], name: str | None, source: str) -> Ite
         raise ChemsearchError(f"{source} has no field {quoted(name or '')}; it has {known}")
 
 
-def id_rule(sample: Sequence[Record], asked: str | None, source: str) -> IdRule:
+def id_rule(sample: Sequence[Record], columns: Columns, source: str) -> IdRule:
     """The rule for a file that starts with these records, whose ids are still their titles."""
-    if asked is not None or not sample:
+    if (asked := _asked_field(sample, columns, source)) is not None or not sample:
         return IdRule(asked)
     titles = [record.id for record in sample]
     records = [dict(reversed(record.fields)) for record in sample]
@@ -128,6 +129,16 @@ def id_rule(sample: Sequence[Record], asked: str | None, source: str) -> IdRule:
         why = f"the title {quoted(stock[0])}" if stock else f"the field {quoted(poor[0])}"
         warn(f"{source}: {taken}, since {why} does not tell the records apart; --id-column chooses")
     return rule
+
+
+def _asked_field(sample: Sequence[Record], columns: Columns, source: str) -> str | None:
+    """The first named field that these records have. One name alone may also turn up later."""
+    if not columns.id:
+        return None
+    present = {words(name) for record in sample for name, _ in record.fields}
+    if found := [name for name in columns.id if words(name) in present]:
+        return found[0]
+    return None if columns.excuses(columns.id, source, could_be_named=False) else columns.id[0]
 
 
 def _stock_titles(titles: list[str], compounds: list[str], has_better: bool) -> list[str]:

@@ -14,6 +14,7 @@ import numpy as np
 
 from chemsearch.formats import sdf
 from chemsearch.formats.decoding import BOM, LINE_END, check_size, decode
+from chemsearch.formats.given_columns import Columns
 from chemsearch.formats.record import Record
 from chemsearch.formats.runs import Run
 from chemsearch.formats.sdf_ids import SAMPLE_RECORDS, IdRule, having_field, id_rule, title_of
@@ -53,13 +54,13 @@ def first_counts_line(data: bytes) -> int:
 
 
 def read_sdf(
-    blocks: Iterable[bytes], source: str, id_field: str | None, *, in_runs: bool = False
+    blocks: Iterable[bytes], source: str, columns: Columns, *, in_runs: bool = False
 ) -> Iterator[Record | Run]:
-    """The records in blocks of whole lines. `id_field` takes the place of the titles."""
+    """The records in blocks of whole lines. A named field takes the place of the titles."""
     sample, blocks = _first_records(iter(blocks), source)
-    rule = id_rule(sample, id_field, source)
+    rule = id_rule(sample, columns, source)
     entries = _entries(plain_stretches(blocks) if in_runs else blocks, source, rule)
-    return having_field(entries, id_field, source)
+    return having_field(entries, rule.asked, source)
 
 
 def _first_records(blocks: Iterator[bytes], source: str) -> tuple[list[Record], Iterator[bytes]]:

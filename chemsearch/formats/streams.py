@@ -13,9 +13,9 @@ from chemsearch.errors import ChemsearchError
 from chemsearch.formats import archives, limits
 from chemsearch.formats.compression import CHUNK_BYTES, codec_of, decompress
 from chemsearch.formats.decoding import to_utf8, wide_encoding
+from chemsearch.formats.record import STANDARD_INPUT
 from chemsearch.formats.text import printable
 
-STANDARD_INPUT = "standard input"
 _HEAD_BYTES = 2**16
 # What Dask, Spark and Windows put beside the data.
 _BOOKKEEPING = {"_metadata", "_common_metadata", "_SUCCESS", "Thumbs.db", "desktop.ini"}

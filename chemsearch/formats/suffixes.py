@@ -1,15 +1,17 @@
 """What a file's name says. Content decides how a file is read; its name only settles doubts."""
 
 import os
-from pathlib import Path
-from typing import TypeGuard, TypeVar
-
-Name = TypeVar("Name", bound=str | os.PathLike[str])
 
 SDF_SUFFIXES = (".sdf", ".sd", ".mol")
 SMILES_SUFFIXES = (".smi", ".smiles", ".cxsmiles", ".cxsmi", ".ism", ".can", ".smarts", ".sma")
 EXCEL_CSV = ".excel.csv"
-_PAGE_SUFFIXES = (".html", ".htm")
+TABLE_SUFFIXES = (
+    *(".csv", EXCEL_CSV, ".tsv", ".tab", ".txt"),
+    *(".xlsx", ".parquet", ".pq", ".json", ".jsonl"),
+)
+LINE_SUFFIXES = (*SMILES_SUFFIXES, ".txt")  # records are written to these with no header
+PAGE_SUFFIXES = (".html", ".htm")
+PICTURE_SUFFIXES = (*PAGE_SUFFIXES, ".png", ".svg")
 COMPRESSIONS = {
     ".gz": "gzip",
     ".gzip": "gzip",
@@ -27,13 +29,3 @@ def split_suffixes(path: str) -> tuple[str, str]:
     if compression not in COMPRESSIONS:
         stem, compression = path.lower(), ""
     return EXCEL_CSV if stem.endswith(EXCEL_CSV) else os.path.splitext(stem)[1], compression
-
-
-def is_picture(path: Name | None) -> TypeGuard[Name]:
-    """Tell whether an output is drawn, rather than written as records."""
-    return path is not None and Path(path).suffix.lower() in (*_PAGE_SUFFIXES, ".png", ".svg")
-
-
-def is_page(path: str | os.PathLike[str]) -> bool:
-    """Tell whether an output is a web page."""
-    return Path(path).suffix.lower() in _PAGE_SUFFIXES

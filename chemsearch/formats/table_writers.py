@@ -1,8 +1,9 @@
-"""A header and rows, as CSV, TSV, an Excel workbook or Parquet. Text stays text in each."""
+"""A header and rows, as CSV, TSV, JSON, an Excel workbook or Parquet. Text stays text in each."""
 
 import codecs
 import csv
 import io
+import json
 import re
 import shutil
 import tempfile
@@ -87,6 +88,20 @@ def _write_csv_for_excel(file: IO[bytes], header: Sequence[str], rows: Rows) -> 
     _write_delimited(file, header, rows, ",")
 
 
+def json_line(entry: dict[str, Any]) -> bytes:
+    return json.dumps(entry, ensure_ascii=False).encode(errors="backslashreplace")
+
+
+def _write_json(file: IO[bytes], header: Sequence[str], rows: Rows, is_list: bool) -> None:
+    names = unique_names(header)
+    lines = (json_line(dict(zip(names, row, strict=True))) for row in rows)
+    with buffered(file) as write:
+        write(b"[" if is_list else b"")
+        for number, line in enumerate(lines):
+            write((b",\n" if number else b"\n") + line if is_list else line + b"\n")
+        write(b"\n]\n" if is_list else b"")
+
+
 def _write_excel(file: IO[bytes], header: Sequence[str], rows: Rows) -> None:
     book = require("openpyxl").Workbook(write_only=True)
     sheet = book.create_sheet("chemsearch")
@@ -159,6 +174,8 @@ TABLE_WRITERS: dict[str, TableWriter] = {
     ".tsv": partial(_write_delimited, separator="\t"),
     ".tab": partial(_write_delimited, separator="\t"),
     ".txt": partial(_write_delimited, separator="\t"),
+    ".json": partial(_write_json, is_list=True),
+    ".jsonl": partial(_write_json, is_list=False),
     ".xlsx": _write_excel,
     ".parquet": _write_parquet,
     ".pq": _write_parquet,

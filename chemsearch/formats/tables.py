@@ -13,7 +13,7 @@ from chemsearch.formats.formulas import unguard_formula
 from chemsearch.formats.languages import EXTENSION, Language, is_inchi, is_molfile
 from chemsearch.formats.layout import LINE_SEPARATORS, SAMPLE_ROWS, Layout, Wanted, find_layout
 from chemsearch.formats.limits import MAX_COLUMNS
-from chemsearch.formats.other_rows import describes_columns
+from chemsearch.formats.other_rows import AUXILIARY, describes_columns
 from chemsearch.formats.record import NoMoleculesError, Notation, Record, records_from_columns
 from chemsearch.formats.runs import Run
 from chemsearch.formats.table_runs import TableRun
@@ -129,6 +129,7 @@ class Table:
             or "|" in joined
             or "'" in joined
             or "InChI=" in joined
+            or AUXILIARY in joined
             or UNCALCULATED in structures
             or layout.name(layout.structure) in structures
             or _REMARK.search("," + ",".join(columns[0]))
@@ -186,6 +187,8 @@ class Table:
 
     def _is_remark(self, cells: Row) -> bool:
         """No structure starts with `#`, but an id may, and so does a spreadsheet's error value."""
+        if cells[0].startswith(AUXILIARY):
+            return True
         if _FENCE.fullmatch(cells[0]):
             return not any(cells[1:])
         if not cells[0].startswith("#") or _SPREADSHEET_ERROR.match(cells[0]):

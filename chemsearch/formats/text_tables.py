@@ -10,7 +10,7 @@ from chemsearch.formats.headers import structure_weights, usual_width
 from chemsearch.formats.languages import QUALIFIED, Language
 from chemsearch.formats.layout import SAMPLE_ROWS, Layout, Wanted, find_layout
 from chemsearch.formats.names import words
-from chemsearch.formats.record import NoMoleculesError
+from chemsearch.formats.record import NoMoleculesError, NoRecordsError
 from chemsearch.formats.table_scanning import Cells, Lines, tidy_stretches
 from chemsearch.formats.tables import Table, stripped
 
@@ -35,7 +35,7 @@ def read_text_table(
         if len(top) >= _SAMPLE_CHARACTERS:
             break
     if not top.strip():
-        raise NoMoleculesError(f"{source} is empty")
+        raise NoRecordsError(f"{source} is empty")
     if hint := _SEPARATOR_HINT.match(top):
         top = top[hint.end() :]
     hint = hint or OWN_HEADER.match(top)
@@ -44,8 +44,10 @@ def read_text_table(
     try:
         is_whole = len(top) < _SAMPLE_CHARACTERS and len(rows) < SAMPLE_ROWS
         layout = find_layout(rows, wanted, source, separator=separator, is_whole=is_whole)
-    except NoMoleculesError:
-        if not is_smiles_file or wanted.structure_column or wanted.id_column:
+    except NoMoleculesError as error:
+        columns = wanted.columns
+        is_named = (columns.structure or columns.id) and not columns.are_optional
+        if not is_smiles_file or is_named or isinstance(error, NoRecordsError):
             raise
         separator, layout = (
             " ",
@@ -125,9 +127,9 @@ def _merit(separator: str, rows: list[Row], wanted: Wanted) -> tuple[bool, int, 
     width = usual_width(filled)
     is_delimited = separator != " " and width > 1
     headers = [row for row in filled[:20] if len(row) >= width - 1 and len(row) > 1]
-    flag = words(wanted.structure_column or "")
+    flags = set(map(words, wanted.columns.structure)) - {""}
     has_name = _has_structure_name(headers, wanted.language) or any(
-        flag == words(cell[:200]) for row in headers for cell in row if flag
+        words(cell[:200]) in flags for row in headers for cell in row if flags
     )
     weight = max(structure_weights(rows, wanted.language).values(), default=0)
     # Under a header, a word from a note must not win over a column of faulty structures.

@@ -1,29 +1,34 @@
-"""Writes records and tables. The suffix of the file picks the format and the compression."""
+"""Writes records and tables, in the format of their target."""
 
-import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, count
 from typing import IO
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import sdf
-from chemsearch.formats.atomic import refuse_to_replace, replacing
-from chemsearch.formats.compression import compressing
+from chemsearch.formats.fields import OWN_COLUMNS, FieldColumns, Fields
 from chemsearch.formats.formulas import guard_lines
 from chemsearch.formats.growing_table import GrowingTable, Rows, as_rows
-from chemsearch.formats.paths import AnyPath, with_home
+from chemsearch.formats.paths import AnyPath
 from chemsearch.formats.printing import printing
 from chemsearch.formats.record import Record
-from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suffixes
-from chemsearch.formats.table_writers import TABLE_WRITERS, buffered, table_writer
+from chemsearch.formats.sdf_ids import IdRule, title_of
+from chemsearch.formats.suffixes import LINE_SUFFIXES
+from chemsearch.formats.table_writers import (
+    TABLE_WRITERS,
+    buffered,
+    json_line,
+    table_writer,
+    unique_names,
+)
+from chemsearch.formats.targets import Output, Target, target_of
 from chemsearch.formats.text import printable
 
-_LINE_SUFFIXES = (*SMILES_SUFFIXES, ".txt")
-
 Convert = Callable[[Record], str]
-ExtraFields = Sequence[tuple[str, str]]
+
+TITLE_FIELD = "title"
 
 
 class Writer:
@@ -31,12 +36,12 @@ class Writer:
 
     def __init__(
         self,
-        write: Callable[[Record, ExtraFields], object],
+        write: Callable[[Record, Fields], object],
         write_lines: Callable[[str], object] | None = None,
     ) -> None:
         self._write, self._write_lines = write, write_lines
 
-    def write(self, record: Record, extra_fields: ExtraFields = ()) -> None:
+    def write(self, record: Record, extra_fields: Fields = ()) -> None:
         """Write a record with its own fields, followed by the extra ones."""
         self._write(record, extra_fields)
 
@@ -46,55 +51,36 @@ class Writer:
         self._write_lines(lines)
 
 
-def check_output(
-    path: AnyPath | None, inputs: Iterable[AnyPath] = (), *, table: bool = False
-) -> None:
+def check_output(output: Output, inputs: Iterable[AnyPath] = (), *, table: bool = False) -> None:
     """Raise what `open_writer` or `write_table` would, before the work that is to be written."""
-    if is_standard_output(path):
-        return
-    assert path is not None
-    name = with_home(path)
-    refuse_to_replace(name, inputs)
-    suffix = split_suffixes(name)[0]
-    if suffix in TABLE_WRITERS and (table or suffix != ".txt"):
-        table_writer(suffix)
-    elif table or suffix not in SDF_SUFFIXES + _LINE_SUFFIXES:
-        known = ("" if table else ".sdf, .smi, ") + ".csv, .tsv, .xlsx or .parquet"
-        raise ChemsearchError(f"cannot tell which format to write to {name}; end it in {known}")
-    if not os.path.isdir(os.path.dirname(name) or "."):
-        raise ChemsearchError(f"cannot write {name}: its folder does not exist")
-
-
-def is_standard_output(path: AnyPath | None) -> bool:
-    return path is None or path == "-"
+    target = target_of(output)
+    target.check_place(inputs)
+    if target.suffix in TABLE_WRITERS:
+        table_writer(target.suffix)
+    elif not target.is_plain and (table or not (target.is_sdf or target.suffix in LINE_SUFFIXES)):
+        known = ("" if table else ".sdf, .smi, ") + ".csv, .tsv, .jsonl, .xlsx or .parquet"
+        if target.path is None:
+            raise ChemsearchError(f"this cannot be written as {target.suffix}, only as {known}")
+        raise ChemsearchError(
+            f"cannot tell which format to write to {target.path}; end it in {known}"
+        )
 
 
 @contextmanager
 def open_writer(
-    path: AnyPath | None,
-    *,
-    to_smiles: Convert,
-    to_molfile: Convert,
-    inputs: Iterable[AnyPath] = (),
+    output: Output, *, to_smiles: Convert, to_molfile: Convert, inputs: Iterable[AnyPath] = ()
 ) -> Iterator[Writer]:
-    """A writer of records. The file appears when the block ends, unless it ends in an error.
+    """A writer of records. A file appears when the block ends, unless it ends in an error.
 
-    With no path, records go to standard output as `SMILES<TAB>id`, followed by the values of any
-    extra fields. The two callables convert a record that is not in the notation needed.
+    With no path and no format, records go to standard output as `SMILES<TAB>id`, followed by the
+    values of any extra fields. The two callables convert a record that is in another notation.
     """
 
     def smiles(record: Record) -> str:
         return record.structure if record.notation == "smiles" else to_smiles(record)
 
-    def sdf_record(record: Record, extra: ExtraFields) -> bytes:
-        if record.notation == "molfile" and record.raw:
-            return sdf.finish(record.raw, extra)
-        is_drawn = record.notation == "molfile"
-        molfile = record.structure if is_drawn else to_molfile(record._replace(id=""))
-        return sdf.compose(record.id, molfile, [*record.fields, *extra])
-
-    check_output(path, inputs)
-    if path is None or path == "-":
+    check_output(target := target_of(output), inputs)
+    if target.is_plain:
         with printing() as show:
             yield Writer(
                 lambda record, extra: show(
@@ -103,50 +89,94 @@ def open_writer(
                 show,
             )
         return
-    suffix = split_suffixes(os.fspath(path))[0]
-    with _creating(path) as file:
-        if suffix in SDF_SUFFIXES:
-            with buffered(file) as write:
-                yield Writer(lambda record, extra: write(sdf_record(record, extra)))
+    with target.opened() as file:
+        if target.is_sdf:
+            writer = _sdf_writer(file, to_molfile, keeps_ids=target.path is None)
+        elif target.suffix == ".jsonl":
+            writer = _json_lines_writer(file, smiles)
+        else:
+            writer = _table_writer(file, target, smiles)
+        with writer as opened:
+            yield opened
+
+
+@contextmanager
+def _sdf_writer(file: IO[bytes], to_molfile: Convert, *, keeps_ids: bool) -> Iterator[Writer]:
+    """`keeps_ids` gives a record its id for a title, if the next command would find another."""
+    numbers = count(1)
+
+    def text_of(record: Record, extra: Fields) -> bytes:
+        number, is_drawn = next(numbers), record.notation == "molfile"
+        if not (is_drawn and record.raw):
+            molfile = record.structure if is_drawn else to_molfile(record._replace(id=""))
+            return sdf.compose(record.id, molfile, [*record.fields, *extra])
+        title = title_of(record.structure)
+        if not keeps_ids or record.id == (IdRule().id_of(title, record.fields) or str(number)):
+            return sdf.finish(record.raw, extra)
+        kept = [(TITLE_FIELD, title)] if title else []
+        return sdf.finish(sdf.retitled(record.raw, record.id), [*kept, *extra])
+
+    with buffered(file) as write:
+        yield Writer(lambda record, extra: write(text_of(record, extra)))
+
+
+@contextmanager
+def _json_lines_writer(file: IO[bytes], smiles: Convert) -> Iterator[Writer]:
+    """Unlike a table, it writes each record at once, and with only the fields that it has."""
+    columns, keys = FieldColumns(), list(OWN_COLUMNS)
+
+    def add(text: str, id: str, fields: Fields = (), extra: Fields = ()) -> None:
+        own = list(zip(OWN_COLUMNS, (text, id), strict=True))
+        placed = columns.place([field for field in fields if field not in own], extra)
+        for name in columns.names[len(keys) - len(own) :]:
+            keys.append(unique_names([*keys, name])[-1])
+        write(json_line(dict(own + [(keys[len(own) + at], value) for at, value in placed])) + b"\n")
+
+    def add_lines(lines: str) -> None:
+        for text, id in as_rows(lines):
+            add(text, id)
+
+    with buffered(file) as write:
+        yield Writer(
+            lambda record, extra: add(smiles(record), record.id, record.fields, extra), add_lines
+        )
+
+
+@contextmanager
+def _table_writer(file: IO[bytes], target: Target, smiles: Convert) -> Iterator[Writer]:
+    with tempfile.TemporaryFile() as spool:
+        table = GrowingTable(spool)
+        yield Writer(
+            lambda record, extra: table.add(smiles(record), record.id, record.fields, extra),
+            table.add_lines,
+        )
+        header, batches = table.finish()
+        if target.suffix not in LINE_SUFFIXES:
+            table_writer(target.suffix)(file, header, chain.from_iterable(map(as_rows, batches)))
             return
-        with tempfile.TemporaryFile() as spool:
-            table = GrowingTable(spool)
-            yield Writer(
-                lambda record, extra: table.add(smiles(record), record.id, record.fields, extra),
-                table.add_lines,
-            )
-            header, batches = table.finish()
-            if suffix in _LINE_SUFFIXES:
-                with buffered(file) as write:
-                    for rows in batches:
-                        lines = rows if isinstance(rows, str) else _lines(rows)
-                        write((guard_lines(lines) if suffix == ".txt" else lines).encode())
-            else:
-                table_writer(suffix)(file, header, chain.from_iterable(map(as_rows, batches)))
+        with buffered(file) as write:
+            for rows in batches:
+                lines = rows if isinstance(rows, str) else _lines(rows)
+                write((guard_lines(lines) if target.suffix == ".txt" else lines).encode())
 
 
 def write_table(
-    path: AnyPath | None,
+    output: Output,
     header: Sequence[str],
     rows: Iterable[Sequence[object]],
     *,
     inputs: Iterable[AnyPath] = (),
+    prints_header: bool = False,
 ) -> None:
-    """Write rows of text and numbers. With no path they go to standard output, with no header."""
-    check_output(path, inputs, table=True)
-    if path is None or path == "-":
+    """Write rows of text and numbers. Plain standard output has a header only if that is asked."""
+    check_output(target := target_of(output), inputs, table=True)
+    if target.is_plain:
         with printing() as show:
-            for row in rows:
+            for row in chain([header] if prints_header else [], rows):
                 show(_lines([["" if cell is None else str(cell) for cell in row]]))
         return
-    with _creating(path) as file:
-        table_writer(split_suffixes(os.fspath(path))[0])(file, header, rows)
-
-
-@contextmanager
-def _creating(path: AnyPath) -> Iterator[IO[bytes]]:
-    with replacing(path) as file, compressing(file, os.fspath(path)) as compressed:
-        yield compressed
+    with target.opened() as file:
+        table_writer(target.suffix)(file, header, rows)
 
 
 def _lines(rows: Rows) -> str:

@@ -1,6 +1,6 @@
 """Records in small compressed blocks, so that reading one checks and unpacks little."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 import zstandard
 from xxhash import xxh3_64_intdigest as checksum
 
-from chemsearch.formats.packing import unpack_records
+from chemsearch.formats.packing import files_of, unpack_records
 from chemsearch.formats.record import Record
 from chemsearch.formats.runs import Run
 from chemsearch.graph.labelled import join_offsets, offsets_of
@@ -73,6 +73,13 @@ def records_at(blocks: Blocks, rows: np.ndarray, *, for_sdf: bool = False) -> li
         text = _text(blocks, number, decompressor)
         found += unpack_records(text, places[first:end], for_sdf=for_sdf)
     return [found[index] for index in order.tolist()]
+
+
+def files_in(blocks: Blocks) -> Iterator[tuple[str, int]]:
+    """Yield the files that the records name, in order, each with its number of records."""
+    decompressor = zstandard.ZstdDecompressor()
+    for number in range(len(blocks.checksums)):
+        yield from files_of(_text(blocks, number, decompressor))
 
 
 def _text(blocks: Blocks, number: int, decompressor: zstandard.ZstdDecompressor) -> bytes:

@@ -41,7 +41,7 @@ def groups_to_merge(shards: Iterable[Shard]) -> list[list[Shard]]:
 
 
 def _weight(group: list[Shard]) -> int:
-    return sum(shard.live_size + shard.contents.problems for shard in group)
+    return sum(shard.live_size + shard.problem_count for shard in group)
 
 
 def _needs_rewriting(group: list[Shard]) -> bool:

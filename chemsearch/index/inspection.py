@@ -46,6 +46,7 @@ def _check(shard: Shard) -> None:
     for file in shard.files:
         file.check_all()
     _ = shard.graphs, shard.substructure_index, shard.keys, shard.key_order, shard.live_rows
+    _ = shard.record_sources, shard.problem_sources
     shard.problems()
     shard.problem_places()
     shard.brief_records(np.arange(0), with_fields=True)

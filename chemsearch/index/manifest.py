@@ -28,6 +28,7 @@ class Contents(NamedTuple):
     text_bytes: int  # of its records, as stored
     rdkit: tuple[str, ...]  # the versions that perceived its molecules
     format: int = FORMAT  # in which it was written
+    removed_problems: int = 0  # they go with their source
 
 
 class ShardEntry(NamedTuple):
@@ -115,16 +116,19 @@ def _checksum_of(body: object) -> int:
 
 
 def _entry(shard: dict) -> ShardEntry:
-    contents = from_stored(CONTENTS, Contents, ({CONTENTS["format"]: 1} | shard).__getitem__)
-    *counts, versions, written_in = contents
+    in_format_1 = {CONTENTS["format"]: 1, CONTENTS["removed_problems"]: 0}
+    contents = from_stored(CONTENTS, Contents, (in_format_1 | shard).__getitem__)
+    *counts, versions, written_in, removed_problems = contents
     if written_in not in range(1, FORMAT + 1):
         raise ValueError("no such format")
-    if not all(type(count) is int and count >= 0 for count in counts):
+    if not all(type(count) is int and count >= 0 for count in [*counts, removed_problems]):
         raise ValueError("not a count")
     file, removals = _stamp(shard["file"]), shard["removals"]
     if not contents.removed <= contents.rows <= file.bytes:
         raise ValueError("impossible counts")
-    if contents.problems > file.bytes or (contents.removed and removals is None):
+    if not removed_problems <= contents.problems <= file.bytes:
+        raise ValueError("impossible counts")
+    if (contents.removed or removed_problems) and removals is None:
         raise ValueError("impossible counts")
     contents = contents._replace(rdkit=tuple(map(str, versions)))
     return ShardEntry(contents, file, None if removals is None else _stamp(removals))

@@ -10,17 +10,18 @@ from chemsearch.formats.record import Problem, Record
 from chemsearch.formats.runs import Run
 from chemsearch.formats.spans import concatenated
 from chemsearch.formats.splicing import printable_lines
-from chemsearch.index import format_1
+from chemsearch.index import format_1, strings
 from chemsearch.index.array_file import MemoryArrays
 from chemsearch.index.manifest import Contents
 from chemsearch.index.shard import Shard
+from chemsearch.index.source_runs import SourceRuns
 from chemsearch.substructure.packed import PackedGraphs, merge
 from chemsearch.substructure.screen import Screen, build_screen
 from chemsearch.substructure.substructure_index import SubstructureIndex
 
 
 class PassingShard(Shard):
-    """Graphs, and their records in the bytes that they came in. It has no keys and no id column."""
+    """Graphs, and their records in the bytes that they came in. It has no keys."""
 
     def __init__(
         self,
@@ -62,6 +63,24 @@ class PassingShard(Shard):
     def brief_records(self, rows: np.ndarray, *, with_fields: bool) -> list[Record]:
         return self.records(rows)
 
+    @cached_property
+    def record_sources(self) -> SourceRuns:
+        return SourceRuns.of(each for run in self._records for each in run.sources())
+
+    @cached_property
+    def problem_sources(self) -> SourceRuns:
+        return SourceRuns.of((problem.record.source, 1) for problem in self._problems)
+
+    def ids(self, rows: np.ndarray) -> list[str]:
+        texts = concatenated([run.ids() for run in self._records])
+        return strings.texts_at(strings.of_spans(texts), rows)
+
+    def rows_with_ids(self, ids: set[str], hashes: np.ndarray) -> np.ndarray:
+        return np.flatnonzero([id in ids for id in self.ids(np.arange(self.size))])
+
+    def is_bare(self, rows: np.ndarray) -> np.ndarray:
+        return np.concatenate([run.is_bare() for run in self._records])[rows]
+
     def bare_lines(self, rows: np.ndarray, with_fields: bool) -> str:
         chosen = runs.take(self._records, rows)
         if (np.diff(rows) <= 0).any() or (
@@ -72,4 +91,4 @@ class PassingShard(Shard):
         return printable_lines(smiles, concatenated([r.ids() for r in chosen])) if smiles[0] else ""
 
     def problems(self) -> list[Problem]:
-        return self._problems
+        return [Problem(record._replace(damage=why), why) for record, why in self._problems]

@@ -4,6 +4,7 @@ The same functions run in this process, in a pool and on a cluster.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from operator import methodcaller
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -20,7 +21,9 @@ from chemsearch.index import blocks, format_1, stored_names, strings
 from chemsearch.index.array_file import ArrayFile, MemoryArrays
 from chemsearch.index.manifest import SHARD, Contents
 from chemsearch.index.shard import Shard, steps
-from chemsearch.index.stored_names import BLOCKS, STRINGS, to_stored
+from chemsearch.index.snapshot import Snapshot
+from chemsearch.index.source_runs import SourceRuns
+from chemsearch.index.stored_names import BLOCKS, SOURCES, STRINGS, to_stored
 from chemsearch.substructure import packed
 from chemsearch.substructure.packing import pack
 from chemsearch.substructure.screen import build_screen
@@ -60,6 +63,8 @@ def assemble(
             **to_stored(STRINGS["smiles"], strings.of_spans(smiles)),
             **to_stored(BLOCKS["records"], blocks.of_runs(records, methodcaller("packed_rest"))),
             **to_stored(BLOCKS["problems"], blocks.of_runs([unreadable], _packed_whole)),
+            **_source_arrays("records", (run.sources() for run in records)),
+            **_source_arrays("problems", [unreadable.sources()]),
             stored_names.ID_HASHES: strings.hashes(ids),
             stored_names.IS_BARE: is_bare.astype(np.uint8),
             stored_names.PROBLEM_ROWS: np.array(problem_rows, np.int64),
@@ -91,12 +96,24 @@ def live_pieces(shard: Shard, precomputed: Precomputed) -> Iterator[Shard]:
         first, done = first + len(rows), end
 
 
+def pieces_at(snapshot: Snapshot, positions: np.ndarray) -> Iterator[Shard]:
+    """Yield pieces that hold these positions, in the order given. Nothing is parsed again."""
+    versions = tuple({version for shard in snapshot for version in shard.contents.rdkit})
+    for some in steps(positions):
+        given = zip(some.tolist(), snapshot.kept_mols(some), strict=True)
+        for is_kept, alike in groupby(given, lambda pair: pair[1] is not None):
+            places, mols = zip(*alike, strict=True)
+            run = np.array(places)
+            records, kept = [ListedRun(snapshot.records(run))], list(mols) if is_kept else None
+            yield assemble(snapshot.molecules(run), records, [], [], kept_mols=kept, rdkit=versions)
+
+
 def fit_together(shards: Sequence[Shard]) -> bool:
     """Tell whether the live rows of these would make one shard of no more than the usual size."""
     rows = atoms = text = classes = 0.0
     for shard in shards:
         live = shard.live_size / max(shard.size, 1)
-        rows += shard.live_size + shard.contents.problems
+        rows += shard.live_size + shard.problem_count
         atoms += shard.contents.atoms * live
         text += shard.contents.text_bytes * live
         classes += shard.contents.classes
@@ -121,9 +138,16 @@ def gather(pieces: Iterable[Piece], enough_rows: int | None = None) -> Iterator[
 
 
 def join(
-    group: Sequence[Shard], precomputed: Precomputed, folder: Path | None, jobs: int = 1
+    group: Sequence[Shard],
+    precomputed: Precomputed,
+    folder: Path | None,
+    jobs: int = 1,
+    label: str | None = None,
 ) -> Shard:
-    """Make one shard of the live rows of several, in a folder or else in memory."""
+    """Make one shard of the live rows of several, in a folder or else in memory.
+
+    A ``label`` becomes the source of them all.
+    """
     pieces = [piece for shard in group for piece in live_pieces(shard, precomputed)]
     graphs = packed.merge([piece.graphs for piece in pieces])
     arrays = MemoryArrays(format_1.arrays_of_graphs(graphs))
@@ -133,6 +157,8 @@ def join(
         for piece in pieces:
             piece.arrays.check([names["data"]])
         arrays.update(to_stored(names, blocks.concatenate([p.blocks_of(kind) for p in pieces])))
+    arrays.update(_source_arrays("records", (p.record_sources.counts() for p in pieces), label))
+    arrays.update(_source_arrays("problems", (p.problem_sources.counts() for p in pieces), label))
     for name in (stored_names.ID_HASHES, stored_names.IS_BARE):
         arrays[name] = np.concatenate([piece.arrays[name] for piece in pieces])
     starts = np.cumsum([0, *(piece.size for piece in pieces)])
@@ -151,6 +177,13 @@ def join(
     if folder is None:
         return Shard(arrays, contents, kept_mols=kept_mols)
     return Shard(ArrayFile.write(folder, SHARD, arrays), contents)
+
+
+def _source_arrays(
+    kind: str, parts: Iterable[list[tuple[str, int]]], label: str | None = None
+) -> dict[str, np.ndarray]:
+    runs = ((label or source, size) for part in parts for source, size in part)
+    return SourceRuns.of(runs).arrays(SOURCES[kind])
 
 
 def _packed_whole(run: Run) -> bytes:

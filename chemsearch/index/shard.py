@@ -17,6 +17,7 @@ from chemsearch.index import blocks, stored_names, strings
 from chemsearch.index.array_file import ArrayFile, Arrays, MemoryArrays, new_name, require
 from chemsearch.index.blocks import BlockError, Blocks
 from chemsearch.index.manifest import Contents, ShardEntry
+from chemsearch.index.source_runs import SourceRuns
 from chemsearch.index.strings import Strings
 from chemsearch.runtime.lazy import LazyModule
 
@@ -68,6 +69,7 @@ class Shard:
         self.name = name or (arrays.stamp.name if isinstance(arrays, ArrayFile) else new_name(""))
         self.size = contents.rows
         self.live_size = contents.rows - contents.removed
+        self.problem_count = contents.problems - contents.removed_problems
 
     @classmethod
     def stored(cls, folder: Path, entry: ShardEntry) -> Shard:
@@ -135,23 +137,64 @@ class Shard:
         """The rows that were not removed, ascending; None if that is all of them."""
         if self.removals is None:
             return None
+        return self._still_there(stored_names.LIVE, self.size, self.live_size)
+
+    @cached_property
+    def live_problems(self) -> np.ndarray:
+        """The numbers of the unreadable records that were not removed."""
+        stored = self.contents.problems
+        if not self.contents.removed_problems:
+            return np.arange(stored)
+        return self._still_there(stored_names.LIVE_PROBLEMS, stored, self.problem_count)
+
+    def _still_there(self, name: str, stored: int, left: int) -> np.ndarray:
+        assert self.removals is not None
         with self.removals.blamed("list of removed rows"):
-            rows = np.flatnonzero(np.unpackbits(self.removals[stored_names.LIVE], count=self.size))
-            require(len(rows) == self.live_size)
+            rows = np.flatnonzero(np.unpackbits(self.removals[name], count=stored))
+            require(len(rows) == left)
         return rows
 
     def all_live_rows(self) -> np.ndarray:
         """Return the rows that were not removed, as an array in any case."""
         return np.arange(self.size) if self.live_rows is None else self.live_rows
 
-    def without(self, rows: np.ndarray) -> Shard:
-        """Return this shard with these rows removed too."""
-        is_live = np.zeros(self.size, bool)
-        is_live[self.all_live_rows()] = True
+    def without(self, rows: np.ndarray, problems: np.ndarray | None = None) -> Shard:
+        """Return this shard with these rows, and these unreadable records, removed too."""
+        is_live, is_kept = np.zeros(self.size, bool), np.zeros(self.contents.problems, bool)
+        is_live[self.all_live_rows()] = is_kept[self.live_problems] = True
         is_live[rows] = False
-        contents = self.contents._replace(removed=self.size - int(is_live.sum()))
-        removals = MemoryArrays({stored_names.LIVE: np.packbits(is_live)})
+        if problems is not None:
+            is_kept[problems] = False
+        contents = self.contents._replace(
+            removed=int((~is_live).sum()), removed_problems=int((~is_kept).sum())
+        )
+        if contents == self.contents:
+            return self
+        bits = {stored_names.LIVE: is_live, stored_names.LIVE_PROBLEMS: is_kept}
+        removals = MemoryArrays({name: np.packbits(each) for name, each in bits.items()})
         return Shard(self.arrays, contents, removals, kept_mols=self.kept_mols, name=self.name)
+
+    @cached_property
+    def record_sources(self) -> SourceRuns:
+        return self._sources("records", self.size)
+
+    @cached_property
+    def problem_sources(self) -> SourceRuns:
+        return self._sources("problems", self.contents.problems)
+
+    def _sources(self, kind: str, size: int) -> SourceRuns:
+        if self._has_labels:
+            with self.arrays.blamed("list of sources"):
+                return SourceRuns.load(self.arrays, stored_names.SOURCES[kind], size)
+        with self._blocks(kind) as stored:
+            found = SourceRuns.of(blocks.files_in(stored))
+            require(found.first_row[-1] == size)
+        return found
+
+    @property
+    def _has_labels(self) -> bool:
+        """Whether it lists its sources. In format 1 they are the files that its records name."""
+        return stored_names.SOURCES["records"]["data"] in self.arrays
 
     def molecules(self, rows: np.ndarray) -> Molecules:
         return packed.unpack(self.graphs, rows)
@@ -162,7 +205,9 @@ class Shard:
             rest = blocks.records_at(stored, rows, for_sdf=for_sdf)
         if not rest:
             return []
-        _, others, *columns = zip(*rest, strict=True)
+        _, others, notations, fields, raws, files, numbers, damages = zip(*rest, strict=True)
+        sources = self.record_sources.at(rows) if self._has_labels else files
+        columns = notations, fields, raws, sources, numbers, damages
         structures = map(str.__add__, self._texts("smiles", rows), others)  # one of them is empty
         return list(records_from_columns(self.ids(rows), structures, *columns))
 
@@ -175,9 +220,7 @@ class Shard:
         blanks = map(repeat, ("smiles", (), b"", "", 0, ""))
         found = list(records_from_columns(self.ids(rows), smiles, *blanks))
         if with_fields:
-            lacking = np.flatnonzero(
-                self._array(stored_names.IS_BARE, np.uint8, (self.size,))[rows] == 0
-            )
+            lacking = np.flatnonzero(~self.is_bare(rows))
         else:
             lacking = np.array([place for place, text in enumerate(smiles) if not text], np.int64)
         for place, record in zip(lacking.tolist(), self.records(rows[lacking]), strict=True):
@@ -186,14 +229,15 @@ class Shard:
 
     def bare_lines(self, rows: np.ndarray, with_fields: bool) -> str:
         """Return a line of SMILES and id for each row, or nothing if that would not do for all."""
-        if (
-            with_fields
-            and not self._array(stored_names.IS_BARE, np.uint8, (self.size,))[rows].all()
-        ):
+        if with_fields and not self.is_bare(rows).all():
             return ""
         with self.arrays.blamed("column of ids or SMILES"):
             smiles, ids = (strings.spans_at(self.strings_of(k), rows) for k in ("smiles", "ids"))
         return splicing.printable_lines(smiles, ids)
+
+    def is_bare(self, rows: np.ndarray) -> np.ndarray:
+        """Say which of these rows hold no more than a SMILES and an id."""
+        return self._array(stored_names.IS_BARE, np.uint8, (self.size,))[rows] != 0
 
     def ids(self, rows: np.ndarray) -> list[str]:
         return self._texts("ids", rows)
@@ -207,15 +251,17 @@ class Shard:
 
     def problems(self) -> list[Problem]:
         """Return the records that could not be read."""
-        if not self.contents.problems:
+        if not self.problem_count:
             return []
         with self._blocks("problems") as stored:
-            records = blocks.records_at(stored, np.arange(self.contents.problems))
-        return [Problem(record, record.damage) for record in records]
+            records = blocks.records_at(stored, self.live_problems)
+        labelled = zip(records, self.problem_sources.at(self.live_problems), strict=True)
+        return [Problem(each._replace(source=source), each.damage) for each, source in labelled]
 
     def problem_places(self) -> np.ndarray:
         """Return, for each unreadable record, how many live rows came before it."""
         rows = self._array(stored_names.PROBLEM_ROWS, np.int64, (self.contents.problems,))
+        rows = rows[self.live_problems]
         return rows if self.live_rows is None else np.searchsorted(self.live_rows, rows)
 
     def mol(self, row: int) -> Chem.Mol:

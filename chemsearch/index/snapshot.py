@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,11 +15,14 @@ from chemsearch.formats.spans import joined
 from chemsearch.graph.labelled import offsets_of
 from chemsearch.index import strings
 from chemsearch.index.shard import Shard, steps
+from chemsearch.index.source_runs import SourceRuns
 
 if TYPE_CHECKING:
     from rdkit import Chem
 
 Read = Callable[[Shard, np.ndarray], list]  # gives something for each of these rows
+
+_NO_ROWS = np.empty(0, np.int64)
 
 
 class Share(NamedTuple):
@@ -40,7 +43,7 @@ class Snapshot:
         self._live = tuple(shard for shard in self.all if shard.live_size)
         self.starts = offsets_of(np.array([shard.live_size for shard in self._live], np.int64))
         self.size = int(self.starts[-1])
-        self.problem_count = sum(shard.contents.problems for shard in self.all)
+        self.problem_count = sum(shard.problem_count for shard in self.all)
 
     def __len__(self) -> int:
         return len(self._live)
@@ -95,10 +98,16 @@ class Snapshot:
         return chain.from_iterable(self.records(some) for some in steps(positions))
 
     def ids(self, positions: np.ndarray) -> list[str]:
-        return self.gather(positions, Shard.ids)
+        return self.gather(positions, lambda shard, rows: shard.ids(rows))
 
     def originals(self, positions: np.ndarray) -> list[Chem.Mol]:
         return self.gather(positions, Shard.originals)
+
+    def kept_mols(self, positions: np.ndarray) -> list[bytes | None]:
+        """Return the user's own molecules in RDKit's binary form, or None for those of files."""
+        return self.gather(
+            positions, lambda s, rows: [s.kept_mols and s.kept_mols[row] for row in rows.tolist()]
+        )
 
     def molecules(self, positions: np.ndarray) -> Molecules:
         """Return the graphs at one or more positions, in the order given."""
@@ -114,7 +123,7 @@ class Snapshot:
         found = [
             self.positions(n, shard.rows_with_ids(ids, hashes)) for n, shard in enumerate(self)
         ]
-        return np.concatenate([np.empty(0, np.int64), *found])
+        return np.concatenate([_NO_ROWS, *found])
 
     def without(self, positions: np.ndarray) -> Snapshot:
         """Return the state in which these positions are removed."""
@@ -123,15 +132,47 @@ class Snapshot:
         shards = [next(changed) if shard.live_size else shard for shard in self.all]
         return Snapshot(shards, keeping=self._keeping)
 
+    def only(self, positions: np.ndarray) -> Snapshot:
+        """Return the state in which only these positions are left, and no unreadable record."""
+        is_other = np.ones(self.size, bool)
+        is_other[positions] = False
+        left = self.without(np.flatnonzero(is_other))
+        shards = [shard.without(_NO_ROWS, shard.live_problems) for shard in left]
+        return Snapshot(shards, keeping=self._keeping)
+
+    def source_runs(self) -> SourceRuns:
+        """Return the sources of the positions."""
+        return SourceRuns.of(
+            run for shard in self for run in shard.record_sources.counts(shard.live_rows)
+        )
+
+    def sources(self) -> dict[str, int]:
+        """Return each source's number of molecules. One may have only unreadable records."""
+        counts: dict[str, int] = {}
+        for name, size in self.source_runs().counts():
+            counts[name] = counts.get(name, 0) + size
+        for shard in self.all:
+            for name in shard.problem_sources.at(shard.live_problems):
+                counts.setdefault(name, 0)
+        return counts
+
+    def without_sources(self, names: Collection[str]) -> Snapshot:
+        """Return the state in which no record of these sources is left, readable or not."""
+        shards = (
+            shard.without(shard.record_sources.rows_of(names), shard.problem_sources.rows_of(names))
+            for shard in self.all
+        )
+        return Snapshot(shards, keeping=self._keeping)
+
     def problems(self) -> Iterator[Problem]:
         for shard in self.all:
             yield from shard.problems()
 
     def given_rows(self, positions: np.ndarray) -> np.ndarray:
         """Return where these positions stand among all the records given, unreadable ones too."""
-        places, start = [np.empty(0, np.int64)], 0
+        places, start = [_NO_ROWS], 0
         for shard in self.all:
-            if shard.contents.problems:
+            if shard.problem_count:
                 places.append(shard.problem_places() + start)
             start += shard.live_size
         return positions + np.searchsorted(np.concatenate(places), positions, side="right")

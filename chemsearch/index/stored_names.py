@@ -23,6 +23,7 @@ CONTENTS = {
     "text_bytes": "text_bytes",
     "rdkit": "rdkit",
     "format": "format",  # since format 2
+    "removed_problems": "removed_problems",  # since format 2
 }
 STAMP = {"name": "name", "bytes": "bytes", "checksum": "checksum"}
 
@@ -69,12 +70,24 @@ BLOCKS = {
         "checksums": "problems.checksums",
     },
 }
+SOURCES = {  # since format 2
+    "records": {
+        "data": "record_sources.data",
+        "start": "record_sources.start",
+        "first_row": "record_sources.first_row",
+    },
+    "problems": {
+        "data": "problem_sources.data",
+        "start": "problem_sources.start",
+        "first_row": "problem_sources.first_row",
+    },
+}
 SCREEN_CHECKSUMS = "screen.checksums"
 KEYS, KEY_ORDER = "keys", "key_order"
 ID_HASHES, IS_BARE, PROBLEM_ROWS = "id_hashes", "is_bare", "problem_rows"
 
-# The array of a removals file.
-LIVE = "live"
+# The arrays of a removals file. The second is there since format 2.
+LIVE, LIVE_PROBLEMS = "live", "live_problems"
 
 # ``labels.STEREO`` has the same bytes, under the names that the code uses.
 STEREO = np.dtype(

@@ -83,15 +83,16 @@ def finish(
     tasks = ((group, next_folder()) for group in pieces.gather(made))
     if reading.client is not None:
         return _finish_on_cluster(tasks, reading, precomputed)
+    join = partial(pieces.join, precomputed=precomputed, jobs=reading.jobs, label=reading.label)
     if reading.jobs == 1:
-        return [pieces.join(group, precomputed, folder) for group, folder in tasks]
+        return [join(group, folder=folder) for group, folder in tasks]
     # On a thread, so that the pool goes on reading; one at a time, so that memory stays flat.
     joined: list[Future[Shard]] = []
     with ThreadPoolExecutor(1) as thread:
         for group, folder in tasks:
             if joined:
                 joined[-1].result()
-            joined.append(thread.submit(pieces.join, group, precomputed, folder, reading.jobs))
+            joined.append(thread.submit(join, group, folder=folder))
             del group
         return [shard.result() for shard in joined]
 
@@ -115,8 +116,7 @@ def entries_of(files: Sequence[str], reading: Reading, bar: progress.Bar) -> Ite
 def _entries(
     files: Sequence[str], reading: Reading, on_progress: OnProgress | None
 ) -> Iterator[Record | Run]:
-    columns = reading.structure_column, reading.id_column
-    return read_entries(files, *columns, on_progress, in_runs=not choosing.is_off())
+    return read_entries(files, reading.columns, on_progress, in_runs=not choosing.is_off())
 
 
 def _pieces_here(
@@ -138,7 +138,7 @@ def _pieces_on_cluster(
     # With too few files to keep half the cluster busy, it pays to split them here.
     has_enough = len(files) > max(len(cluster.threads_of(reading.client)) // 2, 1)
     if has_enough and all(map(os.path.isfile, files)):
-        columns = Reading(reading.structure_column, reading.id_column)
+        columns = Reading(reading.columns)
         shares = list(_shared(files))
         tasks = (partial(_read_in_place, some, os.getcwd(), columns) for some in shares)
         bytes_done = list(accumulate(sum(map(os.path.getsize, some)) for some in shares))
@@ -192,7 +192,7 @@ def _finish_on_cluster(
     tasks: Iterable[tuple[list[Shard], Path | None]], reading: Reading, precomputed: Precomputed
 ) -> list[Shard]:
     shards = []
-    join = partial(_join_in_place, precomputed=precomputed)
+    join = partial(_join_in_place, precomputed=precomputed, label=reading.label)
     for shard, spent in workers.ordered_map(join, tasks, jobs=1, client=reading.client):
         shards.append(shard)
         for path in spent:  # only now: a worker that died would have needed them again
@@ -201,11 +201,10 @@ def _finish_on_cluster(
 
 
 def _join_in_place(
-    task: tuple[list[Shard], Path | None], precomputed: Precomputed
+    task: tuple[list[Shard], Path | None], precomputed: Precomputed, label: str | None
 ) -> tuple[Shard, list[Path]]:
     group, folder = task
     unscreened = [shard for shard in group if not shard.has_screen]
     spent = [file.path for shard in unscreened for file in shard.files]
-    return pieces.join(group, precomputed, folder), [
-        path for path in spent if path.parent == folder
-    ]
+    shard = pieces.join(group, precomputed, folder, label=label)
+    return shard, [path for path in spent if path.parent == folder]

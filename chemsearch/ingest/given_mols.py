@@ -1,6 +1,6 @@
 """Shards of RDKit molecules that the user already has in memory."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 from typing import TypeAlias
 
@@ -16,7 +16,7 @@ from chemsearch.formats.runs import ListedRun
 from chemsearch.index import pieces
 from chemsearch.index.shard import Shard
 from chemsearch.ingest import batches, building
-from chemsearch.ingest.given_ids import id_texts
+from chemsearch.ingest.given_ids import with_ids
 from chemsearch.ingest.reading import Reading
 
 Given: TypeAlias = Chem.Mol | Record | None
@@ -31,28 +31,11 @@ def shards_of_mols(
     if isinstance(mols, str | Chem.Mol) or not isinstance(mols, Iterable):
         raise ChemsearchError(f"expected a list of RDKit molecules, not one {type(mols).__name__}")
     total = len(mols) if isinstance(mols, list | tuple) else None
-    numbered = enumerate(_with_ids(mols, ids), 1)
+    numbered = enumerate(with_ids(mols, ids), 1)
     made = map(_piece, iter(lambda: list(islice(numbered, batches.BATCH_ROWS)), []))
     with building.new_bar(total) as bar:
         made_and_told = building.reported(made, reading, bar)
         return building.finish(made_and_told, reading, pieces.Precomputed(keys=False), lambda: None)
-
-
-def _with_ids(
-    mols: Iterable[Given], ids: Iterable[object] | None
-) -> Iterator[tuple[Given, str | None]]:
-    if ids is None:
-        yield from ((mol, None) for mol in mols)
-        return
-    if isinstance(ids, str) or not isinstance(ids, Iterable):
-        raise ChemsearchError("ids must be a list with one id for each molecule")
-    names, count = id_texts(ids), 0
-    for count, mol in enumerate(mols, 1):
-        if count > len(names):
-            raise ChemsearchError(f"there are more molecules than the {len(names):,} ids")
-        yield mol, names[count - 1]
-    if count < len(names):
-        raise ChemsearchError(f"there are {len(names):,} ids for {count:,} molecules")
 
 
 def _piece(batch: list[tuple[int, tuple[Given, str | None]]]) -> Shard:

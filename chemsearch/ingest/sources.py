@@ -6,6 +6,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from chemsearch.errors import ChemsearchError
+from chemsearch.formats.text import some_of
 from chemsearch.index import opening
 from chemsearch.index.shard import Shard
 from chemsearch.index.snapshot import Snapshot
@@ -25,6 +27,16 @@ class Resolved(NamedTuple):
 
     sources: list[str | Snapshot]  # molecule files, and what is indexed already
     inputs: tuple[str, ...]  # the paths that no output may replace
+    names: tuple[str, ...] = ()  # the files and folders, as they were given
+
+    def require_molecules(self, molecules: int, unreadable: int) -> None:
+        """Raise if the files held only unreadable records. The counts are of all the sources."""
+        indexed = [source for source in self.sources if isinstance(source, Snapshot)]
+        molecules -= sum(snapshot.size for snapshot in indexed)
+        unreadable -= sum(snapshot.problem_count for snapshot in indexed)
+        if unreadable > 0 and molecules <= 0:
+            records = "the one record" if unreadable == 1 else f"any of the {unreadable:,} records"
+            raise ChemsearchError(f"could not read {records} of {some_of(self.names)}")
 
 
 def load_snapshot(

@@ -155,7 +155,7 @@ def test_an_empty_library_answers():
         (lambda: Library.from_mols(Chem.Mol()), "list"),
         (lambda: Library.from_mols([Chem.Mol()], ids=[]), "ids"),
         (lambda: Library.from_mols([], ids=["a"]), "ids"),
-        (lambda: (drugs := Library.build(SAMPLE / "drugs.smi")).remove(drugs[:2]), "hits.ids"),
+        (lambda: (drugs := Library.build(SAMPLE / "drugs.smi")).remove(drugs[0]), "record.id"),
     ],
 )
 def test_mistakes_get_a_clear_error(call, message):
@@ -191,13 +191,15 @@ def test_the_package_names_just_the_classes_that_callers_get():
         (problem,) = Library.from_mols([None]).problems
     groups = library.duplicates()
     results = [
-        *(library, library[0], problem, library.search("N"), library.exact(["N"])[0]),
+        *(library, problem, library.search("N"), library.exact(["N"])[0]),
         *(library.scan(["N"]), library.explain("N"), chemsearch.explain_pair("N", "O")),
-        *(groups, next(groups.described())[0]),
+        *(groups, next(groups.described())[0], problem.record),
+        Library.build([SAMPLE / "drugs.smi", SAMPLE / "drugs.sdf"]).compare(),
     ]
     others = {ChemsearchError, ChemsearchWarning, chemsearch.explain_pair}
     named = {getattr(chemsearch, name) for name in chemsearch.__all__}
     assert named == set(map(type, results)) | others
+    assert isinstance(library[0], chemsearch.Record)
 
 
 def test_the_id_of_an_unreadable_record_gives_its_reason(tmp_path):

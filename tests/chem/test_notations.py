@@ -227,9 +227,37 @@ def test_an_abbreviation_with_its_atoms_is_read_whole(tmp_path):
     assert (smiles_in(library), warnings) == (["CCOC"], [])
 
 
+def test_a_label_that_stands_alone_is_only_its_atoms(tmp_path):
+    inside = '<n id="11" p="0 0"/><n id="12" p="26 15" Element="8"/><b id="14" B="11" E="12"/>'
+    node = f'<n id="1" p="0 0" NodeType="Fragment"><fragment id="10">{inside}</fragment></n>'
+    assert smiles_in(built(save(tmp_path, cdxml(f'<fragment id="9">{node}</fragment>')))) == ["CO"]
+
+
+def test_an_rd_record_may_have_its_structure_in_a_field(tmp_path):
+    molfile = Chem.MolToMolBlock(Chem.MolFromSmiles("CO"))
+    text = f"$RDFILE 1\n$MIREG 7\n$DTYPE MOL\n$DATUM $MFMT\n{molfile}$DTYPE ID\n$DATUM a\n"
+    library = built(save(tmp_path, text))
+    assert (smiles_in(library), library[0].id, library[0].fields[1:]) == (
+        ["CO"],
+        "a",
+        (("ID", "a"),),
+    )
+
+
+def test_the_auxiliary_lines_of_an_inchi_list_are_no_records(tmp_path):
+    pairs = map(Chem.MolToInchiAndAuxInfo, map(Chem.MolFromSmiles, ["CO", "CCN"] * 300))
+    library = built(save(tmp_path, "".join(f"{inchi}\n{more}\n" for inchi, more in pairs)))
+    assert (smiles_in(library[:2]), len(library), library.problems) == (["CO", "CCN"], 600, [])
+
+
 @pytest.mark.parametrize(
     "text",
     [
+        marvin('mrvAlias="Boc" sgroupRef="sg1"').replace(
+            "</bondArray>",
+            '</bondArray><molecule id="sg1" role="DataSgroup" molID="m2" atomRefs="a3" '
+            'fieldName="note" x="1" y="1" context="Atom" fieldData="x"/>',
+        ),
         chemdraw('NodeType="Unspecified"', inside="<t><s>Boc</s></t>"),
         chemdraw('NodeType="Nickname"', inside="<t><s>Boc</s></t>"),
         marvin('mrvAlias="Boc"'),

@@ -117,9 +117,10 @@ def test_a_salt_list_replaces_the_built_in_one(tmp_path):
 
 def test_a_file_of_only_unreadable_records(tmp_path):
     write_smiles(tmp_path / "bad.smi", [("N(C)(C)(C)C", "a"), ("N(C)(C)(C)C", "b")])
-    result = run("dedupe", "bad.smi", "--ignore", "salts", "--merge", "ids", "--report", "r.csv")
-    assert (result.exit_code, result.stdout) == (0, "")
-    assert result.stderr.endswith("2 records: 0 kept, 0 dropped, 2 unreadable.\n")
+    result = run("dedupe", "bad.smi", "--ignore", "salts", "--unreadable", "kept.smi")
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert result.stderr.endswith("could not read any of the 2 records of bad.smi\n")
+    assert (tmp_path / "kept.smi").read_text() == (tmp_path / "bad.smi").read_text()
 
 
 def test_the_report_and_the_dropped_records_can_be_drawn(tmp_path):

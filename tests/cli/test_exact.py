@@ -54,7 +54,14 @@ def test_a_batch_says_which_query_each_hit_answers_and_which_found_nothing(tmp_p
     assert (tmp_path / "a.csv").read_text().split() == [
         *("smiles,id,query", "CCO,s1,q3", "OCC,s3,q3", "CO,s4,CO")
     ]
-    assert (tmp_path / "m.smi").read_text() == "NCC\tq1\nCCCC\tq2\nCC[O-].[Na+]\tq5\n"
+    assert (tmp_path / "m.smi").read_text().splitlines() == [
+        *(
+            "NCC\tq1\t",
+            "CCCC\tq2\t",
+            "C1C\tq4\tSMILES Parse Error: unclosed ring for input: 'C1C'",
+            "CC[O-].[Na+]\tq5\t",
+        )
+    ]
 
 
 def test_sdf_hits_and_misses_keep_their_records(tmp_path):

@@ -35,8 +35,8 @@ def test_index_reads_standard_input(tmp_path):
     assert Library.open(tmp_path / "a.csx")[:].ids == ["ethanol"]
 
 
-@pytest.mark.parametrize("text", [None, ""])
-def test_a_missing_or_empty_source_gets_one_line(text, tmp_path):
+@pytest.mark.parametrize("text", [None, "\0\1\2" * 99])
+def test_a_missing_or_binary_source_gets_one_line(text, tmp_path):
     if text is not None:
         (tmp_path / "a.smi").write_text(text)
     result = run("index", tmp_path / "a.smi", "-o", tmp_path / "a.csx")

@@ -4,9 +4,10 @@ import sys
 import pandas as pd
 import pytest
 from rdkit import Chem
-from support.frames import INDEXES, KINDS, MOLS, READABLE, frame_of, rdkit_mask
+from support.frames import CELLS, INDEXES, KINDS, MOLS, READABLE, frame_of, rdkit_mask
+from support.libraries import rows, write_smiles
 
-from chemsearch import ChemsearchError, ChemsearchWarning
+from chemsearch import ChemsearchError, ChemsearchWarning, Library
 from chemsearch.api import column_cache, frames
 
 pytestmark = pytest.mark.filterwarnings("ignore::chemsearch.ChemsearchWarning")
@@ -16,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::chemsearch.ChemsearchWarning")
 def builds(monkeypatch):
     """Start with an empty cache, and list the size of each library that gets built."""
     sizes, build = [], frames.snapshot_of
-    monkeypatch.setattr(column_cache, "_columns", [])
+    monkeypatch.setattr(column_cache, "_pools", [])
     monkeypatch.setattr(
         frames, "snapshot_of", lambda df, *rest: sizes.append(len(df)) or build(df, *rest)
     )
@@ -78,7 +79,86 @@ def test_the_index_is_reused(kind, builds):
     frame.index = list("jihgfedcba")
     assert frame.chem.search("c1ccncc1").index.tolist() == ["h", "d"]
     frame["smiles"].chem.duplicated()
-    assert builds == [10]
+    assert frame[::-1].chem.search("c1ccncc1").index.tolist() == ["d", "h"]
+    assert frame.iloc[[6, 4, 6]].chem.duplicated().tolist() == [False, False, True]
+    assert frame.iloc[[6, 0]].chem.scan(["n"]).to_numpy().tolist() == [[True], [False]]
+    assert len(builds) == 1
+
+
+def test_any_rows_of_an_indexed_column_give_their_own_answers(builds):
+    smiles = [smiles for smiles, _ in rows(300)]
+    frame = pd.DataFrame({"smiles": smiles, "key": list(map(Chem.CanonSmiles, smiles))})
+    frame["hit"] = [
+        Chem.MolFromSmiles(s).HasSubstructMatch(Chem.MolFromSmiles("C#N")) for s in smiles
+    ]
+    frame["smiles"].chem.contains("C")
+    for size in 300, 150, 20, 1:
+        some = frame.sample(size, replace=True, random_state=size)
+        column = some["smiles"].chem
+        assert column.contains("C#N").tolist() == some["hit"].tolist()
+        assert column.scan({"a": "C#N"})["a"].tolist() == some["hit"].tolist()
+        assert column.ngroup().tolist() == pd.factorize(some["key"])[0].tolist()
+        assert (
+            column.isin(frame["smiles"][:40]).tolist()
+            == some["key"].isin(frame["key"][:40]).tolist()
+        )
+    frame.loc[7, "smiles"] = "[Xe]"
+    assert frame["smiles"].chem.search("[Xe]").index.tolist() == [7]
+    assert builds == [len(set(smiles)), 1]
+
+
+def test_frozen_molecules_are_not_looked_into():
+    mols = pd.Series(list(map(Chem.MolFromSmiles, ["CO", "CN", "CC"])))
+    assert mols.chem.freeze() is mols
+    for mol in mols:
+        mol.ToBinary = None
+    assert mols[::-1].chem.contains("O").tolist() == [False, False, True]
+    mols[2].GetAtomWithIdx(0).SetAtomicNum(8)
+    assert mols.chem.freeze().chem.contains("O").tolist() == [True, False, True]
+
+
+def test_isin_takes_any_collection_of_compounds(tmp_path):
+    frame, theirs = frame_of("mixed", "repeated"), ["OCC", "c1ccncc1"]
+    expected = [cell in ("CCO", "OCC", "c1ccncc1") for cell in CELLS]
+    library = Library.build(
+        write_smiles(tmp_path / "a.smi", zip(theirs, "ab", strict=True)), tmp_path / "a.csx"
+    )
+    more = Library.from_smiles([*theirs, "Oc1ccncc1"])
+    for other in (
+        *(theirs, iter(theirs), map(Chem.MolFromSmiles, theirs), pd.Series([*theirs, None, "?"])),
+        *(pd.DataFrame({"SMILES": theirs}), library, more[:2], more[[1, 0]]),
+        *(tmp_path / "a.smi", str(tmp_path / "a.csx")),
+    ):
+        pd.testing.assert_series_equal(
+            frame.chem.isin(other), pd.Series(expected, frame.index, name="smiles")
+        )
+    assert frame.chem.isin(theirs, ignore=["salts"]).sum() == sum(expected) + 1
+    assert not frame.chem.isin([]).any()
+    with pytest.raises(ChemsearchError, match="put a SMILES in a list"):
+        frame.chem.isin("CCO")
+
+
+def test_ngroup_gives_a_row_with_no_molecule_a_number_of_its_own():
+    assert frame_of("object").chem.ngroup().tolist() == [0, 1, 2, 3, 0, 4, 5, 6, 7, 0]
+
+
+@pytest.mark.parametrize(
+    ("prices", "cheapest", "dearest"),
+    [
+        ([20, 9.5, None, 100], 1, 3),
+        (["$1,050", "$95.00", "backorder 4 wk", "$1,200.00"], 1, 3),
+        (pd.to_datetime(["2024-03-01 10:00", None, "2024-03-01 09:00", "2025-01-01 00:00"]), 2, 3),
+    ],
+)
+def test_the_survivor_may_be_chosen_by_a_column(prices, cheapest, dearest):
+    frame = pd.DataFrame(
+        {"smiles": ["CO", "OC", "CO", "[OH]C"], "Price": prices, "lot": [1, 2, 1, 2]}
+    )
+    assert frame.chem.drop_duplicates(keep="min:price").index.tolist() == [cheapest]
+    assert frame.chem.drop_duplicates(keep="max:Price").index.tolist() == [dearest]
+    assert len(frame.chem.drop_duplicates(["smiles", "lot"], keep="max:Price")) == 2
+    with pytest.raises(ChemsearchError, match="no column 'cost'"):
+        frame.chem.duplicated(keep="min:cost")
 
 
 @pytest.mark.parametrize("dtype", [object, "string"])
@@ -103,7 +183,7 @@ def test_a_molecule_changed_in_place_is_noticed():
 
 def test_only_a_few_libraries_are_kept(builds):
     for size in [*range(1, column_cache.KEPT + 2), column_cache.KEPT, 1]:
-        pd.Series(["C"] * size).chem.contains("C")
+        pd.Series(["C" * size + "N" * n for n in range(size)]).chem.contains("C")
     assert builds == [*range(1, column_cache.KEPT + 2), 1]
 
 

@@ -70,7 +70,9 @@ def test_a_large_group_is_cut_short_but_shows_the_odd_one():
 def test_known_compounds_are_drawn_from_the_other_library(drugs):
     offer = Library.from_mols([Chem.MolFromSmiles("CCCC(CCC)C(=O)O")], ["offered"])
     words = shown(offer.duplicates(against=drugs)).text.split()
-    assert words[-6:] == ["valproic", "acid", "known", "offered", "dropped:", "same"]
+    assert (
+        " ".join(words[-10:]) == "valproic acid drugs.sdf · known offered molecules · dropped: same"
+    )
 
 
 def test_a_scan_shows_its_counts(drugs):

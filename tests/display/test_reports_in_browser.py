@@ -13,6 +13,7 @@ from support.pages import MARKUP
 
 from chemsearch import Library, display
 from chemsearch.display import drawing, grids, views
+from chemsearch.formats.targets import target_of
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
 OFFLINE = [
@@ -145,7 +146,7 @@ def test_markup_shows_as_text(opened, marked_up, kind):
         "hits": marked_up.search("O").write,
         "groups": marked_up.duplicates().write,
         "scan": marked_up.scan({MARKUP: "O", f"silent {MARKUP}": "N"}).write,
-        "explanation": lambda path: display.files.write_explanation(text, tiles, path),
+        "explanation": lambda path: display.files.write_explanation(text, tiles, target_of(path)),
     }
     page = opened(writers[kind])
     if kind == "scan":

@@ -32,7 +32,7 @@ def test_the_highlight_is_what_rdkit_matches(drugs):
     query = Chem.MolFromSmarts("[CX3](=O)[OX2H1,NX3]")
     cards = view_of(drugs.search(query), 100).cards
     assert len(cards) > 30
-    for _, tile, _ in cards:
+    for _, tile, *_ in cards:
         atoms, bonds = drawing._colours(tile)
         matches = tile.mol.GetSubstructMatches(query)
         assert set(atoms) == {atom for match in matches for atom in match}
@@ -57,7 +57,7 @@ def test_highlights_survive_drawn_hydrogens_and_3d():
 def test_hits_line_up_with_the_query(drugs, query):
     view = view_of(drugs.search(query), 3)
     assert view.cards
-    for _, tile, _ in view.cards:
+    for _, tile, *_ in view.cards:
         for wanted, atom in zip(points_of(view.query), view.query.mol.GetAtoms(), strict=True):
             distances = np.linalg.norm(points_of(tile) - wanted, axis=1)
             there = int(distances.argmin())

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from chemsearch import ChemsearchError, ChemsearchWarning, Library
-from chemsearch.duplicates.survivors import amount_of
+from chemsearch.formats.amounts import amount_of
 
 
 def priced(folder, *prices):
@@ -34,6 +34,9 @@ def test_no_value_ranks_last(tmp_path, keep):
         (["$5", "€4"], "min:price", r"cannot compare price in '\$' with '€' \(e0, e1\)"),
         (["5", "95-98"], "min:price", "record 2: price '95-98' is not one number"),
         (["5", "1,250"], "min:price", "decimal comma or thousands"),
+        (["$1,050", "12,50 €"], "min:price", "decimal comma or thousands"),
+        (["$5", "$4/5mg"], "min:price", "is not one number"),
+        (["$5 (1 g)", "$4 (5 mg)"], "min:price", "is not one number"),
         (["5", "2024-13-01"], "min:price", "is not a date"),
         (["5", "6"], "min:cost", "no field 'cost'.*Price"),
         (["5", "6"], "cheapest", "keep takes first, last"),
@@ -55,6 +58,9 @@ def test_what_cannot_be_ranked_is_an_error(tmp_path, prices, keep, message):
         ("98+%", (98, "%")),
         ("\N{MINUS SIGN}1.5e-3 M", (-0.0015, "M")),
         (".5", (0.5, "")),
+        ("1 250,50 EUR", (1250.5, "€")),
+        ("CHF 1'250.50", (1250.5, "CHF")),
+        ("from USD 12 (in stock)", (12, "$")),
         ("0001-01-31", (31, "days")),
     ],
 )
@@ -64,3 +70,55 @@ def test_amounts_as_catalogues_write_them(text, amount):
 
 def test_words_are_no_amount():
     assert math.isnan(amount_of("n/a")[0])
+
+
+@pytest.mark.parametrize(
+    ("prices", "cheapest"),
+    [
+        (["$1,050", "$1,200.00", "$99"], "e2"),
+        (["1,050", "12,5", "2"], "e0"),
+        (["1.050", "12,50", "20"], "e1"),
+        (["1.050", "12.50", "20"], "e0"),
+        (["$12", "11 USD", "US$ 13"], "e1"),
+        (["Batch 12", "Batch 4"], "e1"),
+    ],
+)
+def test_a_value_is_read_as_the_rest_of_its_column_is(tmp_path, prices, cheapest):
+    name = "lot" if "Batch" in prices[0] else "Price"
+    rows = "".join(f"CCO\te{n}\t{price}\n" for n, price in enumerate(prices))
+    (tmp_path / "a.tsv").write_text(f"smiles\tid\t{name}\n{rows}")
+    assert Library.build(tmp_path / "a.tsv").duplicates(keep=f"min:{name}").kept.ids == [cheapest]
+
+
+@pytest.mark.parametrize(
+    "remark", ["backorder 4 wk", "4 weeks", "2-3 days", "ships in 1 d", "ETA 3"]
+)
+@pytest.mark.parametrize("price", ["$50", "50"])
+def test_a_remark_with_a_number_in_it_ranks_last(tmp_path, remark, price):
+    with pytest.warns(ChemsearchWarning, match=f"ranked last, such as '{remark}'"):
+        assert priced(tmp_path, remark, price).duplicates(keep="min:price").kept.ids[0] == "e1"
+
+
+def test_each_source_has_its_own_decimal_mark_shown_by_any_of_its_records(tmp_path):
+    (tmp_path / "us.tsv").write_text("smiles\tid\tPrice\nCO\tus\t1,050\nCN\ta\t1,200.00\n")
+    (tmp_path / "de.tsv").write_text("smiles\tid\tPRICE\nCO\tde\t2,050\nCF\tb\t12,50\n")
+    library = Library.build([tmp_path / "us.tsv", tmp_path / "de.tsv"])
+    assert library.duplicates(keep="min:price").dropped.ids == ["us"]
+
+
+def test_a_source_without_the_field_is_named(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    library = priced(tmp_path, "5", "4")
+    (tmp_path / "b.csv").write_text("smiles,id,Price USD\nCCCC,b,1\n")
+    library.add("b.csv")
+    with pytest.warns(
+        ChemsearchWarning, match=r"no field 'Price' in b\.csv.*nearest is 'Price USD'"
+    ):
+        assert library.duplicates(keep="min:Price").dropped.ids == ["e0"]
+
+
+@pytest.mark.filterwarnings("ignore:.*ranked last")
+@pytest.mark.parametrize(("third", "survivor"), [(",3", "b"), ("9,3", "a")])
+def test_two_columns_are_one_field_unless_a_record_fills_both(tmp_path, third, survivor):
+    (tmp_path / "a.csv").write_text(f"smiles,id,Ki,KI\nCO,a,5,\nCO,b,,2\nCO,c,{third}\n")
+    assert Library.build(tmp_path / "a.csv").duplicates(keep="min:Ki").kept.ids == [survivor]

@@ -9,6 +9,7 @@ from support.files import molfile, save, sdf_record
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import runs, sdf_scanning, streams, table_scanning, text_tables
+from chemsearch.formats.given_columns import Columns
 from chemsearch.formats.packing import unpack_records
 from chemsearch.formats.reading import read_entries
 from chemsearch.formats.record import Record
@@ -61,7 +62,7 @@ def outcome(path, id_column, in_runs):
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
         try:
-            entries += read_entries([path], None, id_column, None, in_runs=in_runs)
+            entries += read_entries([path], Columns.of(None, id_column), None, in_runs=in_runs)
         except ChemsearchError as error:
             warnings.warn(str(error), stacklevel=1)
     return entries, sorted(str(each.message) for each in raised)

@@ -3,6 +3,7 @@ from support.files import ids, molfile, read, sdf_record
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import sdf_records
+from chemsearch.formats.given_columns import NO_COLUMNS
 
 A, B, C = (sdf_record(title, note=title * 2) for title in "abc")
 
@@ -124,7 +125,7 @@ def test_joined_molfiles_are_streamed(monkeypatch):
     monkeypatch.setattr(sdf_records, "_SPLIT_EARLY_BYTES", 1000)
     monkeypatch.setattr(sdf_records, "_SAMPLE_BYTES", 1000)
     blocks = iter([molfile(str(number)).encode() for number in range(100)])
-    records = sdf_records.read_sdf(blocks, "test", None)
+    records = sdf_records.read_sdf(blocks, "test", NO_COLUMNS)
     assert next(records).id == "0"
     assert blocks.__length_hint__() > 90
     assert ids(records) == [str(number) for number in range(1, 100)]

@@ -63,6 +63,18 @@ def test_its_keys_and_columns_find_each_compound(name, id):
     assert id in library.search(KEPT[id]).ids
 
 
+def test_its_sources_are_known_and_can_be_replaced(index, tmp_path):
+    library = Library.open(shutil.copytree(index, tmp_path / "copy.csx"))
+    second = "second.sdf" if index.name == "format-1.csx" else "a label"
+    assert library.sources == {"first.smi": len(KEPT_IN[index.name]), second: 1}
+    assert library["007"].source == second
+    assert library.compare().to_frame().loc["first.smi", second] == 1
+    library.add(write_smiles(tmp_path / "new.smi", [("OCC", "new")]), "first.smi", replace=True)
+    assert (library[:].ids, library.problems) == (["007", "new"], [])
+    assert library.remove(source=second) == 1
+    assert inspection.find_damage(library.path) == []
+
+
 def test_it_can_be_changed(index, tmp_path):
     library = Library.open(shutil.copytree(index, tmp_path / "copy.csx"))
     (tmp_path / "new.smi").write_text("OCC again\nCCCO propanol\n")

@@ -18,6 +18,7 @@ AFTER = {
     "create": NEW,
     "replace": NEW,
     "add": OLD + NEW,
+    "update": OLD[:35] + OLD[48:] + NEW,
     "remove": OLD[:1] + OLD[2:40] + OLD[50:],
 }
 
@@ -41,6 +42,10 @@ def contents(index):
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="each writer is a fork of one process")
 @pytest.mark.parametrize("action", AFTER)
 def test_a_writer_killed_at_any_step_leaves_the_old_index_or_the_new(action, index, new, tmp_path):
+    if action == "update":
+        library = Library.build(write_smiles(tmp_path / "a.smi", OLD[:35]), index)
+        library.add(write_smiles(tmp_path / "b.smi", OLD[35:48]), "acme")
+        library.add(write_smiles(tmp_path / "c.smi", OLD[48:]), "beta")
     script = [sys.executable, killed_writer.__file__, action, index, new, tmp_path]
     subprocess.run(script, check=True, env={**os.environ, "OPENBLAS_NUM_THREADS": "1"})
     copies = sorted(tmp_path.glob("[0-9]*.csx"), key=lambda path: int(path.stem))

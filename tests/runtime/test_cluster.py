@@ -171,3 +171,12 @@ def test_a_worker_whose_chemsearch_has_other_modules_is_a_clear_error(tmp_path):
     script = "import pickle, sys; print(pickle.load(sys.stdin.buffer)(b'')[0])"
     said = subprocess.check_output([sys.executable, "-c", script], input=task, cwd=tmp_path)
     assert b"has another chemsearch" in said and b"Install the same version" in said
+
+
+def test_labels_and_overlaps_are_the_local_ones(client, tmp_path):
+    with pytest.warns(ChemsearchWarning):
+        library = Library.build(["0.smi", "1.smi"], "far.csx", label="acme", client=client)
+        library.add("2.smi", "beta", client=client)
+    assert library.add(library[5:10], "acme", replace=True, client=client) == 5
+    assert library.sources == {"beta": 40, "acme": 5}
+    assert library.compare(client=client).to_frame().equals(library.compare().to_frame())

@@ -21,6 +21,8 @@ WRITES_PER_STEP = 40
 def change(action, index, source):
     if action == "add":
         Library.open(index).add(source, jobs=1)
+    elif action == "update":
+        Library.open(index).add(source, "acme", replace=True, jobs=1)
     elif action == "remove":
         Library.open(index).remove([f"old{number}" for number in (1, *range(40, 50))])
     else:

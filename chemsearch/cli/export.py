@@ -1,0 +1,65 @@
+"""``chemsearch export``."""
+
+from __future__ import annotations
+
+import click
+
+from chemsearch import api
+from chemsearch.cli import identity_options, messages, options
+from chemsearch.runtime.progress import counted
+
+
+@click.command("export")
+@options.sources
+@click.option(
+    "--id",
+    "ids",
+    metavar="ID",
+    multiple=True,
+    help="Only the records with this id. May be repeated.",
+)
+@click.option(
+    "--from", "labels", metavar="LABEL", multiple=True, help="Only this source. May be repeated."
+)
+@options.limit("Stop after the first N records.")
+@options.destination
+@options.unreadable
+@options.reading
+def command(
+    sources: tuple[str, ...],
+    ids: tuple[str, ...],
+    labels: tuple[str, ...],
+    limit: int | None,
+    destination: api.export.Destination,
+    unreadable: str | None,
+    reading: api.reading.Reading,
+) -> None:
+    """Write the records of files or indexes in any format, all or some.
+
+    \b
+    Examples:
+      chemsearch export vendor.sdf -o vendor.xlsx
+      chemsearch export vendors.csx --with source -o all.csv
+      chemsearch export vendors.csx --from acme --id 1001 --format sdf
+    """
+    target = destination.target
+    identity_options.refuse_shared_outputs(
+        {"--output": target.path or "-", "--unreadable": unreadable}
+    )
+    given = api.sources.resolve(sources)
+    api.export.check_output(target, given.inputs)
+    api.export.check_output(unreadable, given.inputs, may_draw=False)
+    chosen = api.converting.StreamedExport(
+        given, reading, destination, ids=ids, sources=labels, limit=limit, unreadable=unreadable
+    )
+    chosen.write()
+
+    molecules, unread = chosen.stream.molecules, chosen.stream.unreadable
+    if chosen.written == limit:
+        messages.say(f"{counted(chosen.written, 'record')} written. Stopped at --limit.")
+        return
+    others = f"{molecules - chosen.written:,} not asked for, " if ids or labels else ""
+    messages.say(
+        f"{counted(molecules + unread, 'record')}: {chosen.written:,} written, {others}"
+        f"{unread:,} unreadable."
+    )

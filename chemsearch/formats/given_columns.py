@@ -1,0 +1,42 @@
+"""The columns that the user named, of which each file takes the first that it has."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from chemsearch.errors import warn
+from chemsearch.formats.text import quoted
+
+Names = str | int | Iterable[str | int] | None  # a column's name, or its number from 1; or several
+
+
+class Columns(NamedTuple):
+    structure: tuple[str, ...] = ()
+    id: tuple[str, ...] = ()
+    may_be_others: bool = False  # whether even a single name may be meant for another file
+    are_optional: bool = False  # whether a file may lack them all, with no word said
+
+    @staticmethod
+    def of(structure: Names, id: Names) -> "Columns":
+        return Columns(_texts(structure), _texts(id))
+
+    def excuses(self, names: Sequence[str], source: str, *, could_be_named: bool) -> bool:
+        """Say whether a file that has none of these names is read as if none had been given.
+
+        The user can add the name that a header has, but not one for titles, or for a bare list.
+        """
+        if not names or self.are_optional:
+            return True
+        if could_be_named or not (self.may_be_others or len(names) > 1):
+            return False
+        warn(f"{source} has no {' or '.join(map(quoted, names))}, so it was read as usual")
+        return True
+
+
+NO_COLUMNS = Columns()
+
+
+def _texts(names: Names) -> tuple[str, ...]:
+    if names is None:
+        return ()
+    is_single = isinstance(names, str) or not isinstance(names, Iterable)
+    return (str(names),) if is_single else tuple(map(str, names))  # type: ignore[arg-type]

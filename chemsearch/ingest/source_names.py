@@ -1,0 +1,34 @@
+"""The sources of a library that a user means by a name."""
+
+import difflib
+import os
+from collections.abc import Collection, Iterable
+
+from chemsearch.errors import ChemsearchError
+from chemsearch.formats.text import quoted, some_of
+
+
+def meant_by(name: str, sources: Collection[str]) -> list[str]:
+    """Return the source of this name, or else those of that file, folder, archive or workbook."""
+    if name in sources:
+        return [name]
+    path = os.path.normpath(name)
+    inside = (os.path.join(path, ""), f"{path}/")
+    paths = zip(sources, map(os.path.normpath, sources), strict=True)
+    return [source for source, own in paths if name and (own == path or own.startswith(inside))]
+
+
+def all_meant_by(names: Iterable[str], sources: Collection[str], outcome: str = "") -> set[str]:
+    """Return the sources of several names, each of which must stand for some."""
+    found: set[str] = set()
+    for name in names:
+        if not (meant := meant_by(name, sources)):
+            raise ChemsearchError("; ".join(filter(None, [no_such(name, sources), outcome])))
+        found.update(meant)
+    return found
+
+
+def no_such(name: str, sources: Collection[str]) -> str:
+    """Say that there is no such source, and which there are, the likeliest first."""
+    known = dict.fromkeys([*difflib.get_close_matches(name, sources), *sources])
+    return f"there is no source {quoted(name)}" + (f", only {some_of(known)}" if known else "")
