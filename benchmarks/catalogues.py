@@ -20,7 +20,7 @@ import click
 import pandas as pd
 import peers
 from rdkit import Chem, rdBase
-from report import Row, duration, figure, print_table
+from report import Row, duration, figure, print_table, race
 
 from chemsearch import Library
 
@@ -54,15 +54,8 @@ def updates(smiles: list[str], folder: Path) -> list[Row]:
             own.append(seconds(partial(subprocess.check_call, arguments)))
             shutil.rmtree(copy)
     adding, replacing = map(median, times.values())
-    return [
-        (
-            "`add --replace`",
-            "`add`",
-            duration(replacing),
-            duration(adding),
-            figure(adding / replacing),
-        )
-    ]
+    beside, result = f"{duration(adding)} (`add`)", f"{figure(replacing / adding)} times as long"
+    return [Row("`add --replace`", duration(replacing), beside, result)]
 
 
 def searches(smiles: list[str]) -> list[Row]:
@@ -86,13 +79,7 @@ def searches(smiles: list[str]) -> list[Row]:
             ours += seconds(partial(some.chem.contains, query))
             theirs += seconds(partial(loop, query))
         count = ROUNDS * len(QUERIES)
-        return (
-            name,
-            "An RDKit loop",
-            duration(ours / count),
-            duration(theirs / count),
-            figure(theirs / ours),
-        )
+        return race(name, ours / count, {"RDKit": theirs / count})
 
     rows = [
         row("A column of SMILES", "smiles", False),
@@ -109,7 +96,7 @@ def main(library: Path) -> None:
     smiles = list(peers.smiles_in(library))
     with tempfile.TemporaryDirectory() as folder:
         rows = updates(smiles, Path(folder)) + searches(smiles)
-    print_table(("Work", "Beside", "Ours", "Theirs", "Times as fast"), rows)
+    print_table(rows)
 
 
 if __name__ == "__main__":
