@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from chemsearch import display
-from chemsearch.api.properties import SOURCE, Properties
-from chemsearch.formats.fields import Fields
+from chemsearch.api.properties import Properties
+from chemsearch.formats.fields import SOURCE, Fields
 from chemsearch.formats.record import Record
 from chemsearch.index.snapshot import Snapshot
 

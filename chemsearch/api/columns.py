@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Hashable, Iterable
+from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 import pandas as pd
@@ -13,14 +15,15 @@ from chemsearch.api.hits import Hits
 from chemsearch.api.library import Library, Patterns
 from chemsearch.api.sources import index_path, snapshot_of
 from chemsearch.duplicates.partitioning import Runs
-from chemsearch.duplicates.ranking import RankedField, best_of
+from chemsearch.duplicates.ranking import Origin, RankedField, best_of
 from chemsearch.errors import ChemsearchError
-from chemsearch.formats.fields import field_key
+from chemsearch.formats.fields import SOURCE, field_key
 from chemsearch.identity.standardising.salt_list import Salts
 from chemsearch.index import compaction
 from chemsearch.index.manifest import is_index
 from chemsearch.index.snapshot import Snapshot
 
+_AS_NUMBER = {"inf": "1e999", "-inf": "-1e999", "True": "1", "False": "0"}
 _FEW = 0.2  # of what is indexed; a column with fewer is worth setting apart
 
 
@@ -121,10 +124,26 @@ class _ColumnField(RankedField):
         places = [at for at, other in enumerate(names) if field_key(other) == key]
         places = sorted(places, key=lambda at: names[at] != name) or [frames.place_of(frame, name)]
         self._columns, self._rows = frame.iloc[:, places], rows
-        super().__init__(name, _values(self._columns.iloc[rows]), [""] * len(rows))
+        self._sources = frame.iloc[:, names.index(SOURCE)] if SOURCE in names else None
+        super().__init__(name, *self._cells(rows))
 
-    def whole_column(self, source: str | None) -> Iterable[str]:
-        return map("".join, _values(self._columns))
+    def whole_column(self, origin: Origin | None) -> Iterable[str]:
+        values, origins = self._every_cell
+        return (
+            "".join(own) for own, its in zip(values, origins, strict=True) if origin in (None, its)
+        )
+
+    @cached_property
+    def _every_cell(self) -> tuple[list[list[str]], list[Origin]]:
+        return self._cells(np.arange(len(self._columns)))
+
+    def _cells(self, rows: np.ndarray) -> tuple[list[list[str]], list[Origin]]:
+        """Return the values of some rows. Each spelling of the column counts as a source."""
+        values = _values(self._columns.iloc[rows])
+        written = repeat("") if self._sources is None else frames.texts_of(self._sources.iloc[rows])
+        return values, list(
+            zip((str(list(map(bool, own))) for own in values), written, strict=False)
+        )
 
     def place_of(self, member: int) -> str:
         return f"row {self._columns.index[self._rows[member]]}"
@@ -135,7 +154,10 @@ class _ColumnField(RankedField):
 
 def _values(columns: pd.DataFrame) -> list[list[str]]:
     def texts(column: pd.Series) -> list[str]:
-        return frames.texts_of(column.rank(method="dense") if column.dtype.kind in "mM" else column)
+        if column.dtype.kind in "mM":
+            return ["" if time is pd.NaT else str(time.value) for time in column]
+        spelled = frames.texts_of(column)
+        return [_AS_NUMBER.get(text, text) for text in spelled]
 
     every = (texts(columns.iloc[:, at]) for at in range(columns.shape[1]))
     return list(map(list, zip(*every, strict=True)))

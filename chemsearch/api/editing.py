@@ -15,6 +15,7 @@ from chemsearch.formats.record import STANDARD_INPUT, Record
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest import changes, removals
 from chemsearch.ingest.reading import Reading
+from chemsearch.runtime.checks import listed
 from chemsearch.runtime.lazy import LazyModule
 from chemsearch.runtime.locks import ForkSafeLock
 
@@ -83,9 +84,7 @@ def remove(
 
 
 def _texts(values: object) -> dict[str, None]:
-    given = (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    given = listed(values)
     if isinstance(values, Record) or any(isinstance(value, Record) for value in given):
         raise ChemsearchError("remove takes hits, or ids such as record.id")
     return dict.fromkeys(map(str, given))

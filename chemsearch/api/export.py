@@ -9,6 +9,7 @@ import numpy as np
 from chemsearch.api.properties import Properties, names_of
 from chemsearch.api.state import LibraryState
 from chemsearch.chem.writing import molfile_of, smiles_of
+from chemsearch.errors import ChemsearchError
 from chemsearch.formats import printing, writing
 from chemsearch.formats.fields import Fields, field_key
 from chemsearch.formats.record import Problem, Record
@@ -59,7 +60,9 @@ def check_output(
 
 def check_report(output: Output, inputs: Iterable[str]) -> None:
     """Do the same for a table, which may also be drawn as a page."""
-    check_output(output, inputs, table=not target_of(output).is_page)
+    if (target := target_of(output)).is_picture and not target.is_page:
+        raise ChemsearchError(f"this cannot be drawn as {target.suffix}, only as .html")
+    check_output(target, inputs, table=not target.is_page)
 
 
 def write_records(

@@ -8,12 +8,12 @@ import pandas as pd
 from pandas.api.types import infer_dtype, is_integer_dtype, is_scalar
 from rdkit import Chem
 
-from chemsearch.api.properties import SOURCE, Properties, names_of
+from chemsearch.api.properties import Properties, names_of
 from chemsearch.api.state import LibraryState
 from chemsearch.chem.parsing import encodable
 from chemsearch.chem.writing import smiles_of
 from chemsearch.errors import ChemsearchError, warn
-from chemsearch.formats.fields import FieldColumns, field_key
+from chemsearch.formats.fields import SOURCE, FieldColumns, field_key
 from chemsearch.formats.id_columns import choose_ids
 from chemsearch.formats.languages import SMILES, VAGUE, is_inchi
 from chemsearch.formats.layout import SAMPLE_ROWS
@@ -68,8 +68,9 @@ def frame_of(library: LibraryState, positions: np.ndarray, names: Iterable[str])
     for at, name in enumerate(properties.names):
         taken = list(map(_label, frame.columns))
         if name == SOURCE or field_key(name.strip("`")) not in map(field_key, taken):
-            column = unique_names([*taken, name.strip("`")])[-1]
-            frame.insert(len(taken), column, [own[at][1] for own in values])
+            if name in taken:  # a field called source gives way
+                frame = frame.rename(columns={name: unique_names([*taken, name])[-1]})
+            frame.insert(len(taken), name.strip("`"), [own[at][1] for own in values])
     return frame
 
 
@@ -112,7 +113,9 @@ def structure_place(frame: pd.DataFrame, column: object = None) -> int:
     if len(places) == 1:
         if passed_over:
             taken, others = frame.columns[places[0]], _listed(frame.columns[passed_over])
-            warn(f"read structures from {taken!r}, not from {others}; column= chooses")
+            gaps = int(frame.iloc[:, places[0]].isna().sum())
+            lacking = f", which is empty in {progress.counted(gaps, 'row')}" if gaps else ""
+            warn(f"read structures from {taken!r}{lacking}, not from {others}; column= chooses")
         return places[0]
     doubt = "more than one column holds" if places else "no column seems to hold"
     names = _listed(frame.columns[places] if places else frame.columns)

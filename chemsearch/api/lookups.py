@@ -53,6 +53,7 @@ class BatchLookup(Lookup[AnyLibrary]):
         super().__init__(library, stored_compounds(queries._snapshot), comparison)
         self._queries = queries._snapshot
         self.hits = Hits(library, np.unique(self._positions))
+        self.pairs = len(self._positions)  # of a query and a hit
         self.missing = ~Hits(queries, self._asked)
 
     def write_with_queries(self, destination: export.Destination) -> None:
@@ -81,7 +82,7 @@ class BatchLookup(Lookup[AnyLibrary]):
 
         fields = map(fields_of, self._queries.stream(self._asked))
         records = zip(self._library._snapshot.stream(self._positions), fields, strict=True)
-        export.write_records(self._library._inputs, records, len(self._positions), destination)
+        export.write_records(self._library._inputs, records, self.pairs, destination)
 
     def write_missing(self, output: Output) -> None:
         """Write the queries that found nothing, and in their places those that are unreadable."""
@@ -117,12 +118,14 @@ def load_queries(
         prepared_compound(text)  # one that cannot be read is an error, not a skipped record
     records = [typed_record(text, "--smiles", number) for number, text in enumerate(smiles, 1)]
     typed = [Snapshot([batches.lone_shard(records)])] if records else []
-    # A column's number is meant for the library, unless that is an index.
-    takes_numbers = not any(isinstance(source, str) for source in library.sources)
+    # A column's number is meant for the library's files, if it has any. A name may be.
+    has_files = any(isinstance(source, str) for source in library.sources)
     structure, id = (
-        tuple(name for name in names if takes_numbers or not name.isdecimal())
+        tuple(name for name in names if not (has_files and name.isdecimal()))
         for names in (reading.columns.structure, reading.columns.id)
     )
-    reading = reading._replace(columns=Columns(structure, id, are_optional=True))
+    reading = reading._replace(
+        columns=Columns(structure, id, are_optional=True, are_only_offered=has_files)
+    )
     snapshot = load_snapshot([*typed, *files.sources], reading, keys=True)
     return LibraryState(snapshot, inputs=files.inputs)

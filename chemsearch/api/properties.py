@@ -4,21 +4,22 @@ import difflib
 from collections.abc import Iterable
 
 from chemsearch.errors import ChemsearchError, warn
-from chemsearch.formats.fields import Fields, field_key, values_of
+from chemsearch.formats.fields import SOURCE, Fields, field_key, values_of
 from chemsearch.formats.record import STANDARD_INPUT, Record
+from chemsearch.formats.table_writers import unique_names
 from chemsearch.formats.targets import Target
 from chemsearch.formats.text import quoted
 from chemsearch.runtime import progress
+from chemsearch.runtime.checks import listed
 
-SOURCE, ID = "source", "id"
+ID = "id"
 
 _MOST_SUGGESTED = 200  # names of fields
 
 
 def names_of(properties: Iterable[str] | str) -> tuple[str, ...]:
     """Check a ``properties`` argument."""
-    is_single = isinstance(properties, str) or not isinstance(properties, Iterable)
-    names = [properties] if is_single else list(properties)
+    names = listed(properties)
     for name in names:
         if not isinstance(name, str) or not name.strip("` "):
             raise ChemsearchError(f"properties takes names such as 'source', not {name!r}")
@@ -48,8 +49,16 @@ class Properties:
         added = [pair for name, pair in zip(self.names, values, strict=True) if name in wanted]
         if target.is_sdf:
             return record, [field for field in added if field not in record.fields]
-        others = tuple(field for field in record.fields if field not in added)
-        return record._replace(fields=others), added
+        if not added:
+            return record, added
+        # The name that was asked for goes to the source, and a field of that name gives way.
+        others = [field for field in record.fields if field not in added]
+        names = unique_names([SOURCE, *(name for name, _ in others)])[1:]
+        renamed = (
+            (new if name == SOURCE else name, value)
+            for new, (name, value) in zip(names, others, strict=True)
+        )
+        return record._replace(fields=tuple(renamed)), added
 
     def warn_of_unseen(self) -> None:
         for name in (name for name in self.names if name in self._unseen and self._has_records):

@@ -35,14 +35,25 @@ def isolated(function: Callable[..., Result], *arguments: object) -> Result:
     if _is_isolated:
         return function(*arguments)
     try:
-        with _children().borrowed() as child:
-            return child.call(_limited, function, *arguments, seconds=MAX_SECONDS)
+        try:
+            return _called(function, arguments)
+        except children.ChildTimeoutError:
+            raise
+        except children.ChildDiedError:
+            # An earlier structure may have damaged that process, or something else killed it.
+            _children().end_idle()
+            return _called(function, arguments)
     except children.ChildTimeoutError:
         raise ChemsearchError(f"{_TOO_COMPLEX}: it needs more than {MAX_SECONDS} s") from None
     except children.ChildDiedError:
         raise ChemsearchError(f"{_TOO_COMPLEX}: it ran out of memory or crashed") from None
     except children.NoChildError as error:
         raise ChemsearchError(f"cannot start a process to read the structure: {error}") from None
+
+
+def _called(function: Callable[..., Result], arguments: tuple[object, ...]) -> Result:
+    with _children().borrowed() as child:
+        return child.call(_limited, function, *arguments, seconds=MAX_SECONDS)
 
 
 def logged_by(function: Callable[..., object], *arguments: object) -> str:

@@ -103,6 +103,8 @@ def command(
         unused = "" if ignore or salts or len(found.hits) else " --ignore looks more loosely."
         messages.say(f"{hits} in {counted(len(library), 'molecule')}.{unused}")
         return
+    if query_fields and found.pairs != len(found.hits):
+        hits += f" in {counted(found.pairs, 'row')}"
     if misses and missing is None:
         rest = f" and {misses - MISSES_NAMED:,} more, which --missing FILE saves"
         named = ", ".join(found.missing[:MISSES_NAMED].ids)

@@ -60,7 +60,7 @@ _TARGET = (
     click.option(
         "--format",
         metavar="NAME",
-        help="Write this format, such as sdf, csv or jsonl. These keep the fields in a pipe.",
+        help="The format, as a suffix such as csv, jsonl or sdf. It keeps the fields in a pipe.",
     ),
 )
 _WITH = click.option(

@@ -13,34 +13,38 @@ from chemsearch.formats.text import quoted
 from chemsearch.graph.labelled import owners
 from chemsearch.runtime.progress import counted
 
+# Whose habits a value follows: its source, and what an earlier ``--with source`` wrote beside it.
+Origin = tuple[str, str]
+
 RECORDS_TRIED = 10_000  # of a source, where looking further is unlikely to change anything
 
 
 class RankedField(ABC):
     """A field of the members of some groups, which stand end to end."""
 
-    def __init__(self, name: str, values: list[list[str]], sources: Sequence[str]) -> None:
+    def __init__(self, name: str, values: list[list[str]], origins: Sequence[Origin]) -> None:
         """``values`` has for each member those of ``values_of``."""
-        self.name, self.sources = name, sources
+        self.name, self.origins = name, origins
         # Columns of one name that are never filled together are two halves of one field.
         are_halves = all(sum(bool(text.strip()) for text in own) < 2 for own in values)
         self.texts = ["".join(own if are_halves else own[:1]) for own in values]
 
     @abstractmethod
-    def whole_column(self, source: str | None) -> Iterable[str]:
-        """Yield the value of every record of a source or of all, also of those in no group."""
+    def whole_column(self, origin: Origin | None) -> Iterable[str]:
+        """Yield the value of every record of an origin or of all, also of those in no group."""
 
     @abstractmethod
     def place_of(self, member: int) -> str:
         """Say where a member stands, for a message."""
 
     @abstractmethod
-    def ids(self, members: range) -> list[str]: ...
+    def ids(self, members: range) -> list[str]:
+        """Name some members, for a message."""
 
 
 def best_of(field: RankedField, starts: np.ndarray, rule: str) -> np.ndarray:
     """Return the member of each group with the least or the greatest amount."""
-    values, units = _amounts(field)
+    values, units = _amounts(field, starts)
     for start, end in pairwise(starts.tolist()) if len(set(units) - {""}) > 1 else ():
         if len(different := sorted(set(units[start:end]) - {""})) > 1:
             ids = ", ".join(field.ids(range(start, end)[:5]))
@@ -57,17 +61,13 @@ def best_of(field: RankedField, starts: np.ndarray, rule: str) -> np.ndarray:
     return np.lexsort((values if rule == "min" else -values, owners(starts)))[starts[:-1]]
 
 
-def _amounts(field: RankedField) -> tuple[np.ndarray, list[str]]:
-    remarks, mark_of = amounts.remarks_among(field.texts, field.name), _mark_finder(field)
-
-    @cache
-    def read(text: str, source: str) -> tuple[float, str]:
-        return (np.nan, "") if text in remarks else amounts.amount_of(text, mark_of(text, source))
-
+def _amounts(field: RankedField, starts: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    is_remark, mark_of = _remarks(field, starts), _mark_finder(field)
+    read = cache(lambda text, origin: amounts.amount_of(text, mark_of(text, origin)))
     values, units = np.empty(len(field.texts)), []
-    for member, (text, source) in enumerate(zip(field.texts, field.sources, strict=True)):
+    for member, (text, origin) in enumerate(zip(field.texts, field.origins, strict=True)):
         try:
-            values[member], unit = read(text, source)
+            values[member], unit = (np.nan, "") if is_remark[member] else read(text, origin)
         except ValueError as error:
             place = field.place_of(member)
             raise ChemsearchError(f"{place}: {field.name} {text!r} {error}") from None
@@ -75,17 +75,39 @@ def _amounts(field: RankedField) -> tuple[np.ndarray, list[str]]:
     return values, units
 
 
-def _mark_finder(field: RankedField) -> Callable[[str, str], str]:
+def _remarks(field: RankedField, starts: np.ndarray) -> list[bool]:
+    is_remark = list(map(amounts.may_be_remark, field.texts))
+    for group in np.unique(owners(starts)[np.array(is_remark, bool)]).tolist():
+        members = slice(starts[group], starts[group + 1])
+        remarks = amounts.remarks_among(field.texts[members], field.name)
+        is_remark[members] = [text in remarks for text in field.texts[members]]
+    return is_remark
+
+
+def _mark_finder(field: RankedField) -> Callable[[str, Origin], str]:
     """Return a function that tells a value's decimal mark by the others in its column."""
 
     @cache
-    def marks(source: str | None, most: int | None) -> amounts.Marks:
-        return amounts.marks_in(islice(field.whole_column(source), most))
+    def marks(origin: Origin | None, most: int | None) -> amounts.Marks:
+        return amounts.marks_in(islice(field.whole_column(origin), most))
 
-    def mark_of(text: str, source: str) -> str:
+    warned: set[Origin] = set()
+
+    def mark_of(text: str, origin: Origin) -> str:
         doubtful = amounts.doubtful_mark(text)
-        if doubtful == ".":  # it is the decimal mark, unless the source plainly has another
-            return amounts.mark_for(text, marks(source, RECORDS_TRIED))
-        return doubtful and amounts.mark_for(text, marks(source, None) or marks(None, None))
+        if not doubtful:
+            return ""
+        own = marks(origin, None if doubtful == "," else RECORDS_TRIED)
+        found = amounts.marks_for(text, own)
+        if doubtful == "," and not own:
+            found = amounts.marks_for(text, marks(None, None), are_anothers=True)
+        mark = next(iter(found)) if len(found) == 1 else ""
+        if doubtful == "." and "," in found and origin not in warned:
+            warned.add(origin)
+            value = amounts.amount_of(text, mark)[0]
+            warn(
+                f"{field.name} {quoted(text)} stands among decimal commas, and is read as {value:g}"
+            )
+        return mark
 
     return mark_of

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.duplicates.ranking import RECORDS_TRIED, RankedField, best_of
+from chemsearch.duplicates.ranking import RECORDS_TRIED, Origin, RankedField, best_of
 from chemsearch.errors import ChemsearchError, warn
-from chemsearch.formats.fields import values_of
+from chemsearch.formats.fields import SOURCE, values_of
 from chemsearch.formats.record import Record
 from chemsearch.formats.text import quoted, some_of
 from chemsearch.index.snapshot import Snapshot
@@ -37,20 +37,25 @@ class _RecordField(RankedField):
         self._snapshot, self._positions = snapshot, positions
         self._runs = snapshot.source_runs()
         order = np.argsort(positions)
-        found = [values_of(record.fields, name) for record in snapshot.stream(positions[order])]
-        values = [found[at] for at in np.argsort(order).tolist()]
-        super().__init__(name, values, self._runs.at(positions))
-        self._having = {source for source, own in zip(self.sources, values, strict=True) if own}
+        records = snapshot.stream(positions[order])
+        found = [(values_of(record.fields, name), _origin(record)) for record in records]
+        found = [found[at] for at in np.argsort(order).tolist()]
+        super().__init__(name, [values for values, _ in found], [origin for _, origin in found])
+        self._having = {source for values, (source, _) in found if values}
 
-    def whole_column(self, source: str | None) -> Iterator[str]:
-        return ("".join(values_of(each.fields, self.name)) for each in self._records(source))
+    def whole_column(self, origin: Origin | None) -> Iterator[str]:
+        for record in self._records(origin and origin[0]):
+            if origin in (None, _origin(record)):
+                yield "".join(values_of(record.fields, self.name))
 
     def place_of(self, member: int) -> str:
         (record,) = self._snapshot.records(self._positions[[member]])
         return f"{record.source}, record {record.number}"
 
     def ids(self, members: range) -> list[str]:
-        return self._snapshot.ids(self._positions[members])
+        records = self._snapshot.records(self._positions[members])
+        has_several = len(self._spans) > 1
+        return [f"{each.id} of {each.source}" if has_several else each.id for each in records]
 
     def check_sources(self) -> None:
         """Name the sources that lack the field altogether. If all do, that is an error."""
@@ -87,3 +92,7 @@ class _RecordField(RankedField):
     def _records(self, source: str | None) -> Iterator[Record]:
         for span in [range(self._snapshot.size)] if source is None else self._spans[source]:
             yield from self._snapshot.stream(np.arange(span.start, span.stop))
+
+
+def _origin(record: Record) -> Origin:
+    return record.source, dict(record.fields).get(SOURCE, "")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date
-from itertools import islice
+from functools import lru_cache
 from math import nan
 
 Marks = set[tuple[str, str]]  # the decimal marks that a column shows, each with its unit
@@ -19,15 +19,22 @@ _DECIMAL_POINT = re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?(\d+|\d{1,3}(\.\d{3})+),\d+")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([,.])\d{3}")
 _SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "INR": "₹"}
-_CODE = re.compile("|".join(map(re.escape, _SIGNS)), re.IGNORECASE)
+_CODE = re.compile("|".join(map(re.escape, _SIGNS)), re.IGNORECASE | re.ASCII)
 _CURRENCY = re.compile(
-    r"[$€£¥₹₩]|(?<![A-Za-z])(?i:USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD)(?![a-z])"
+    r"[$€£¥₹₩]|(?<![a-z])(?:USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|euros?|dollars?)(?![a-z])",
+    re.IGNORECASE | re.ASCII,
 )
 _PRICE = re.compile(r"(?i)price|cost|preis|prix|precio")
-_ASIDE = re.compile(r"(?i)\s*\((?:[^()]*(?:stock|order|week|wk|day)[^()]*)\)$")  # not "(5 mg)"
-_WORDS = re.compile(r"(?i)^\D*[^\W\d]{4}|\d\s*[^\W\d]+\s+(?!per\b)[^\W\d]{4}")
-_TIME = re.compile(r"(?i)(?<![a-z])(?:wks?|weeks?|days?|months?|mos?)\b|^ETA\b")
-_ENOUGH_MARKS = 100
+_STOCK = r"in stock|back ?order(?:ed)?|(?:\d+-)?\d+ ?(?:wks?|weeks?|days?)"
+# After a price. Anything else in brackets, such as a pack size, counts.
+_ASIDE = re.compile(rf"(?i)[\s,]*(?:\((?:(?:{_STOCK})[, ]*)+\)|in stock|\bea(?:ch)?\.?)$")
+_NOT_AT_HAND = re.compile(
+    r"(?i)\b(?:back[ -]?order|ships|lead time|eta\b|Q[1-4] 20|out of stock|sold out|discontinued"
+    r"|call\b|quot|[ie]nquir|request)"
+)
+_TIME = re.compile(r"(?i)(?<![a-z/])(?<!per )(?:wks?|weeks?|days?|months?|mos?)\b")
+_NO_NUMBER = "?"
+_WORD = re.compile(r"[^\W\d]{4}")
 
 
 def amount_of(text: str, mark: str = "") -> tuple[float, str]:
@@ -63,32 +70,49 @@ def doubtful_mark(text: str) -> str:
 
 
 def marks_in(texts: Iterable[str]) -> Marks:
-    """Return the decimal marks that the first of these values leave in no doubt."""
-    return set(islice(filter(None, map(_sure_mark, texts)), _ENOUGH_MARKS))
+    """Return the decimal marks that these values leave in no doubt."""
+    return set(filter(None, map(_sure_mark, texts)))
 
 
-def mark_for(text: str, marks: Marks) -> str:
-    """Return the one decimal mark of the amounts that are like this one, or nothing."""
+def marks_for(text: str, marks: Marks, *, are_anothers: bool = False) -> set[str]:
+    """Return the decimal marks of the amounts that are like this one.
+
+    Another source's decimal comma counts only with the same unit, since that is the rarer habit.
+    """
     unit = _parts(text)[2]
     alike = {mark for mark, other in marks if other == unit}
-    alike = alike or {mark for mark, other in marks if not (other and unit)}
-    return alike.pop() if len(alike) == 1 else ""
+    found = alike or {mark for mark, other in marks if not (other and unit)}
+    return set() if are_anothers and found == {","} and not (alike and unit) else found
+
+
+@lru_cache(maxsize=2**16)
+def may_be_remark(text: str) -> bool:
+    """Whether a value has a digit and words, and does not start as a price."""
+    if currency := _CURRENCY.search(text):
+        return _NOT_AT_HAND.search(text[: currency.start()]) is not None
+    has_words = _WORD.search(text) or _TIME.search(text) or _NOT_AT_HAND.search(text)
+    return bool(has_words and re.search(r"\d", text))
 
 
 def remarks_among(texts: list[str], name: str) -> set[str]:
-    """Return the values with a digit that are no amounts of their column, as "backorder 4 wk".
+    """Return those of some rival values that are no amounts, such as "backorder 4 wk".
 
-    Where all are worded, as in "Batch 4", the words are only their unit.
+    Words that all have, as in "Batch 4" or "12 per gram", are only their unit.
     """
     numbered = {text for text in texts if re.search(r"\d", text)}
-    priced = set(filter(_CURRENCY.search, numbered))
-    is_money = bool(priced or _PRICE.search(name))
-    remarks = {
-        text
-        for text in numbered - priced
-        if _WORDS.search(_QUALIFIER.sub("", text.strip())) or (is_money and _TIME.search(text))
-    }
-    return remarks if is_money or remarks != numbered else set()
+    has_currency = any(map(_CURRENCY.search, numbered))
+    is_money = has_currency or _PRICE.search(name) is not None
+    are_alike = len({_parts(text)[2] for text in numbered}) == 1
+
+    def is_remark(text: str) -> bool:
+        is_prose = _WORD.search(re.split(r"\d", _QUALIFIER.sub("", text.strip()))[0]) is not None
+        if _parts(text)[0] == _NO_NUMBER:
+            return is_prose or bool(_NOT_AT_HAND.search(text) or (is_money and _TIME.search(text)))
+        if _NOT_AT_HAND.search(text):
+            return is_money or not are_alike
+        return is_money and not are_alike and (has_currency or is_prose or bool(_TIME.search(text)))
+
+    return set(filter(is_remark, filter(may_be_remark, numbered)))
 
 
 def _parts(text: str) -> tuple[str, str, str]:
@@ -97,10 +121,11 @@ def _parts(text: str) -> tuple[str, str, str]:
     if _CURRENCY.search(price := _ASIDE.sub("", text)):
         text = _CODE.sub(lambda code: _SIGNS[code[0].upper()], price)
     if not (parts := _AMOUNT.fullmatch(text)):
-        return "?", "", ""
+        return _NO_NUMBER, "", ""
     return parts["number"], parts["power"] or "", parts["before"].strip() + parts["after"].strip()
 
 
+@lru_cache(maxsize=2**16)
 def _sure_mark(text: str) -> tuple[str, str] | None:
     number, _, unit = _parts(text)
     if _EITHER.fullmatch(number) or not {*number} & {*",."}:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 Fields = Sequence[tuple[str, str]]
 
 OWN_COLUMNS = ["smiles", "id"]  # the first of each table that we write
+SOURCE = "source"  # the field that ``--with source`` writes
 
 _MOST_REMEMBERED = 1024  # orders of names
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from chemsearch.errors import warn
 from chemsearch.formats.text import quoted
+from chemsearch.runtime.checks import listed
 
 Names = str | int | Iterable[str | int] | None  # a column's name, or its number from 1; or several
 
@@ -13,7 +14,8 @@ class Columns(NamedTuple):
     structure: tuple[str, ...] = ()
     id: tuple[str, ...] = ()
     may_be_others: bool = False  # whether even a single name may be meant for another file
-    are_optional: bool = False  # whether a file may lack them all, with no word said
+    are_optional: bool = False  # whether any file may lack them all
+    are_only_offered: bool = False  # whether that needs no word either
 
     @staticmethod
     def of(structure: Names, id: Names) -> "Columns":
@@ -24,9 +26,10 @@ class Columns(NamedTuple):
 
         The user can add the name that a header has, but not one for titles, or for a bare list.
         """
-        if not names or self.are_optional:
+        if not names or self.are_only_offered:
             return True
-        if could_be_named or not (self.may_be_others or len(names) > 1):
+        is_spared = not could_be_named and (self.may_be_others or len(names) > 1)
+        if not (is_spared or self.are_optional):
             return False
         warn(f"{source} has no {' or '.join(map(quoted, names))}, so it was read as usual")
         return True
@@ -36,7 +39,4 @@ NO_COLUMNS = Columns()
 
 
 def _texts(names: Names) -> tuple[str, ...]:
-    if names is None:
-        return ()
-    is_single = isinstance(names, str) or not isinstance(names, Iterable)
-    return (str(names),) if is_single else tuple(map(str, names))  # type: ignore[arg-type]
+    return () if names is None else tuple(map(str, listed(names)))

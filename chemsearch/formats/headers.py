@@ -51,13 +51,11 @@ def find_header(
     top = rows[:_MAX_TITLE_ROWS]
     if top and is_own_header(top[0]):
         return 0
-    for flag in flags:
-        for at, row in enumerate(top):
-            if not flag.isdigit() and columns_named(row, flag):
-                return at
-
     weights = structure_weights(rows, language)
     main = max(weights, key=weights.__getitem__, default=None)
+    if (flagged := _row_with(flags, top, language, main)) is not None:
+        return flagged
+
     width = usual_width([row for row in rows if any(row)])
     named = [at for at, row in enumerate(top) if _names_structures(row, language, main, width)]
     data = [at for at, cell in enumerate(cells_in(top, main or 0)) if language.could_be(cell)]
@@ -78,6 +76,22 @@ def find_header(
         line = ", ".join(map(quoted, top[others[-1]][:8]))
         warn(f"{source}: took {line} for a header")
         return others[-1]
+    return None
+
+
+def _row_with(
+    flags: Sequence[str], top: Sequence[Row], language: Language, main: int | None
+) -> int | None:
+    """The first row with one of these names, above any record. One may hold such a word too."""
+    for at, row in enumerate(top):
+        named = [
+            column for flag in flags if not flag.isdigit() for column in columns_named(row, flag)
+        ]
+        (cell,) = [""] if main is None or main in named else cells_in([row], main)
+        if language.is_likely(cell) and _filled(row) > 1:
+            return None
+        if named:
+            return at
     return None
 
 

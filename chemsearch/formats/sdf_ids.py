@@ -11,7 +11,7 @@ from chemsearch.formats.given_columns import Columns
 from chemsearch.formats.id_columns import holds_codes, is_useless, tells_apart
 from chemsearch.formats.languages import heavy_atoms
 from chemsearch.formats.names import CATALOGUE_RANK, Column, id_rank, words
-from chemsearch.formats.record import Record
+from chemsearch.formats.record import STANDARD_INPUT, Record
 from chemsearch.formats.runs import Run
 from chemsearch.formats.sdf import Fields
 from chemsearch.formats.text import quoted
@@ -109,7 +109,7 @@ def id_rule(sample: Sequence[Record], columns: Columns, source: str) -> IdRule:
     good = [each for each in ranked if tells_apart(each, compounds) and _varies(each)]
     coded = [name for name in names if not good and len(sample) > 1 and holds_codes(column(name))]
     has_better = bool(good or coded)
-    stock = _stock_titles(titles, compounds, has_better)
+    stock = _stock_titles(titles, compounds, has_better, is_piped=source == STANDARD_INPUT)
     if stock:  # a field that only counts the records is no better than their numbers
         good = [each for each in good if not _only_counts(each.cells)] or good
     above = ranked[: ranked.index(good[0])] if good else ranked
@@ -141,17 +141,21 @@ def _asked_field(sample: Sequence[Record], columns: Columns, source: str) -> str
     return None if columns.excuses(columns.id, source, could_be_named=False) else columns.id[0]
 
 
-def _stock_titles(titles: list[str], compounds: list[str], has_better: bool) -> list[str]:
+def _stock_titles(
+    titles: list[str], compounds: list[str], has_better: bool, *, is_piped: bool
+) -> list[str]:
+    """A few hits in a pipe may well share an id, so there it takes more to show a stock title."""
     under = defaultdict(list)
     for title, compound in zip(titles, compounds, strict=True):
         under[title].append(compound)
 
     def is_stock(title: str) -> bool:
         records, kinds = len(under[title]), len(set(under[title]))
-        if has_better and (_NO_TITLE.fullmatch(title) or records == len(titles) > 1):
+        if (has_better and _NO_TITLE.fullmatch(title)) or kinds >= _MANY_COMPOUNDS:
             return True
+        is_on_all = has_better and records == len(titles) > 1
         is_on_most = 2 * records > len(titles) and kinds >= (2 if has_better else 3)
-        return is_on_most or kinds >= _MANY_COMPOUNDS
+        return (is_on_all or is_on_most) and not is_piped
 
     return [title for title in under if title and is_stock(title)]
 

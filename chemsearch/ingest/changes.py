@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.errors import ChemsearchError, warn
+from chemsearch.formats.record import STANDARD_INPUT
 from chemsearch.formats.text import some_of
 from chemsearch.index import compaction, transaction
 from chemsearch.index.opening import open_snapshot
@@ -88,11 +89,15 @@ def _outdated(old: Snapshot, new: Snapshot, given: Resolved, label: str | None) 
     """Return the old sources that the new records stand for."""
     sources = old.sources()
     names = [label] if label else [*given.names, *new.sources()]
-    found = sources.keys() & names
+    found = sources.keys() & names if label else set(source_names.same_files(names, sources))
     for name in () if label else given.names:  # an archive may have other members by now
         found.update(source_names.meant_by(name, sources))
     if not found and names:
         warn(f"nothing was replaced: {source_names.no_such(names[0], sources)}")
+    elif found and not new.size and STANDARD_INPUT in given.names:
+        # The command before this one may have failed.
+        warn(f"the pipe is empty, so {some_of(sorted(found))} stays; 'remove --from' removes it")
+        return set()
     elif found and not new.size:
         warn(f"nothing takes the place of {some_of(sorted(found))}")
     return found

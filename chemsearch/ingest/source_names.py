@@ -12,10 +12,15 @@ def meant_by(name: str, sources: Collection[str]) -> list[str]:
     """Return the source of this name, or else those of that file, folder, archive or workbook."""
     if name in sources:
         return [name]
-    path = os.path.normpath(name)
-    inside = (os.path.join(path, ""), f"{path}/")
-    paths = zip(sources, map(os.path.normpath, sources), strict=True)
-    return [source for source, own in paths if name and (own == path or own.startswith(inside))]
+    inside = os.path.join(os.path.normpath(name), "")
+    members = [source for source in sources if os.path.normpath(source).startswith(inside)]
+    return same_files([name], sources) + members if name else []
+
+
+def same_files(names: Iterable[str], sources: Iterable[str]) -> list[str]:
+    """Return the sources that are one of these files, however their paths are spelled."""
+    wanted = set(map(os.path.abspath, names))
+    return [source for source in sources if os.path.abspath(source) in wanted]
 
 
 def all_meant_by(names: Iterable[str], sources: Collection[str], outcome: str = "") -> set[str]:

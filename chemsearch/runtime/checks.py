@@ -1,6 +1,8 @@
 """Checks of the limits and timeouts that users pass."""
 
 import numbers
+from collections.abc import Iterable
+from typing import cast
 
 from chemsearch.errors import ChemsearchError
 
@@ -21,3 +23,9 @@ def checked_timeout(timeout: object) -> float | None:
     if not isinstance(timeout, numbers.Real) or not float(timeout) >= 0:  # nan fails this too
         raise ChemsearchError(f"timeout must be a number of seconds, 0 or more, not {timeout!r}")
     return float(timeout)
+
+
+def listed(values: object) -> list[object]:
+    """Return an argument that is one value or several as a list."""
+    is_several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(cast(Iterable[object], values)) if is_several else [values]

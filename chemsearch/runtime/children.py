@@ -26,7 +26,9 @@ Result = TypeVar("Result")
 IDLE_SECONDS = 60  # then a child ends itself; it gets no more calls after half of that
 
 _READY = b"\0chemsearch is ready\n"  # a sitecustomize may print anything before it
-_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_START = (
+    f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve({{lifeline}})"
+)
 # BLAS would start a thread, and reserve address space, for each core.
 _SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
 _LENGTH_BYTES = 8
@@ -50,9 +52,13 @@ class Child:
     def __init__(self) -> None:
         if not sys.executable or getattr(sys, "frozen", False):
             raise NoChildError("this Python is built into another program")
+        # Nothing is ever written to this pipe. It closes when we die.
+        theirs, ours = os.pipe()
+        self._lifeline = open(ours, "wb", 0)
         try:
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _START, *_module_folders()],
+                [sys.executable, "-c", _START.format(lifeline=theirs), *_module_folders()],
+                pass_fds=[theirs] if sys.platform == "linux" else [],
                 bufsize=0,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
@@ -62,7 +68,10 @@ class Child:
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),  # and on Windows
             )
         except OSError as error:
+            self._lifeline.close()
             raise NoChildError(str(error)) from None
+        finally:
+            os.close(theirs)
         assert self._process.stdin and self._process.stdout
         self._calls, self._answers = self._process.stdin, self._process.stdout
         self._is_ready, self._is_busy, self._used_at = False, False, time.monotonic()
@@ -120,6 +129,7 @@ class Child:
     def _close_pipes(self) -> None:
         self._calls.close()
         self._answers.close()
+        self._lifeline.close()
 
 
 class Children:
@@ -138,6 +148,11 @@ class Children:
                 self._idle.append(child)
             else:
                 child.end()
+
+    def end_idle(self) -> None:
+        with suppress(IndexError):
+            while True:
+                self._idle.pop().end()
 
     def _take(self) -> Child:
         with suppress(IndexError):
@@ -192,20 +207,19 @@ def _read(pipe: Any, size: int) -> bytearray:
     return data
 
 
-def serve() -> None:
+def serve(lifeline: int) -> None:
     """In a child, answer calls until the parent closes the pipe or dies."""
     calls, answers = open(os.dup(0), "rb", 0), open(os.dup(1), "wb", 0)
     nowhere = os.open(os.devnull, os.O_RDWR)
     for standard in range(3):
         os.dup2(nowhere, standard)
+    _end_with_parent(lifeline)
     with suppress(OSError, EOFError):
         answers.write(_READY)
         while True:
             with _ending_after(IDLE_SECONDS):
                 call = _receive(calls)
-            with _ending_with_parent(calls):
-                answer = _answer(call)
-            _send(answers, answer)
+            _send(answers, _answer(call))
     os._exit(0)
 
 
@@ -231,12 +245,11 @@ def _ending_after(seconds: float | None) -> Iterator[None]:
         faulthandler.cancel_dump_traceback_later()
 
 
-@contextmanager
-def _ending_with_parent(calls: IO[bytes]) -> Iterator[None]:
-    """Die of SIGIO if the parent does. On other systems the call in hand is finished first."""
+def _end_with_parent(lifeline: int) -> None:
+    """Die of SIGIO if the parent does. On other systems the call in hand is finished first.
+
+    The pipe of the calls would not do: a write signals too, and may do so after it has been read.
+    """
     if sys.platform == "linux":
-        fcntl.fcntl(calls, fcntl.F_SETOWN, os.getpid())
-        fcntl.fcntl(calls, fcntl.F_SETFL, os.O_ASYNC)
-    yield
-    if sys.platform == "linux":
-        fcntl.fcntl(calls, fcntl.F_SETFL, 0)
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)

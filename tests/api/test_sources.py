@@ -56,6 +56,8 @@ def test_a_file_replaces_itself_and_an_archive_all_its_members(tmp_path, monkeyp
     library.add(["./a.zip", write_smiles(tmp_path / "a.smi", rows(2)).name], replace=True)
     assert library.sources == {"./a.zip/2.smi": 1, "./a.zip/3.smi": 1, "a.smi": 2}
     assert library.remove(source="a.zip") == 2
+    library.add(tmp_path / "a.smi", replace=True)
+    assert library.sources == {str(tmp_path / "a.smi"): 2}
 
 
 def test_a_replacement_skips_only_what_the_other_sources_have():

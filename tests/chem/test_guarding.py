@@ -1,6 +1,7 @@
 """No structure is misread without a word, stalls the run, or crashes the interpreter."""
 
 import os
+import signal
 import time
 
 import pytest
@@ -88,6 +89,11 @@ def test_a_large_structure_gets_rdkits_reason_too():
 def test_a_crash_costs_only_the_structure():
     with pytest.raises(ChemsearchError, match="ran out of memory or crashed"):
         isolated(os.abort)
+
+
+def test_a_process_that_dies_for_another_reason_costs_nothing():
+    isolated(signal.setitimer, signal.ITIMER_REAL, 0.3)
+    assert isolated(time.sleep, 0.5) is None
 
 
 def test_a_stall_is_cut_short(monkeypatch):

@@ -53,6 +53,17 @@ def test_the_sample_drugs_come_back(tmp_path):
     assert all(at in hits.positions for at, hits in enumerate(found))
 
 
+def test_an_aromatic_dication_is_not_its_reduced_form(tmp_path):
+    smiles = ["C[n+]1cc[n+](C)cc1", "c1ccc2[nH+]cc[nH+]c2c1"]
+    text = "".join(mol2(each, states_charges=False, partial_charge=2) for each in smiles)
+    assert smiles_in(built(save(tmp_path, text))) == canonical(smiles)
+
+
+def test_a_metal_has_its_stated_charge(tmp_path):
+    smiles = ["[Zn+2].[Cl-].[Cl-]", "[Fe+3].[Cl-].[Cl-].[Cl-]", "[Na+].CC(=O)[O-]"]
+    assert smiles_in(built(save(tmp_path, "".join(map(mol2, smiles))))) == canonical(smiles)
+
+
 def test_ambers_atom_types_are_read(tmp_path):
     text = mol2("Clc1ccncc1", spell=lambda symbol: f"{symbol.lower()}a").replace(" Cl ", " cl ")
     assert smiles_in(built(save(tmp_path, text))) == ["Clc1ccncc1"]

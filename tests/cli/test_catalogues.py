@@ -150,6 +150,10 @@ def test_a_replacement_that_finds_nothing_or_brings_nothing_warns():
     said = done("add", "all.csx", "acme-new.csv", "--as", "Acme", "--replace").stderr
     assert "nothing was replaced: there is no source 'Acme', only acme," in said
     said = done("add", "all.csx", "-", "--as", "Acme", "--replace", input="").stderr
+    assert "the pipe is empty, so Acme stays" in said
+    assert Library.open("all.csx").sources["Acme"] == 4
+    done("export", "-", "-o", "none.csv", input="")
+    said = done("add", "all.csx", "none.csv", "--as", "Acme", "--replace").stderr
     assert "nothing takes the place of Acme" in said
     assert list(Library.open("all.csx").sources) == ["acme", "beta", "gamma"]
 
@@ -213,6 +217,9 @@ def test_each_file_takes_the_first_named_column_that_it_has(tmp_path):
     assert "list.smi has no 'CatNo' or 'Ref', so it was read as usual" in result.stderr
     asked = done("exact", "all.csx", "-q", "wishes.csv", "-q", "list.smi", "--id-column", "For")
     assert asked.stdout.splitlines()[0] == f"{ASPIRIN}\t1001\tcontrol; mine"
+    assert "list.smi has no 'For'" in asked.stderr
+    typo = done("exact", "all.csx", "-q", "wishes.csv", "--id-column", "Typo")
+    assert "wishes.csv has no 'Typo', so it was read as usual" in typo.stderr
     by_number = done("exact", "gamma.tsv", "-q", "list.smi", "--structure-column", 2)
     assert by_number.stdout.split() == ["OC(=O)c1ccccc1OC(C)=O", "2", "mine"]
 

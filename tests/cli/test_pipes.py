@@ -53,6 +53,20 @@ def test_an_sdf_in_a_pipe_is_changed_only_to_keep_its_ids(tmp_path):
     assert contents("b.sdf") == [("A1", (("Code", "A1"), ("title", "drawing"))), ("3", ())]
 
 
+def test_an_id_that_vendors_share_outlasts_a_pipe():
+    piped = "".join(sdf_record("1002", element, **{"Catalog No": element}) for element in "NOS")
+    assert run("export", "-", input=piped).stdout.split()[1::2] == ["1002"] * 3
+
+
+@pytest.mark.parametrize("format", ["sdf", "csv", "jsonl"])
+def test_a_field_called_source_gives_way_and_is_kept(tmp_path, format):
+    (tmp_path / "b.csv").write_text("smiles,id,source\nCF,b,plant\n")
+    piped = run("export", "b.csv", "a.csv", "--limit", 2, "--with", "source", "--format", format)
+    run("export", "-", "--with", "source", "-o", "c.csv", input=piped.stdout)
+    first, second = (dict(fields) for _, fields in contents("c.csv"))
+    assert (first["source"], first["source_2"], second["source"]) == ("b.csv", "plant", "a.csv")
+
+
 @pytest.mark.parametrize("format", ["sdf", "csv", "jsonl"])
 def test_the_source_outlasts_a_pipe(tmp_path, format):
     write_smiles(tmp_path / "b.smi", [("CF", "b")])

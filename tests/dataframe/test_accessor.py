@@ -138,6 +138,13 @@ def test_isin_takes_any_collection_of_compounds(tmp_path):
         frame.chem.isin("CCO")
 
 
+def test_dates_in_two_spellings_of_a_column_are_compared():
+    old = pd.DataFrame({"smiles": ["CO", "CN"], "Date": pd.to_datetime(["2020", "2019"])})
+    new = pd.DataFrame({"smiles": ["OC"], "DATE": pd.to_datetime(["2025"])})
+    both = pd.concat([old, old[1:], new])
+    assert both.chem.drop_duplicates(keep="max:date")["smiles"].tolist() == ["CN", "OC"]
+
+
 def test_ngroup_gives_a_row_with_no_molecule_a_number_of_its_own():
     assert frame_of("object").chem.ngroup().tolist() == [0, 1, 2, 3, 0, 4, 5, 6, 7, 0]
 
@@ -146,6 +153,7 @@ def test_ngroup_gives_a_row_with_no_molecule_a_number_of_its_own():
     ("prices", "cheapest", "dearest"),
     [
         ([20, 9.5, None, 100], 1, 3),
+        ([20, float("inf"), float("-inf"), 100], 2, 1),
         (["$1,050", "$95.00", "backorder 4 wk", "$1,200.00"], 1, 3),
         (pd.to_datetime(["2024-03-01 10:00", None, "2024-03-01 09:00", "2025-01-01 00:00"]), 2, 3),
     ],

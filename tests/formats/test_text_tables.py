@@ -243,3 +243,8 @@ def test_one_column_of_quoted_smiles_needs_no_header(tmp_path):
         ("CCO", "1"),
         ("c1ccccc1", "2"),
     ]
+
+
+def test_a_record_that_holds_the_name_of_a_column_is_no_header(tmp_path):
+    text = "SMILES,Code,Note\nCCCO,a,\nCCCN,b,ref\nCCCF,c,\n"
+    assert [each.id for each in read(tmp_path, text, id_column=["Ref", "Code"])] == ["a", "b", "c"]
