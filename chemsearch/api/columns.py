@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Hashable, Iterable
-from functools import cached_property
 from itertools import repeat
 
 import numpy as np
@@ -127,15 +126,9 @@ class _ColumnField(RankedField):
         self._sources = frame.iloc[:, names.index(SOURCE)] if SOURCE in names else None
         super().__init__(name, *self._cells(rows))
 
-    def whole_column(self, origin: Origin | None) -> Iterable[str]:
-        values, origins = self._every_cell
-        return (
-            "".join(own) for own, its in zip(values, origins, strict=True) if origin in (None, its)
-        )
-
-    @cached_property
-    def _every_cell(self) -> tuple[list[list[str]], list[Origin]]:
-        return self._cells(np.arange(len(self._columns)))
+    def whole_column(self, source: str | None) -> Iterable[tuple[str, Origin]]:
+        cells = zip(*self._cells(np.arange(len(self._columns))), strict=True)
+        return (("".join(own), origin) for own, origin in cells if source in (None, origin[0]))
 
     def _cells(self, rows: np.ndarray) -> tuple[list[list[str]], list[Origin]]:
         """Return the values of some rows. Each spelling of the column counts as a source."""

@@ -1,6 +1,7 @@
 """Ranking the records of groups by a field whose values are text."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import islice, pairwise
@@ -30,8 +31,8 @@ class RankedField(ABC):
         self.texts = ["".join(own if are_halves else own[:1]) for own in values]
 
     @abstractmethod
-    def whole_column(self, origin: Origin | None) -> Iterable[str]:
-        """Yield the value of every record of an origin or of all, also of those in no group."""
+    def whole_column(self, source: str | None) -> Iterable[tuple[str, Origin]]:
+        """Yield the value of every record of a source or of all, also of those in no group."""
 
     @abstractmethod
     def place_of(self, member: int) -> str:
@@ -88,8 +89,12 @@ def _mark_finder(field: RankedField) -> Callable[[str, Origin], str]:
     """Return a function that tells a value's decimal mark by the others in its column."""
 
     @cache
-    def marks(origin: Origin | None, most: int | None) -> amounts.Marks:
-        return amounts.marks_in(islice(field.whole_column(origin), most))
+    def marks(source: str | None, most: int | None) -> dict[Origin | None, amounts.Marks]:
+        found: dict[Origin | None, amounts.Marks] = defaultdict(set)
+        for text, origin in islice(field.whole_column(source), most):
+            if sure := amounts.sure_mark(text):
+                found[None if source is None else origin].add(sure)
+        return found
 
     warned: set[Origin] = set()
 
@@ -97,10 +102,10 @@ def _mark_finder(field: RankedField) -> Callable[[str, Origin], str]:
         doubtful = amounts.doubtful_mark(text)
         if not doubtful:
             return ""
-        own = marks(origin, None if doubtful == "," else RECORDS_TRIED)
+        own = marks(origin[0], None if doubtful == "," else RECORDS_TRIED)[origin]
         found = amounts.marks_for(text, own)
         if doubtful == "," and not own:
-            found = amounts.marks_for(text, marks(None, None), are_anothers=True)
+            found = amounts.marks_for(text, marks(None, None)[None], are_anothers=True)
         mark = next(iter(found)) if len(found) == 1 else ""
         if doubtful == "." and "," in found and origin not in warned:
             warned.add(origin)

@@ -43,10 +43,9 @@ class _RecordField(RankedField):
         super().__init__(name, [values for values, _ in found], [origin for _, origin in found])
         self._having = {source for values, (source, _) in found if values}
 
-    def whole_column(self, origin: Origin | None) -> Iterator[str]:
-        for record in self._records(origin and origin[0]):
-            if origin in (None, _origin(record)):
-                yield "".join(values_of(record.fields, self.name))
+    def whole_column(self, source: str | None) -> Iterator[tuple[str, Origin]]:
+        for record in self._records(source):
+            yield "".join(values_of(record.fields, self.name)), _origin(record)
 
     def place_of(self, member: int) -> str:
         (record,) = self._snapshot.records(self._positions[[member]])

@@ -1,7 +1,6 @@
 """Numbers as catalogues write them: with currencies, units, signs and either decimal mark."""
 
 import re
-from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
 from math import nan
@@ -69,9 +68,15 @@ def doubtful_mark(text: str) -> str:
     return either[1] if either else ""
 
 
-def marks_in(texts: Iterable[str]) -> Marks:
-    """Return the decimal marks that these values leave in no doubt."""
-    return set(filter(None, map(_sure_mark, texts)))
+@lru_cache(maxsize=2**16)
+def sure_mark(text: str) -> tuple[str, str] | None:
+    """Return an amount's decimal mark and its unit, if it leaves the mark in no doubt."""
+    number, _, unit = _parts(text)
+    if _EITHER.fullmatch(number) or not {*number} & {*",."}:
+        return None
+    if _DECIMAL_POINT.fullmatch(number):
+        return ".", unit
+    return (",", unit) if _DECIMAL_COMMA.fullmatch(number) else None
 
 
 def marks_for(text: str, marks: Marks, *, are_anothers: bool = False) -> set[str]:
@@ -123,13 +128,3 @@ def _parts(text: str) -> tuple[str, str, str]:
     if not (parts := _AMOUNT.fullmatch(text)):
         return _NO_NUMBER, "", ""
     return parts["number"], parts["power"] or "", parts["before"].strip() + parts["after"].strip()
-
-
-@lru_cache(maxsize=2**16)
-def _sure_mark(text: str) -> tuple[str, str] | None:
-    number, _, unit = _parts(text)
-    if _EITHER.fullmatch(number) or not {*number} & {*",."}:
-        return None
-    if _DECIMAL_POINT.fullmatch(number):
-        return ".", unit
-    return (",", unit) if _DECIMAL_COMMA.fullmatch(number) else None
