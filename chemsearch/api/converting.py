@@ -12,7 +12,6 @@ from chemsearch.api.state import LibraryState
 from chemsearch.api.streaming import SourceStream
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Problem
-from chemsearch.formats.text import some_of
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest import source_names
 from chemsearch.ingest.reading import Reading
@@ -83,12 +82,9 @@ class StreamedExport:
 
     def _refuse_unknown(self) -> None:
         source_names.all_meant_by(self._names, self._sources)
-        unknown = [id for id in self._ids if id not in self._found_ids]
-        for record, reason in self._problems:
-            if record.id in self._ids and record.id not in self._found_ids:
-                raise ChemsearchError(f"the record {record.id!r} could not be read: {reason}")
+        unknown = dict.fromkeys(id for id in self._ids if id not in self._found_ids)
+        for problem in self._problems:
+            if problem.record.id in unknown:
+                raise ChemsearchError(source_names.unreadable_id(problem))
         if unknown:
-            place = f" of {some_of(self._names)}" if self._names else ""
-            raise ChemsearchError(
-                f"no record{place} has the id {some_of(list(map(repr, unknown)))}"
-            )
+            raise ChemsearchError(source_names.no_such_ids(unknown, self._names))

@@ -24,7 +24,7 @@ from chemsearch.identity.standardising.salt_list import Salts
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest.given_mols import shards_of_mols
 from chemsearch.ingest.reading import Reading
-from chemsearch.ingest.source_names import all_meant_by
+from chemsearch.ingest.source_names import all_meant_by, no_such_ids
 from chemsearch.query.patterns import Pattern
 from chemsearch.search import explaining
 
@@ -101,11 +101,12 @@ def explain_pair(
 def records_named(library: LibraryState, ids: Sequence[str], source: str | None) -> list[Record]:
     """Return a record for each id: the first with it, or the next if the id is given again."""
     snapshot, chosen, asked = library._snapshot, [], Counter[str]()
-    meant = None if source is None else all_meant_by([source], snapshot.sources())
+    names = [] if source is None else [source]
+    meant = all_meant_by(names, snapshot.sources()) if names else None
     for id in ids:
         found = snapshot.records(positions_with_id(snapshot, id))
         if not (found := [each for each in found if meant is None or each.source in meant]):
-            raise ChemsearchError(f"no record of {source} has the id {id!r}")
+            raise ChemsearchError(no_such_ids([id], names))
         chosen.append(record := found[min(asked[id], len(found) - 1)])
         if not asked[id] and len(found) > ids.count(id):
             places = some_of([f"{each.source} (record {each.number})" for each in found])

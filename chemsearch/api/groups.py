@@ -114,7 +114,7 @@ class Groups(Generic[AnyLibrary]):
 
     def _shown(self, most: int) -> display.results.GroupList:
         return display.results.GroupList(
-            first=self.described(most),
+            first=members.described(self._grouping, self._comparison, most),
             shown=min(most, len(self)),
             size=len(self),
             dropped=len(self.dropped),

@@ -15,6 +15,7 @@ from chemsearch.api.state import AnyLibrary, pinned, unpinned
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Record
 from chemsearch.index.snapshot import Snapshot
+from chemsearch.ingest.source_names import no_such_ids, unreadable_id
 from chemsearch.runtime import progress
 from chemsearch.runtime.checks import checked_limit
 from chemsearch.runtime.lazy import LazyModule
@@ -258,10 +259,8 @@ def checked_index(key: SupportsIndex, length: int) -> int:
 def positions_with_id(snapshot: Snapshot, id: str) -> np.ndarray:
     """Return the one or more positions that have an id."""
     if not len(positions := snapshot.with_ids({id})):
-        unread = (each.reason for each in snapshot.problems() if each.record.id == id)
-        if reason := next(unread, None):
-            raise UnknownIdError(f"the record {id!r} could not be read: {reason}")
-        raise UnknownIdError(f"no record has the id {id!r}")
+        unread = (each for each in snapshot.problems() if each.record.id == id)
+        raise UnknownIdError(next(map(unreadable_id, unread), no_such_ids([id])))
     return positions
 
 

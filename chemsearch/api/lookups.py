@@ -67,17 +67,16 @@ class BatchLookup(Lookup[AnyLibrary]):
 
     def write_with_query_fields(self, destination: export.Destination) -> None:
         """Write the hits of each query in turn, with that query's id and fields."""
-        names: list[str] = []  # of all the columns, if only their order tells them apart
-        columns = FieldColumns()
-        for query in self._queries.stream(self._asked) if destination.target.is_plain else ():
+        # With no header only their order tells the columns apart, so each line needs them all.
+        is_plain, columns = destination.target.is_plain, FieldColumns()
+        for query in self._queries.stream(self._asked) if is_plain else ():
             columns.place(query.fields)
-            names = columns.names
 
         def fields_of(query: Record) -> Fields:
             own: Fields = query.fields
-            if names:
+            if is_plain:
                 values = dict(columns.place(own))
-                own = [(name, values.get(at, "")) for at, name in enumerate(names)]
+                own = [(name, values.get(at, "")) for at, name in enumerate(columns.names)]
             return [(QUERY_FIELD, query.id), *((f"{QUERY_FIELD}_{n}", v) for n, v in own)]
 
         fields = map(fields_of, self._queries.stream(self._asked))
@@ -90,8 +89,7 @@ class BatchLookup(Lookup[AnyLibrary]):
         if not queries.problem_count or target_of(output).is_picture:
             missing.write(output)
             return
-        is_read = np.zeros(queries.size + queries.problem_count, bool)
-        is_read[queries.given_rows(np.arange(queries.size))] = True
+        is_read = Hits(missing._library, np.arange(queries.size)).mask
         records, problems = iter(missing), queries.problems()
         entries: Iterable[Record | Problem] = (
             next(records) if is_record else next(problems)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import copy
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.record import Problem
 from chemsearch.index.snapshot import Snapshot
 
 if TYPE_CHECKING:
@@ -48,6 +50,11 @@ AnyLibrary = TypeVar("AnyLibrary", bound=LibraryState)
 def unreadable_count(library: LibraryState) -> int:
     """Count a library's problems without reading them."""
     return library._snapshot.problem_count
+
+
+def problems_of(library: LibraryState) -> Iterator[Problem]:
+    """Yield a library's problems, holding only those of one shard at a time."""
+    return library._snapshot.problems()
 
 
 def pinned(library: AnyLibrary) -> AnyLibrary:

@@ -87,7 +87,7 @@ def command(
     keys = comparison.uses_stored_keys
     library = api.library.load(given, reading._replace(needs_molecules=False), keys=keys)
     if unreadable is not None:
-        api.export.write_problems(inputs, library.problems, unreadable)
+        api.export.write_problems(inputs, api.state.problems_of(library), unreadable)
     given.require_molecules(len(library), unread := api.state.unreadable_count(library))
     stock = api.library.load(known, reading, keys=keys) if against else None
     groups = api.groups.Groups(library, comparison, rule, stock)

@@ -8,7 +8,7 @@ import numpy as np
 from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats.text import quoted, some_of
 from chemsearch.index.snapshot import Snapshot
-from chemsearch.ingest.source_names import all_meant_by
+from chemsearch.ingest.source_names import all_meant_by, no_such_ids
 
 _UNCHANGED = "nothing was removed"
 
@@ -19,14 +19,14 @@ def without_sources(names: Collection[str], old: Snapshot) -> Snapshot:
 
 def without_ids(ids: Collection[str], names: Collection[str] | None, old: Snapshot) -> Snapshot:
     """Leave out every record with one of these ids, in these sources or in all."""
-    positions, place = old.with_ids(set(ids)), ""
+    positions = old.with_ids(set(ids))
     if names is not None:
         rows = old.source_runs().rows_of(all_meant_by(names, old.sources(), _UNCHANGED))
-        positions, place = np.intersect1d(positions, rows), f" of {some_of(names)}"
+        positions = np.intersect1d(positions, rows)
     found = old.ids(positions)
     present = set(found)
-    if unknown := [repr(id) for id in ids if id not in present]:
-        raise ChemsearchError(f"no record{place} has the id {some_of(unknown)}; {_UNCHANGED}")
+    if unknown := [id for id in ids if id not in present]:
+        raise ChemsearchError(f"{no_such_ids(unknown, names)}; {_UNCHANGED}")
     if names is None and len(present) < len(found):
         _warn_of_shared_ids(found, old.source_runs().at(positions))
     return old.without(positions)

@@ -1,10 +1,11 @@
-"""The sources of a library that a user means by a name."""
+"""The sources of a library that a user means by a name, and what to say if there is none."""
 
 import difflib
 import os
 from collections.abc import Collection, Iterable
 
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.record import Problem
 from chemsearch.formats.text import quoted, some_of
 
 
@@ -37,3 +38,14 @@ def no_such(name: str, sources: Collection[str]) -> str:
     """Say that there is no such source, and which there are, the likeliest first."""
     known = dict.fromkeys([*difflib.get_close_matches(name, sources), *sources])
     return f"there is no source {quoted(name)}" + (f", only {some_of(known)}" if known else "")
+
+
+def no_such_ids(ids: Iterable[str], sources: Collection[str] | None = None) -> str:
+    """Say that no record, or none of these sources, has these ids."""
+    place = f" of {some_of(sources)}" if sources else ""
+    return f"no record{place} has the id {some_of(list(map(repr, ids)))}"
+
+
+def unreadable_id(problem: Problem) -> str:
+    """Say that the record with an id is there, but is no molecule."""
+    return f"the record {problem.record.id!r} could not be read: {problem.reason}"
