@@ -53,8 +53,9 @@ class StreamedExport:
     def _chosen(self) -> Generator[Hits[LibraryState], None, None]:
         try:
             yield from self._chosen_in_parts()
-        finally:  # also if none could be read, or the pipe is closed
-            if self._unreadable is not None:
+        finally:  # also if none could be read, but not if the reading broke off
+            has_all = self.stream.is_exhausted or self.written == self._limit
+            if self._unreadable is not None and has_all:
                 export.write_problems(self.stream.inputs, self._problems, self._unreadable)
 
     def _chosen_in_parts(self) -> Iterator[Hits[LibraryState]]:

@@ -30,6 +30,7 @@ class SourceStream:
     ) -> None:
         self.reading, self._target, self.inputs = reading, target, given.inputs
         self.molecules = self.unreadable = 0
+        self.is_exhausted = False
         self._given, self._searches, self._seconds_left = given, searches, timeout
 
     def __iter__(self) -> Iterator[LibraryState]:
@@ -47,6 +48,7 @@ class SourceStream:
                 yield LibraryState(snapshot, inputs=self.inputs)
                 if is_printed:
                     printing.flush_and_check()
+        self.is_exhausted = True
         self._given.require_molecules(self.molecules, self.unreadable)
 
     @contextmanager

@@ -1,6 +1,7 @@
 """A compound manager's whole job, with nothing between the steps."""
 
 import csv
+import gzip
 import io
 import json
 import shutil
@@ -240,3 +241,12 @@ def test_several_arguments_are_compared_whole_unless_they_are_split():
 
     assert sides() == [("all.csx", "3", "3"), ("acme-new.csv", "1", "4")]
     assert [side[0] for side in sides("--by-source")] == ["acme", "beta", "gamma", "acme-new.csv"]
+
+
+def test_an_export_writes_its_unreadable_records_only_if_it_has_seen_them_all(tmp_path):
+    (tmp_path / "bad.smi").write_text("C1C\tx\n")
+    (tmp_path / "cut.smi.gz").write_bytes(gzip.compress(b"CO a\n")[:-9])
+    assert run("export", "bad.smi", "--unreadable", "kept.smi").exit_code == 1
+    assert (tmp_path / "kept.smi").read_text() == "C1C\tx\n"
+    assert run("export", "acme.csv", "cut.smi.gz", "--unreadable", "kept.smi").exit_code == 1
+    assert (tmp_path / "kept.smi").read_text() == "C1C\tx\n"
