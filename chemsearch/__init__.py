@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from chemsearch.api.groups import Groups
     from chemsearch.api.hits import Hits
     from chemsearch.api.library import Library
+    from chemsearch.api.named import list_alerts, list_groups
     from chemsearch.api.overlap import Overlap
     from chemsearch.api.scan_table import ScanTable
     from chemsearch.duplicates.members import Member
@@ -38,6 +39,8 @@ else:
             "Record": "chemsearch.formats.record",
             "ScanTable": "chemsearch.api.scan_table",
             "explain_pair": "chemsearch.api.explanations",
+            "list_alerts": "chemsearch.api.named",
+            "list_groups": "chemsearch.api.named",
         },
     )
 
@@ -55,6 +58,8 @@ __all__ = [
     "Record",
     "ScanTable",
     "explain_pair",
+    "list_alerts",
+    "list_groups",
 ]
 
 hook.install()

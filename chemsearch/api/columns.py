@@ -14,8 +14,9 @@ from chemsearch.api.hits import Hits
 from chemsearch.api.library import Library, Patterns
 from chemsearch.api.sources import index_path, snapshot_of
 from chemsearch.duplicates.partitioning import Runs
-from chemsearch.duplicates.ranking import Origin, RankedField, best_of
+from chemsearch.duplicates.ranking import RankedField, best_of
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.decimal_marks import Origin
 from chemsearch.formats.fields import SOURCE, field_key
 from chemsearch.identity.standardising.salt_list import Salts
 from chemsearch.index import compaction
@@ -33,16 +34,22 @@ class IndexedColumn:
         self._positions = positions[self.has_molecule]
 
     def contains(
-        self, query: str | Chem.Mol | None, smarts: str | None, ignore: Iterable[str]
+        self,
+        query: str | Chem.Mol | None,
+        smarts: str | None,
+        group: str | None,
+        ignore: Iterable[str],
     ) -> np.ndarray:
         library = Library(self._snapshot)
         within = library[self._positions] if self._is_few else None
-        hits = library.search(query, smarts=smarts, ignore=ignore, within=within)
+        hits = library.search(query, smarts=smarts, group=group, ignore=ignore, within=within)
         return self._by_row(hits, self._positions)
 
-    def scan(self, patterns: Patterns, ignore: Iterable[str]) -> dict[str, np.ndarray]:
+    def scan(
+        self, patterns: Patterns | None, alerts: Iterable[str], ignore: Iterable[str]
+    ) -> dict[str, np.ndarray]:
         library, positions = self._alone()
-        table = library.scan(patterns, ignore=ignore)
+        table = library.scan(patterns, alerts=alerts, ignore=ignore)
         return {name: self._by_row(table[name], positions) for name in table.names}
 
     def compounds(self, ignore: Iterable[str], salts: Salts) -> np.ndarray:

@@ -1,21 +1,22 @@
 """Writing all or some records of any sources, as they are read."""
 
-from collections.abc import Collection, Generator, Iterator
+from collections.abc import Collection, Generator
 from contextlib import closing
-from itertools import chain
 
 import numpy as np
 
 from chemsearch.api import export
 from chemsearch.api.hits import Hits
 from chemsearch.api.state import LibraryState
-from chemsearch.api.streaming import SourceStream
+from chemsearch.api.streaming import SourceStream, write_parts
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Problem
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest import source_names
 from chemsearch.ingest.reading import Reading
 from chemsearch.ingest.sources import Resolved
+from chemsearch.search.choosing import Chooser
+from chemsearch.search.selection import Selection
 
 
 class StreamedExport:
@@ -26,50 +27,37 @@ class StreamedExport:
         given: Resolved,
         reading: Reading,
         destination: export.Destination,
+        chooser: Chooser,
         *,
         ids: Collection[str],
         sources: Collection[str],
-        limit: int | None,
         unreadable: str | None,
     ) -> None:
-        self.stream = SourceStream(given, reading, destination.target, searches=0, timeout=None)
-        self.written = 0
-        self._destination, self._limit, self._unreadable = destination, limit, unreadable
+        self.stream = SourceStream(
+            given, reading, destination.target, searches=0, timeout=None, needs_whole=chooser.sorts
+        )
+        self._destination, self._chooser, self._unreadable = destination, chooser, unreadable
         self._problems: list[Problem] = []  # those that are to be written, or were asked for
         self._ids, self._names = dict.fromkeys(ids), sources
         self._found_ids: set[str] = set()
         self._sources: dict[str, int] = {}
 
     def write(self) -> None:
-        destination = self._destination
-        with closing(self._chosen()) as chosen:
-            if destination.target.is_picture:
-                (whole,) = chosen
-                whole.write(destination)
-                return
-            parts = (export.as_they_are(h._snapshot, h.positions, destination) for h in chosen)
-            export.write_records(self.stream.inputs, chain.from_iterable(parts), None, destination)
+        with closing(self._parts()) as parts:
+            write_parts(self.stream, parts, self._chooser, self._destination)
 
-    def _chosen(self) -> Generator[Hits[LibraryState], None, None]:
+    def _parts(self) -> Generator[tuple[Hits[LibraryState], Selection], None, None]:
         try:
-            yield from self._chosen_in_parts()
+            for part in self.stream:
+                hits = Hits(part, self._positions_in(part._snapshot))
+                for problem in part._snapshot.problems() if self._unreadable or self._ids else ():
+                    if self._unreadable or problem.record.id in self._ids:
+                        self._problems.append(problem)
+                yield hits, hits._selection
+            self._refuse_unknown()
         finally:  # also if none could be read, but not if the reading broke off
-            has_all = self.stream.is_exhausted or self.written == self._limit
-            if self._unreadable is not None and has_all:
+            if self._unreadable is not None and (self.stream.is_exhausted or self._chooser.is_full):
                 export.write_problems(self.stream.inputs, self._problems, self._unreadable)
-
-    def _chosen_in_parts(self) -> Iterator[Hits[LibraryState]]:
-        for part in self.stream:
-            left = None if self._limit is None else self._limit - self.written
-            positions = self._positions_in(part._snapshot)[:left]
-            self.written += len(positions)
-            for problem in part._snapshot.problems() if self._unreadable or self._ids else ():
-                if self._unreadable or problem.record.id in self._ids:
-                    self._problems.append(problem)
-            yield Hits(part, positions)
-            if self.written == self._limit:
-                return
-        self._refuse_unknown()
 
     def _positions_in(self, snapshot: Snapshot) -> np.ndarray:
         positions = snapshot.with_ids(set(self._ids)) if self._ids else np.arange(snapshot.size)

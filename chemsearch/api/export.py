@@ -1,13 +1,12 @@
 """The one loop by which records leave: to a file of any format, or to standard output."""
 
-from collections.abc import Iterable, Iterator
-from itertools import repeat
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.api.properties import Properties, names_of
-from chemsearch.api.state import LibraryState
+from chemsearch.api import pictures, properties
 from chemsearch.chem.writing import molfile_of, smiles_of
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import printing, writing
@@ -19,6 +18,9 @@ from chemsearch.formats.writing import Convert
 from chemsearch.index.shard import Shard, steps
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.runtime import progress
+from chemsearch.search.choosing import Chooser
+from chemsearch.search.selection import Selection
+from chemsearch.search.value_names import ValueName, names_of
 
 Exported = tuple[Record, Fields]  # a record, and the fields to write after its own
 
@@ -32,8 +34,9 @@ class Destination(NamedTuple):
     """Where records go, and what goes with them."""
 
     target: Target
-    properties: tuple[str, ...] = ()
+    properties: tuple[ValueName, ...] = ()
     is_a_commands: bool = False  # whether to say how a pipe can keep the fields
+    jobs: int | None = 1  # for the properties that RDKit calculates
 
     @property
     def tells_of_fields(self) -> bool:
@@ -48,6 +51,17 @@ def destination_of(
     return Destination(target_of(output, format), names_of(properties))
 
 
+def chooser_for(
+    destination: Destination,
+    where: Sequence[str] = (),
+    sort: Sequence[str] = (),
+    limit: int | None = None,
+) -> Chooser:
+    """Check the expressions and the keys that choose the records for a destination."""
+    shown, jobs = destination.properties, destination.jobs
+    return Chooser(where=where, sort=sort, shown=shown, limit=limit, jobs=jobs)
+
+
 def check_output(
     output: Output, inputs: Iterable[str], *, table: bool = False, may_draw: bool = True
 ) -> None:
@@ -55,7 +69,8 @@ def check_output(
     if (target := target_of(output)).is_picture and may_draw and not table:
         target.check_place(inputs)
     else:
-        writing.check_output(target, inputs, table=table)
+        others = "; for pictures, .html, .png or .svg" if may_draw and not table else ""
+        writing.check_output(target, inputs, table=table, others=others)
 
 
 def check_report(output: Output, inputs: Iterable[str]) -> None:
@@ -65,7 +80,28 @@ def check_report(output: Output, inputs: Iterable[str]) -> None:
     check_output(target, inputs, table=not target.is_page)
 
 
-def write_records(
+def write_selections(
+    inputs: Iterable[str], parts: Iterable[Selection], total: int | None, destination: Destination
+) -> None:
+    """Write the parts of an answer, each record with all that was asked for or is known of it."""
+    target, sheet = destination.target, pictures.SheetPictures()
+
+    def exported(selection: Selection) -> Iterator[Exported | str]:
+        if (groups := pictures.rgroups_of(selection)) is not None:
+            selection = selection.annotated(groups.annotation(with_core=not target.is_plain))
+        if target.is_sheet:
+            sheet.add(selection, groups)
+        names = properties.shown_with(selection, destination.properties)
+        if names or selection.annotations or selection.read:
+            return properties.fitted(selection, names, target, destination.jobs)
+        return _as_they_are(selection.snapshot, selection.positions, destination)
+
+    check_output(target, inputs)
+    records = chain.from_iterable(map(exported, parts))
+    _write_records(inputs, records, total, destination, draw=sheet)
+
+
+def _write_records(
     inputs: Iterable[str],
     records: Iterable[Exported | str],
     total: int | None,
@@ -73,32 +109,31 @@ def write_records(
     *,
     to_smiles: Convert = smiles_of,
     to_molfile: Convert = molfile_of,
+    draw: writing.Draw = tuple,
 ) -> None:
     """Write records in the format of their destination, never over the inputs.
 
     A text stands for many records; see ``Shard.bare_lines``.
     Records of no known ``total`` come from work that has its own bar.
     """
-    target, properties = destination.target, Properties(destination.properties)
+    target = destination.target
     # A bar would run into the lines on a terminal.
     shows_bar = total is not None and target.path is not None
     is_untold = destination.tells_of_fields
-    writer = writing.open_writer(target, to_smiles=to_smiles, to_molfile=to_molfile, inputs=inputs)
+    writer = writing.open_writer(
+        target, to_smiles=to_smiles, to_molfile=to_molfile, inputs=inputs, draw=draw
+    )
     with writer as opened, progress.Bar("Writing", total) as bar:
         for some in records:
             if isinstance(some, str):
                 opened.write_lines(some)
             else:
                 record, extra = some
-                if properties.names:
-                    record, added = properties.added_to(record, target)
-                    extra = [*extra, *added]
                 if is_untold and record.fields:
                     is_untold = not _tell_of_fields(record, extra)
                 opened.write(record, extra)
             if shows_bar:
                 bar.update(some.count("\n") if isinstance(some, str) else 1)
-    properties.warn_of_unseen()
 
 
 def _tell_of_fields(record: Record, written: Fields) -> bool:
@@ -113,17 +148,12 @@ def _tell_of_fields(record: Record, written: Fields) -> bool:
     return bool(lost)
 
 
-def write_positions(library: LibraryState, positions: np.ndarray, destination: Destination) -> None:
-    records = as_they_are(library._snapshot, positions, destination)
-    write_records(library._inputs, records, len(positions), destination)
-
-
-def as_they_are(
+def _as_they_are(
     snapshot: Snapshot, positions: np.ndarray, destination: Destination
 ) -> Iterator[Exported | str]:
     """Yield records for writing, reading no more of each than the destination needs."""
     target = destination.target
-    if destination.properties or (target.is_sdf and target.path is None):
+    if target.is_sdf and target.path is None:
         yield from zip(snapshot.stream(positions), repeat(()))
         return
     if destination.tells_of_fields and (at := _first_with_fields(snapshot, positions)) is not None:
@@ -177,7 +207,7 @@ def write_with_problems(
         text = [] if record.notation == notation else [(record.notation, record.structure)]
         return record, text + ([(REASON_FIELD, reason)] if reason else [])
 
-    write_records(
+    _write_records(
         inputs,
         map(exported, entries),
         None,

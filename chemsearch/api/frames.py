@@ -1,26 +1,20 @@
-"""pandas frames to libraries, and records back to frames."""
+"""pandas frames to libraries."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from itertools import repeat
 
-import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype, is_integer_dtype, is_scalar
 from rdkit import Chem
 
-from chemsearch.api.properties import Properties, names_of
-from chemsearch.api.state import LibraryState
 from chemsearch.chem.parsing import encodable
-from chemsearch.chem.writing import smiles_of
 from chemsearch.errors import ChemsearchError, warn
-from chemsearch.formats.fields import SOURCE, FieldColumns, field_key
 from chemsearch.formats.id_columns import choose_ids
 from chemsearch.formats.languages import SMILES, VAGUE, is_inchi
 from chemsearch.formats.layout import SAMPLE_ROWS
 from chemsearch.formats.names import Column, id_rank
 from chemsearch.formats.record import Record
 from chemsearch.formats.structure_columns import is_part, with_stereo
-from chemsearch.formats.table_writers import unique_names
 from chemsearch.index.shard import ROWS_PER_STEP
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest.building import shards_of_records
@@ -52,39 +46,6 @@ def snapshot_of(
         mols = list(map(_mol_or_record, structures, listed))
         shards = shards_of_mols(mols, [record.id for record in listed], reading)
     return Snapshot(shards)
-
-
-def frame_of(library: LibraryState, positions: np.ndarray, names: Iterable[str]) -> pd.DataFrame:
-    """Return the rows that ``from_frame`` was given, or else the records as text, by position."""
-    snapshot, given, properties = library._snapshot, library._frame, Properties(names_of(names))
-    frame = (
-        _tabulated(snapshot, positions)
-        if given is None
-        else given.take(snapshot.given_rows(positions))
-    )
-    records = snapshot.stream(positions) if properties.names else ()
-    values = [properties.values(record) for record in records]
-    properties.warn_of_unseen()
-    for at, name in enumerate(properties.names):
-        taken = list(map(_label, frame.columns))
-        if name == SOURCE or field_key(name.strip("`")) not in map(field_key, taken):
-            if name in taken:  # a field called source gives way
-                frame = frame.rename(columns={name: unique_names([*taken, name])[-1]})
-            frame.insert(len(taken), name.strip("`"), [own[at][1] for own in values])
-    return frame
-
-
-def _tabulated(snapshot: Snapshot, positions: np.ndarray) -> pd.DataFrame:
-    columns, rows = FieldColumns(), []
-    with progress.Bar("Tabulating", len(positions)) as bar:
-        for record in snapshot.stream(positions):
-            own = [("id", record.id), ("smiles", smiles_of(record))]
-            placed = columns.place([field for field in record.fields if field not in own])
-            rows.append({0: record.id, 1: own[1][1], **{2 + at: value for at, value in placed}})
-            bar.update()
-    names = unique_names(["id", "smiles", *columns.names])
-    index = pd.Index(positions.copy(), name="position")
-    return pd.DataFrame(rows, index=index, columns=range(len(names))).set_axis(names, axis=1)
 
 
 def place_of(frame: pd.DataFrame, column: object) -> int:
@@ -126,7 +87,7 @@ def _structure_choice(frame: pd.DataFrame) -> tuple[list[int], list[int]]:
     """Return the best columns, and those with other structures that were passed over."""
     named, claims = {}, {}
     for place, name in enumerate(frame.columns):
-        column, rank = frame.iloc[:, place], SMILES.name_rank(_label(name))
+        column, rank = frame.iloc[:, place], SMILES.name_rank(label_of(name))
         if rank is not None:
             named[place] = rank
         if rank is not None and rank < VAGUE:
@@ -137,7 +98,7 @@ def _structure_choice(frame: pd.DataFrame) -> tuple[list[int], list[int]]:
         return list(claims), []
     top = frame.head(_SAMPLE)
     columns = [
-        Column(_label(name), list(map(_spelled, top.iloc[:, place])) if place in claims else [])
+        Column(label_of(name), list(map(_spelled, top.iloc[:, place])) if place in claims else [])
         for place, name in enumerate(frame.columns)
     ]
     filled = [at for at in claims if any(map(SMILES.is_likely, columns[at].cells))]
@@ -182,7 +143,7 @@ def _listed(names: pd.Index) -> str:
     return f"{shown}, ..." if len(names) > _MOST_NAMED else shown
 
 
-def _label(name: object) -> str:
+def label_of(name: object) -> str:
     """Return the name of a row or a column as text, also from a MultiIndex."""
     return " / ".join(filter(None, map(str, name))) if isinstance(name, tuple) else str(name)
 
@@ -200,7 +161,7 @@ def _id_place(frame: pd.DataFrame, structures: int) -> int | None:
     """Return the column of ids, if the index holds mere row numbers and there is such a column."""
     if frame.index.name is not None or not is_integer_dtype(frame.index):
         return None
-    top, names = frame.head(SAMPLE_ROWS), list(map(_label, frame.columns))
+    top, names = frame.head(SAMPLE_ROWS), list(map(label_of, frame.columns))
     among = [at for at, name in enumerate(names) if at != structures and id_rank(name) is not None]
     columns = [
         Column(name, texts_of(top.iloc[:, at]) if at in among else [])
@@ -215,8 +176,8 @@ def _id_place(frame: pd.DataFrame, structures: int) -> int | None:
 
 def _records(frame: pd.DataFrame, place: int, id_place: int | None) -> Iterator[Record]:
     others = [n for n in range(frame.shape[1]) if n not in (place, id_place)]
-    names = [_label(frame.columns[n]) for n in others]
-    given = (_label(label) if isinstance(label, tuple) else label for label in frame.index)
+    names = [label_of(frame.columns[n]) for n in others]
+    given = (label_of(label) if isinstance(label, tuple) else label for label in frame.index)
     labels = [text or str(number) for number, text in enumerate(id_texts(given), 1)]
     for first in range(0, len(frame), ROWS_PER_STEP):
         some = frame.iloc[first : first + ROWS_PER_STEP]

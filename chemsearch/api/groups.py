@@ -19,12 +19,14 @@ from chemsearch.duplicates.comparison import Comparison
 from chemsearch.duplicates.grouping import group
 from chemsearch.duplicates.members import Member
 from chemsearch.duplicates.survivors import Keep
-from chemsearch.formats.record import Record
+from chemsearch.formats.fields import Fields
 from chemsearch.formats.targets import Output, target_of
 from chemsearch.formats.writing import write_table
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.runtime import progress
 from chemsearch.runtime.lazy import LazyModule
+from chemsearch.search.choosing import Chooser
+from chemsearch.search.selection import Annotation, Selection
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -138,18 +140,22 @@ def _given(new: Snapshot, known: Snapshot, position: int) -> bytes | None:
 
 
 def write_kept(
-    groups: Groups[AnyLibrary], destination: export.Destination, merge: Collection[str]
+    groups: Groups[AnyLibrary],
+    destination: export.Destination,
+    chooser: Chooser,
+    merge: Collection[str],
 ) -> None:
     """Write the kept records. With ``merge`` they carry their group's "ids" or "fields"."""
+    members_of = merging.member_reader(groups._grouping)
 
-    def merged(records: list[Record]) -> export.Exported:
-        record = merging.merged(records) if "fields" in merge else records[0]
-        ids = merging.joined(member.id for member in records)
-        return record, [(IDS_FIELD, ids)] if "ids" in merge else []
+    def ids_of(some: Selection) -> Iterator[Fields]:
+        for records in members_of(some.positions):
+            yield [(IDS_FIELD, merging.joined(member.id for member in records))]
 
     kept = groups.kept
-    if merge:
-        grouped = merging.with_their_groups(groups._grouping, kept.positions)
-        export.write_records(kept._library._inputs, map(merged, grouped), len(kept), destination)
-    else:
-        kept.write(destination)
+    selection = kept._selection
+    if "fields" in merge:
+        selection = selection._replace(read=lambda at: list(map(merging.merged, members_of(at))))
+    if "ids" in merge:
+        selection = selection.annotated(Annotation((IDS_FIELD,), ids_of))
+    kept._chosen(chooser, chooser.choose(selection)).write(destination)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, SupportsIndex, overload
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, SupportsIndex, overload
 
 import numpy as np
 
@@ -14,25 +14,31 @@ from chemsearch.api.records import MoleculeRecord, records_at
 from chemsearch.api.state import AnyLibrary, pinned, unpinned
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Record
+from chemsearch.graph.labelled import read_only
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest.source_names import no_such_ids, unreadable_id
 from chemsearch.runtime import progress
-from chemsearch.runtime.checks import checked_limit
+from chemsearch.runtime.checks import checked_limit, listed
 from chemsearch.runtime.lazy import LazyModule
+from chemsearch.search.choosing import Chooser
+from chemsearch.search.selection import Selection
+from chemsearch.search.value_names import SIMILARITY, ValueName, name_of
 
 if TYPE_CHECKING:
     import pandas as pd
     from rdkit.Chem import Mol
 
-    from chemsearch.api import captions, export, frames
+    from chemsearch.api import export, pictures, rgroup_table, tabulating
     from chemsearch.formats.targets import Output
+    from chemsearch.search import values
     from chemsearch.search.question import Question
+    from chemsearch.search.rgroups import RGroups
 else:  # these load RDKit and pandas
-    captions = LazyModule("chemsearch.api.captions")
+    pictures = LazyModule("chemsearch.api.pictures")
+    rgroup_table = LazyModule("chemsearch.api.rgroup_table")
+    values = LazyModule("chemsearch.search.values")
     export = LazyModule("chemsearch.api.export")
-    frames = LazyModule("chemsearch.api.frames")
-
-MOST_HIGHLIGHTED = 32  # matches in one molecule
+    tabulating = LazyModule("chemsearch.api.tabulating")
 
 
 class OutOfRangeError(ChemsearchError, IndexError):
@@ -45,6 +51,17 @@ class UnknownIdError(ChemsearchError, KeyError):
     __str__ = ChemsearchError.__str__  # KeyError's would put the message in quotes
 
 
+class Story(NamedTuple):
+    """How some hits came about, beyond their question. Their slices share it."""
+
+    found: int | None = None  # by the search, if these are a slice of its hits
+    is_limited: bool = False  # whether the search stopped at its limit
+    near_misses: Callable[[bool], dict[str, int]] | None = None  # given whether they are asked for
+    steps: tuple[str, ...] = ()  # in words
+    resembled: Mol | None = None  # the query of a similarity search
+    is_ranked: bool = False  # whether their order means something
+
+
 class Hits(Generic[AnyLibrary]):
     """Records of a library. They act like a list of records, and combine like sets.
 
@@ -52,7 +69,8 @@ class Hits(Generic[AnyLibrary]):
     >>> (acids & ~library.search("c1ccccc1"))[:10].ids
 
     ``positions`` is a NumPy array of their places in the library. ``complete`` is false if a
-    timeout cut the search short. Hits stay as they are when their library changes.
+    timeout cut the search short. ``&`` and ``-`` keep the order of ``sort`` and ``similar``. Hits
+    stay as they are when their library changes.
     """
 
     def __init__(
@@ -62,17 +80,14 @@ class Hits(Generic[AnyLibrary]):
         *,
         complete: bool = True,
         question: Question | None = None,
-        is_limited: bool = False,
-        near_misses: Callable[[bool], dict[str, int]] | None = None,
+        scores: np.ndarray | None = None,
+        story: Story | None = None,
     ) -> None:
-        self._count_near_misses = near_misses  # given whether they were asked for
-        self._library, self._question = pinned(library), question
+        self._library, self._story = pinned(library), story or Story()
         self._snapshot = self._library._snapshot
-        self._found = len(positions)  # by the search, if these are a slice of its hits
-        self._is_limited = is_limited  # whether the search stopped at its limit
-        self.positions: np.ndarray = np.asarray(positions, np.int64).view()
-        self.positions.flags.writeable = False
+        self.positions: np.ndarray = read_only(np.asarray(positions, np.int64))
         self.complete = bool(complete)
+        self._selection = Selection(self._snapshot, self.positions, question, scores)
 
     @property
     def library(self) -> AnyLibrary:
@@ -90,6 +105,30 @@ class Hits(Generic[AnyLibrary]):
         mask = np.zeros(self._snapshot.size + self._snapshot.problem_count, bool)
         mask[self._snapshot.given_rows(self.positions)] = True
         return mask
+
+    @cached_property
+    def scores(self) -> np.ndarray:
+        """The Tanimoto similarity of each hit to the query."""
+        name = name_of(SIMILARITY).within(self._selection)
+        if name.is_field:
+            raise ChemsearchError("these hits have no query that is a molecule, so no scores")
+        return read_only(values.column(self._selection, name))
+
+    def where(self, expression: str) -> Hits[AnyLibrary]:
+        """Return the hits for which an expression about properties and fields holds.
+
+        >>> hits.where("mw < 400 and `Unit price` <= 100")
+
+        Those that lack a value that it needs are left out, with a warning.
+        """
+        return self._chosen(Chooser(where=[expression]))
+
+    def sort(self, key: Iterable[str] | str, descending: bool = False) -> Hits[AnyLibrary]:
+        """Return the hits in order of a property or a field, or of several in turn.
+
+        Ties keep their order, and hits with no value come last. A key may end in ``:desc``.
+        """
+        return self._chosen(Chooser(sort=listed(key), descending=descending))
 
     def mols(self) -> list[Mol]:
         """Return each hit as an RDKit molecule, with its coordinates, name and fields."""
@@ -115,16 +154,28 @@ class Hits(Generic[AnyLibrary]):
 
         Words that give no more are left out. Nothing is searched for until this is called.
         """
-        if self._count_near_misses is None:
+        if self._story.near_misses is None:
             raise ChemsearchError("these hits are not those of one substructure search")
-        return self._count_near_misses(True)
+        return self._story.near_misses(True)
 
-    def to_frame(self, properties: Iterable[str] = ()) -> pd.DataFrame:
+    def to_frame(
+        self, properties: Iterable[str] = (), *, numeric: Iterable[str] | bool = False
+    ) -> pd.DataFrame:
         """Return the hits as a table. Those of ``from_frame`` keep its index and columns.
 
-        ``properties=["source"]`` adds a column with each record's file or label.
+        ``properties=["mw", "source"]`` adds columns. Fields are text, but for those that
+        ``numeric`` names; True stands for all that hold numbers.
         """
-        return frames.frame_of(self._library, self.positions, properties)
+        return tabulating.frame_of(self._library, self._selection, properties, numeric)
+
+    def rgroups(
+        self, properties: Iterable[str] = (), *, numeric: Iterable[str] | bool = False
+    ) -> pd.DataFrame:
+        """Return ``to_frame`` with the columns R1, R2 and so on, and "core". A notebook draws it.
+
+        The query is the core. After ``search(..., rgroups=True)`` a numbered star may be an H.
+        """
+        return rgroup_table.table_of(self._selection, self.to_frame(properties, numeric=numeric))
 
     def write(
         self,
@@ -135,15 +186,19 @@ class Hits(Generic[AnyLibrary]):
     ) -> None:
         """Write the hits in the format that the suffix names, or with None to standard output.
 
-        ``format`` is a suffix, for where the name has none. ``properties=["source"]`` adds a field.
+        ``format`` is a suffix, for where the name has none. ``properties=["mw"]`` adds fields.
         """
         destination = export.destination_of(path, format, properties)
+        if not destination.is_a_commands:  # a command has looked through all its sources
+            export.chooser_for(destination).check(self._selection)
         if (target := destination.target).is_picture:
             target.check_place(self._library._inputs)
             shown = self._shown(display.files.most_drawn(target), destination.properties)
             display.files.write_hits(shown, target, self._library._files)
         else:
-            export.write_positions(self._library, self.positions, destination)
+            export.write_selections(
+                self._library._inputs, [self._selection], len(self), destination
+            )
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -168,17 +223,16 @@ class Hits(Generic[AnyLibrary]):
         if not isinstance(key, slice) and not np.ndim(key):
             return next(records_at(self._snapshot, self.positions[[checked_index(key, len(self))]]))
         try:
-            chosen = self.positions[key]
+            chosen = self._selection.take(key)
         except (IndexError, TypeError) as error:
             raise OutOfRangeError(f"cannot choose records so: {error}") from None
-        if chosen.ndim != 1:
+        if chosen.positions.ndim != 1:
             raise OutOfRangeError("records are chosen by one list of positions, or by one mask")
-        part = Hits(self._library, chosen, complete=self.complete, question=self._question)
-        part._found, part._is_limited = self._found, self._is_limited
-        part._count_near_misses = self._count_near_misses
-        return part
+        return self._with(chosen, self._story._replace(found=self._found))
 
     def __and__(self, other: Hits[AnyLibrary]) -> Hits[AnyLibrary]:
+        if isinstance(other, Hits) and other._story.is_ranked and not self._story.is_ranked:
+            return other & self
         return self._combined(other, np.intersect1d, self._question or _question_of(other))
 
     def __or__(self, other: Hits[AnyLibrary]) -> Hits[AnyLibrary]:
@@ -204,23 +258,53 @@ class Hits(Generic[AnyLibrary]):
     def _repr_html_(self) -> str:
         return display.notebook.hits_html(self._shown(display.notebook.PAGE))
 
-    def _shown(self, most: int, properties: Iterable[str] = ()) -> display.results.HitList:
-        first, question = self[:most], self._question
-        matches = (
-            [[] for _ in first.positions] if question is None else first.matches(MOST_HIGHLIGHTED)
+    @property
+    def _question(self) -> Question | None:
+        return self._selection.question
+
+    @property
+    def _found(self) -> int:
+        return len(self) if self._story.found is None else self._story.found
+
+    def _with(self, selection: Selection, story: Story | None = None) -> Hits[AnyLibrary]:
+        hits = Hits(
+            self._library, selection.positions, complete=self.complete, story=story or self._story
         )
-        records = list(first)
-        notes = captions.captions_of(self._snapshot, records, properties)
+        hits._selection = selection
+        return hits
+
+    def _chosen(self, chooser: Chooser, chosen: Selection | None = None) -> Hits[AnyLibrary]:
+        """Return what a chooser lets out of these, or has let out."""
+        chosen = chooser.choose(self._selection) if chosen is None else chosen
+        story = self._story._replace(
+            steps=self._story.steps + chooser.words,
+            is_ranked=self._story.is_ranked or chooser.sorts,
+        )
+        if chooser.filters:
+            story = story._replace(found=None, near_misses=None)
+            story = story._replace(
+                is_limited=story.is_limited or (chooser.is_full and not chooser.cut)
+            )
+        if chooser.cut:
+            story = story._replace(found=chosen.size + chooser.cut)
+        return self._with(chosen, story)
+
+    def _shown(self, most: int, properties: Sequence[ValueName] = ()) -> display.results.HitList:
+        first, question, story = self._selection.take(slice(most)), self._question, self._story
+        groups: RGroups | None = pictures.rgroups_of(first)
+        words = [*([question.description()] if question else []), *story.steps]
         return display.results.HitList(
-            first=list(map(display.results.Hit, records, first.mols(), matches, notes)),
+            first=pictures.drawn_hits(first, pictures.captions_of(first, properties), groups),
             size=len(self),
             found=self._found,
             library_size=self._snapshot.size,
             complete=self.complete,
-            is_limited=self._is_limited,
-            question=None if question is None else question.description(),
-            query=None if question is None else question.query_mol,
-            near_misses=self._count_near_misses(False) if self._count_near_misses else {},
+            is_limited=story.is_limited,
+            question=", ".join(words) or None,
+            query=question and question.query_mol,
+            resembled=story.resembled,
+            near_misses=story.near_misses(False) if story.near_misses else {},
+            rgroups=None if groups is None else groups.names,
         )
 
     def _needed_question(self) -> Question:
@@ -241,8 +325,14 @@ class Hits(Generic[AnyLibrary]):
                 "these hits come from different libraries, or from before and after a change"
             )
         positions = operation(self.positions, other.positions)
-        complete = self.complete and other.complete
-        return Hits(self._library, positions, complete=complete, question=question)
+        if self._story.is_ranked and operation is not np.union1d:
+            left = self._selection.take(np.isin(self.positions, positions))
+            story = self._story._replace(found=None, near_misses=None)
+            combined = self._with(left._replace(question=question), story)
+        else:
+            combined = Hits(self._library, positions, question=question)
+        combined.complete = self.complete and other.complete
+        return combined
 
 
 def checked_index(key: SupportsIndex, length: int) -> int:
@@ -262,6 +352,15 @@ def positions_with_id(snapshot: Snapshot, id: str) -> np.ndarray:
         unread = (each for each in snapshot.problems() if each.record.id == id)
         raise UnknownIdError(next(map(unreadable_id, unread), no_such_ids([id])))
     return positions
+
+
+def positions_within(snapshot: Snapshot, within: object) -> np.ndarray | None:
+    """Check a ``within`` argument."""
+    if within is None:
+        return None
+    if not (isinstance(within, Hits) and snapshot.same_as(within._snapshot)):
+        raise ChemsearchError("within must be hits from this library, as it is now")
+    return within.positions
 
 
 def _question_of(other: object) -> Question | None:

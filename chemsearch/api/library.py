@@ -43,6 +43,7 @@ if TYPE_CHECKING:
         queries,
         scanning,
         searching,
+        similarity,
     )
     from chemsearch.api.scan_table import ScanTable
     from chemsearch.identity.standardising.salt_list import Salts
@@ -58,6 +59,7 @@ else:  # opening an index needs none of these, and each kind of work only its ow
     queries = LazyModule("chemsearch.api.queries")
     scanning = LazyModule("chemsearch.api.scanning")
     searching = LazyModule("chemsearch.api.searching")
+    similarity = LazyModule("chemsearch.api.similarity")
     changes = LazyModule("chemsearch.ingest.changes")
     given_mols = LazyModule("chemsearch.ingest.given_mols")
     given_texts = LazyModule("chemsearch.ingest.given_texts")
@@ -157,6 +159,7 @@ class Library(LibraryState):
         query: str | Mol | None = None,
         *,
         smarts: str | None = None,
+        group: str | None = None,
         ignore: Iterable[str] = (),
         limit: int | None = None,
         timeout: float | None = None,
@@ -164,6 +167,7 @@ class Library(LibraryState):
         within: Hits[Library] | None = None,
         min_matches: int = 1,
         max_matches: int | None = None,
+        rgroups: bool = False,
         client: Client | None = None,
     ) -> Hits[Library]:
         """Find the molecules that contain a SMILES or ``Mol`` query, or a ``smarts`` pattern.
@@ -171,8 +175,12 @@ class Library(LibraryState):
         ``limit`` keeps the first hits. After ``timeout`` seconds the hits so far are returned,
         marked incomplete. ``within`` searches only earlier hits. ``min_matches`` and
         ``max_matches`` bound how many times the query occurs in a hit.
+
+        ``group`` is a name from ``list_groups()``. With ``rgroups`` a numbered star may be a
+        hydrogen, and the hits are written and drawn with their R groups.
         """
-        question = queries.single_question(query, smarts, ignore, min_matches, max_matches)
+        pattern = queries.pattern_of(query, smarts, ignore, group, is_core=rgroups)
+        question = queries.single_question(pattern, min_matches, max_matches, wants_rgroups=rgroups)
         deadline = Deadline(checked_timeout(timeout))
         return searching.search(
             pinned(self), question, deadline, limit=limit, within=within, jobs=jobs, client=client
@@ -198,8 +206,9 @@ class Library(LibraryState):
 
     def scan(
         self,
-        patterns: Patterns,
+        patterns: Patterns | None = None,
         *,
+        alerts: Iterable[str] | str = (),
         ignore: Iterable[str] = (),
         skip_bad: bool = False,
         timeout: float | None = None,
@@ -210,10 +219,53 @@ class Library(LibraryState):
 
         ``patterns`` is a file, or SMARTS and ``Mol`` queries in a list or in a dict by name. With
         ``skip_bad``, one that cannot be read is left out with a warning instead of being an error.
+        ``alerts`` names sets from ``list_alerts()``, such as "pains".
         """
-        named = scanning.given_patterns(patterns, ignore, skip_bad=skip_bad)
+        named = scanning.given_patterns(patterns, alerts, ignore, skip_bad=skip_bad)
         deadline = Deadline(checked_timeout(timeout))
         return scanning.scan(pinned(self), named, deadline, jobs=jobs, client=client)
+
+    @overload
+    def similar(  # type: ignore[overload-overlap]  # a string is an iterable of strings too
+        self,
+        query: str | Mol | Record,
+        threshold: float | None = ...,
+        top: int | None = ...,
+        *,
+        within: Hits[Library] | None = ...,
+        jobs: int | None = ...,
+        client: Client | None = ...,
+    ) -> Hits[Library]: ...
+    @overload
+    def similar(
+        self,
+        query: Iterable[str | Mol | Record],
+        threshold: float | None = ...,
+        top: int | None = ...,
+        *,
+        within: Hits[Library] | None = ...,
+        jobs: int | None = ...,
+        client: Client | None = ...,
+    ) -> list[Hits[Library]]: ...
+    def similar(
+        self,
+        query: str | Mol | Record | Iterable[str | Mol | Record],
+        threshold: float | None = None,
+        top: int | None = None,
+        *,
+        within: Hits[Library] | None = None,
+        jobs: int | None = 1,
+        client: Client | None = None,
+    ) -> Hits[Library] | list[Hits[Library]]:
+        """Find the nearest compounds, best first, with their ``scores``. A list gives a list.
+
+        The score is Tanimoto's, on Morgan fingerprints of radius 2 and 2,048 bits. A hit reaches
+        the ``threshold`` and is among the ``top`` best. With neither, the threshold is 0.7.
+        """
+        wanted = similarity.wanted_of(threshold, top)
+        return similarity.similar(
+            pinned(self), query, wanted, within=within, jobs=jobs, client=client
+        )
 
     def explain(
         self,

@@ -1,37 +1,30 @@
 """Looking whole compounds up: which records answer which query, and which queries find nothing."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Generic
 
 import numpy as np
-from rdkit import Chem
 
 from chemsearch.api import export
+from chemsearch.api.compounds import QUERY_FIELD, is_list
 from chemsearch.api.hits import Hits
 from chemsearch.api.state import AnyLibrary, LibraryState
-from chemsearch.chem.parsing import typed_record
 from chemsearch.duplicates.comparison import Comparison
 from chemsearch.duplicates.compounds import (
     Compound,
     Compounds,
     given_compounds,
-    prepared_compound,
     stored_compounds,
 )
 from chemsearch.duplicates.lookup import look_up
 from chemsearch.duplicates.merging import SEPARATOR
 from chemsearch.formats.fields import FieldColumns, Fields
-from chemsearch.formats.given_columns import Columns
 from chemsearch.formats.record import Problem, Record
 from chemsearch.formats.targets import Output, target_of
 from chemsearch.graph.labelled import offsets_of
-from chemsearch.index.snapshot import Snapshot
-from chemsearch.ingest import batches
-from chemsearch.ingest.reading import Reading
-from chemsearch.ingest.sources import Resolved, load_snapshot
-
-QUERY_FIELD = "query"
+from chemsearch.search.choosing import Chooser
+from chemsearch.search.selection import Annotation, Selection
 
 
 class Lookup(Generic[AnyLibrary]):
@@ -53,23 +46,29 @@ class BatchLookup(Lookup[AnyLibrary]):
         super().__init__(library, stored_compounds(queries._snapshot), comparison)
         self._queries = queries._snapshot
         self.hits = Hits(library, np.unique(self._positions))
-        self.pairs = len(self._positions)  # of a query and a hit
         self.missing = ~Hits(queries, self._asked)
 
-    def write_with_queries(self, destination: export.Destination) -> None:
-        """Write each hit once, with the ids of the queries that it answers."""
-        order = np.argsort(self._positions, kind="stable")
-        ids = self._queries.ids(self._asked[order])
-        cuts = [*np.searchsorted(self._positions[order], self.hits.positions).tolist(), len(ids)]
-        fields = ([(QUERY_FIELD, SEPARATOR.join(ids[start:end]))] for start, end in pairwise(cuts))
-        records = zip(self.hits, fields, strict=True)
-        export.write_records(self._library._inputs, records, len(self.hits), destination)
+    def chosen(self, chooser: Chooser, selection: Selection | None = None) -> Hits[AnyLibrary]:
+        """Return what goes out of the hits, or of one of the selections below."""
+        return self.hits._chosen(chooser, chooser.choose(selection or self.hits._selection))
 
-    def write_with_query_fields(self, destination: export.Destination) -> None:
-        """Write the hits of each query in turn, with that query's id and fields."""
+    def with_queries(self) -> Selection:
+        """Return each hit once, with the ids of the queries that it answers."""
+        order = np.argsort(self._positions, kind="stable")
+        ids, positions = self._queries.ids(self._asked[order]), self._positions[order]
+
+        def fields_of(some: Selection) -> Iterator[Fields]:
+            starts, ends = (np.searchsorted(positions, some.positions + n).tolist() for n in (0, 1))
+            for start, end in zip(starts, ends, strict=True):
+                yield [(QUERY_FIELD, SEPARATOR.join(ids[start:end]))]
+
+        return self.hits._selection.annotated(Annotation((QUERY_FIELD,), fields_of))
+
+    def with_query_fields(self, *, is_plain: bool) -> Selection:
+        """Return the hits of each query in turn, with that query's id and fields."""
         # With no header only their order tells the columns apart, so each line needs them all.
-        is_plain, columns = destination.target.is_plain, FieldColumns()
-        for query in self._queries.stream(self._asked) if is_plain else ():
+        columns = FieldColumns()
+        for query in self._queries.stream(self._asked):
             columns.place(query.fields)
 
         def fields_of(query: Record) -> Fields:
@@ -79,9 +78,12 @@ class BatchLookup(Lookup[AnyLibrary]):
                 own = [(name, values.get(at, "")) for at, name in enumerate(columns.names)]
             return [(QUERY_FIELD, query.id), *((f"{QUERY_FIELD}_{n}", v) for n, v in own)]
 
-        fields = map(fields_of, self._queries.stream(self._asked))
-        records = zip(self._library._snapshot.stream(self._positions), fields, strict=True)
-        export.write_records(self._library._inputs, records, self.pairs, destination)
+        names = (QUERY_FIELD, *(f"{QUERY_FIELD}_{name}" for name in columns.names))
+        annotation = Annotation(
+            names, lambda some: map(fields_of, self._queries.records(some.query_numbers))
+        )
+        pairs = Selection(self._library._snapshot, self._positions, queries=self._asked)
+        return pairs.annotated(annotation)
 
     def write_missing(self, output: Output) -> None:
         """Write the queries that found nothing, and in their places those that are unreadable."""
@@ -102,28 +104,6 @@ def exact(
     library: AnyLibrary, query: Compound | Iterable[Compound], comparison: Comparison
 ) -> Hits[AnyLibrary] | list[Hits[AnyLibrary]]:
     """Return the records of a compound, or one ``Hits`` for each in a list of compounds."""
-    is_list = isinstance(query, Iterable) and not isinstance(query, str | bytes | Chem.Mol | Record)
-    queries = given_compounds(list(query) if is_list else [query], comparison)
+    queries = given_compounds(list(query) if is_list(query) else [query], comparison)
     found = Lookup(library, queries, comparison).by_query()
-    return found if is_list else found[0]
-
-
-def load_queries(
-    smiles: Sequence[str], files: Resolved, library: Resolved, reading: Reading
-) -> LibraryState:
-    """Read typed SMILES and files as records to look up. A SMILES is its own id."""
-    for text in smiles:
-        prepared_compound(text)  # one that cannot be read is an error, not a skipped record
-    records = [typed_record(text, "--smiles", number) for number, text in enumerate(smiles, 1)]
-    typed = [Snapshot([batches.lone_shard(records)])] if records else []
-    # A column's number is meant for the library's files, if it has any. A name may be.
-    has_files = any(isinstance(source, str) for source in library.sources)
-    structure, id = (
-        tuple(name for name in names if not (has_files and name.isdecimal()))
-        for names in (reading.columns.structure, reading.columns.id)
-    )
-    reading = reading._replace(
-        columns=Columns(structure, id, are_optional=True, are_only_offered=has_files)
-    )
-    snapshot = load_snapshot([*typed, *files.sources], reading, keys=True)
-    return LibraryState(snapshot, inputs=files.inputs)
+    return found if is_list(query) else found[0]

@@ -1,89 +1,58 @@
-"""What ``--with`` adds to the records that go out: their source, their id, or a field."""
+"""What ``--with`` adds to the records that go out: properties, source, id, or fields."""
 
-import difflib
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 
-from chemsearch.errors import ChemsearchError, warn
-from chemsearch.formats.fields import SOURCE, Fields, field_key, values_of
-from chemsearch.formats.record import STANDARD_INPUT, Record
+from chemsearch.formats.fields import Fields
+from chemsearch.formats.record import Record
 from chemsearch.formats.table_writers import unique_names
 from chemsearch.formats.targets import Target
-from chemsearch.formats.text import quoted
-from chemsearch.runtime import progress
-from chemsearch.runtime.checks import listed
-
-ID = "id"
-
-_MOST_SUGGESTED = 200  # names of fields
+from chemsearch.search import values
+from chemsearch.search.selection import Selection
+from chemsearch.search.value_names import ID, SIMILARITY, ValueName, name_of
 
 
-def names_of(properties: Iterable[str] | str) -> tuple[str, ...]:
-    """Check a ``properties`` argument."""
-    names = listed(properties)
-    for name in names:
-        if not isinstance(name, str) or not name.strip("` "):
-            raise ChemsearchError(f"properties takes names such as 'source', not {name!r}")
-    own = {SOURCE: SOURCE, ID: ID}
-    return tuple(dict.fromkeys(own.get(field_key(str(n)), str(n).strip()) for n in names))
+def shown_with(selection: Selection, names: Sequence[ValueName]) -> list[ValueName]:
+    """Return the names as they are meant here. The scores of a similarity search always go out."""
+    lacks_scores = selection.scores is not None and name_of(SIMILARITY) not in names
+    meant = [name.within(selection) for name in names]
+    return [name_of(SIMILARITY), *meant] if lacks_scores else meant
 
 
-class Properties:
-    """Gives the named values of one record after another. A name in backticks is a field."""
+def with_values(
+    selection: Selection, names: Sequence[ValueName], jobs: int | None = 1
+) -> Iterator[tuple[Record, Fields, Fields]]:
+    """Yield each record, what its annotations add, and the named values."""
+    texts = [name.text for name in names]
+    for some in selection.steps():
+        records = some.records()
+        columns = [values.cells(some, name, records, jobs) for name in names]
+        for record, added, *cells in zip(records, some.added(), *columns, strict=True):
+            yield record, added, list(zip(texts, cells, strict=True))
 
-    def __init__(self, names: Iterable[str]) -> None:
-        self.names = tuple(names)
-        self._unseen = {name for name in self.names if name not in (SOURCE, ID)}
-        self._seen: dict[str, None] = {}
-        self._has_records = self._has_told = False
 
-    def values(self, record: Record) -> list[tuple[str, str]]:
-        self._has_records = True
-        return [(name.strip("`"), self._value(record, name)) for name in self.names]
-
-    def added_to(self, record: Record, target: Target) -> tuple[Record, Fields]:
-        """Return a record, and those of the values that the format does not write anyway."""
-        values = self.values(record)
-        if target.is_plain:
-            return record, values
-        wanted = [SOURCE, ID] if target.is_sdf else [SOURCE]
-        added = [pair for name, pair in zip(self.names, values, strict=True) if name in wanted]
+def fitted(
+    selection: Selection, names: Sequence[ValueName], target: Target, jobs: int | None
+) -> Iterator[tuple[Record, Fields]]:
+    """Yield each record, and what is to follow it that the format does not write anyway."""
+    names = shown_with(selection, names)
+    if not target.is_plain:
+        names = [name for name in names if not name.is_field and (target.is_sdf or name.text != ID)]
+    for record, added, named in with_values(selection, names, jobs):
         if target.is_sdf:
-            return record, [field for field in added if field not in record.fields]
-        if not added:
-            return record, added
-        # The name that was asked for goes to the source, and a field of that name gives way.
-        others = [field for field in record.fields if field not in added]
-        names = unique_names([SOURCE, *(name for name, _ in others)])[1:]
-        renamed = (
-            (new if name == SOURCE else name, value)
-            for new, (name, value) in zip(names, others, strict=True)
-        )
-        return record._replace(fields=tuple(renamed)), added
+            named = [field for field in named if field not in record.fields]
+        elif named and record.fields and not target.is_plain:
+            record = record._replace(fields=_giving_way(record.fields, named))
+        yield record, [*added, *named]
 
-    def warn_of_unseen(self) -> None:
-        for name in (name for name in self.names if name in self._unseen and self._has_records):
-            near = difflib.get_close_matches(name.strip("`"), [SOURCE, ID, *self._seen], n=1)
-            hint = f"; did you mean {quoted(near[0])}?" if near else ""
-            warn(f"none of these records has a field {quoted(name.strip('`'))}{hint}")
 
-    def _value(self, record: Record, name: str) -> str:
-        if name in (SOURCE, ID):
-            return record.id if name == ID else self._source(record)
-        if values := values_of(record.fields, name.strip("`")):
-            self._unseen.discard(name)
-        elif name in self._unseen and len(self._seen) < _MOST_SUGGESTED:
-            self._seen.update(dict.fromkeys(name for name, _ in record.fields))
-        return next(filter(None, values), "")
-
-    def _source(self, record: Record) -> str:
-        """A pipe has no name, so there the source that an earlier command wrote still holds."""
-        written = dict(record.fields).get(SOURCE)
-        if written and record.source == STANDARD_INPUT:
-            return written
-        if written not in (None, record.source) and not self._has_told:
-            self._has_told = True
-            progress.note(
-                f"'source' is the file or the label, such as {quoted(record.source)}. "
-                "For the field of that name, write it in backticks."
-            )
-        return record.source
+def _giving_way(fields: Fields, named: Fields) -> tuple[tuple[str, str], ...]:
+    """A name that was asked for goes to the property, and a field of that name gets another."""
+    asked = dict(named)
+    if not any(name in asked for name, _ in fields):
+        return tuple(fields)
+    others = [field for field in fields if field not in named]
+    names = unique_names([*asked, *(name for name, _ in others)])[len(asked) :]
+    return tuple(
+        (new if name in asked else name, value)
+        for new, (name, value) in zip(names, others, strict=True)
+    )

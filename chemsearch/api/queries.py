@@ -17,18 +17,28 @@ from chemsearch.search.question import Question
 
 if TYPE_CHECKING:
     from chemsearch.formats import reading
-    from chemsearch.query import pattern_lists
-    from chemsearch.search import containing
+    from chemsearch.query import named_patterns, pattern_lists
+    from chemsearch.search import containing, rgroups
 else:  # most searches have no file of queries, and are not for superstructures
     reading = LazyModule("chemsearch.formats.reading")
     pattern_lists = LazyModule("chemsearch.query.pattern_lists")
+    named_patterns = LazyModule("chemsearch.query.named_patterns")
+    rgroups = LazyModule("chemsearch.search.rgroups")
     containing = LazyModule("chemsearch.search.containing")
 
 progress.announce_compilation()
 
 
-def pattern_of(query: object, smarts: object, ignore: object) -> Pattern:
-    """Compile the one query that was given: SMILES text, a Mol or SMARTS text."""
+def pattern_of(
+    query: object, smarts: object, ignore: object, group: object = None, *, is_core: bool = False
+) -> Pattern:
+    """Compile the one query that was given: SMILES text, a Mol, SMARTS text or a group's name."""
+    if group is not None:
+        if query is not None or smarts is not None:
+            raise ChemsearchError("give one query: SMILES text, a Mol, smarts= or group=")
+        name, text = named_patterns.group_named(group)
+        pattern = compile_query("smarts", text, ignored(ignore))
+        return pattern._replace(warnings=(), title=f"the group {name}")
     if isinstance(smarts, bool):
         raise ChemsearchError("smarts= takes the query itself, as in smarts='[CX3]=O'")
     if (query is None) == (smarts is None):
@@ -36,9 +46,11 @@ def pattern_of(query: object, smarts: object, ignore: object) -> Pattern:
         raise ChemsearchError(f"give one query: SMILES text, a Mol, or smarts={hint}")
     source = query if smarts is None else smarts
     if isinstance(source, str):
-        return compile_query("smiles" if smarts is None else "smarts", source, ignored(ignore))
+        return compile_query(
+            "smiles" if smarts is None else "smarts", source, ignored(ignore), is_core=is_core
+        )
     if isinstance(source, Chem.Mol):
-        return compile_query("mol", source, ignored(ignore))
+        return compile_query("mol", source, ignored(ignore), is_core=is_core)
     raise ChemsearchError(f"a query is text or an RDKit Mol, not {type(source).__name__}")
 
 
@@ -57,24 +69,30 @@ def molecule_of(molecule: object) -> Chem.Mol:
 
 
 def single_question(
-    query: object, smarts: object, ignore: object, min_matches: int, max_matches: int | None
+    pattern: Pattern, min_matches: int, max_matches: int | None, *, wants_rgroups: bool
 ) -> Question:
-    """Compile a search with one query, and warn of its faults."""
-    pattern = pattern_of(query, smarts, ignore)
+    """Return a search with one query, and warn of its faults."""
     warn(*pattern.warnings)
-    return Question([pattern], pattern.ignore, min_matches, max_matches)
+    return Question(
+        [pattern], pattern.ignore, min_matches, max_matches, wants_rgroups=wants_rgroups
+    )
 
 
 def patterns_of(
-    smiles: Sequence[str], smarts: Sequence[str], files: Sequence[str], ignore: object
+    smiles: Sequence[str],
+    smarts: Sequence[str],
+    files: Sequence[str],
+    ignore: object,
+    *,
+    is_core: bool = False,
 ) -> tuple[list[Pattern], list[str]]:
     """Compile typed queries and files of them. Also returns the warnings about them."""
     words = ignored(ignore)
-    patterns = [compile_query("smiles", text, words) for text in smiles]
-    patterns += [compile_query("smarts", text, words) for text in smarts]
+    patterns = [compile_query("smiles", text, words, is_core=is_core) for text in smiles]
+    patterns += [compile_query("smarts", text, words, is_core=is_core) for text in smarts]
     warnings = [warning for pattern in patterns for warning in pattern.warnings]
     for file in files:
-        named, more = pattern_lists.compiled(pattern_lists.in_file(file), words)
+        named, more = pattern_lists.compiled(pattern_lists.in_file(file), words, is_core=is_core)
         patterns += [pattern for _, pattern in named]
         warnings += more
     return patterns, warnings
@@ -92,6 +110,7 @@ def combined_question(
     smarts: Sequence[str],
     files: Sequence[str],
     *,
+    groups: Sequence[str] = (),
     exclude: Sequence[str] = (),
     exclude_smarts: Sequence[str] = (),
     ignore: tuple[str, ...] = (),
@@ -100,6 +119,7 @@ def combined_question(
     superstructure: bool = False,
     min_matches: int = 1,
     max_matches: int | None = None,
+    wants_rgroups: bool = False,
 ) -> Question:
     """Compile a search with any number of queries and exclusions, and warn of their faults."""
     if superstructure:
@@ -110,10 +130,15 @@ def combined_question(
             raise ChemsearchError(f"{files[0]} holds no molecule")
         question = Question([], ignore, containers=containers, container_names=[*smiles, *files])
     else:
-        patterns, warnings = patterns_of(smiles, smarts, files, ignore)
+        patterns, warnings = patterns_of(smiles, smarts, files, ignore, is_core=wants_rgroups)
+        patterns += [pattern_of(None, None, ignore, name) for name in groups]
         warn(*warnings)
         question = Question(patterns, ignore, min_matches, max_matches)
     question.condition()  # impossible bounds are refused before any source is read
+    if wants_rgroups:
+        rgroups.require_core(question)
     excluded, warnings = patterns_of(exclude, exclude_smarts, (), ignore)
     warn(*warnings)
-    return question._replace(excluded=excluded, needs_all=needs_all, invert=invert)
+    return question._replace(
+        excluded=excluded, needs_all=needs_all, invert=invert, wants_rgroups=wants_rgroups
+    )

@@ -2,32 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Generic
 
 import numpy as np
 
 from chemsearch import display
-from chemsearch.api import export
-from chemsearch.api.captions import captions_of
-from chemsearch.api.hits import MOST_HIGHLIGHTED, Hits, UnknownIdError, checked_index
-from chemsearch.api.properties import Properties
+from chemsearch.api import export, pictures, properties
+from chemsearch.api.hits import Hits, UnknownIdError, checked_index
 from chemsearch.api.state import AnyLibrary
 from chemsearch.chem.writing import smiles_of
-from chemsearch.formats.record import Record
+from chemsearch.formats.fields import OWN_COLUMNS, Fields
 from chemsearch.formats.targets import Output
 from chemsearch.formats.writing import write_table
 from chemsearch.graph.labelled import offsets_of
 from chemsearch.runtime import progress
 from chemsearch.runtime.lazy import LazyModule
+from chemsearch.search.question import Question
+from chemsearch.search.selection import Annotation, Selection
+from chemsearch.search.value_names import ValueName
 
 if TYPE_CHECKING:
     import pandas as pd
 else:
     pd = LazyModule("pandas")
 
-Row = tuple[Record, list[int | None]]
+MATCHED = "matched"
 
 _EXAMPLES = 5  # of each pattern, when not all flagged molecules are drawn
 
@@ -108,13 +110,11 @@ class ScanTable(Generic[AnyLibrary]):
     ) -> None:
         """Write the molecules, each with the names that it matched in the field ``matched``."""
         destination = export.destination_of(path, format, properties)
-        if (target := destination.target).is_picture:
-            target.check_place(self._library._inputs)
-            shown = self._shown(display.files.most_drawn(target), destination.properties)
-            display.files.write_scan(shown, target, self._library._files)
-            return
-        records, total = self._annotated(only_flagged), len(self._decided(only_flagged))
-        export.write_records(self._library._inputs, records, total, destination)
+        decided = export.chooser_for(destination).choose(self._annotated(only_flagged))
+        if destination.target.is_picture:
+            self._draw(decided, destination)
+        else:
+            export.write_selections(self._library._inputs, [decided], decided.size, destination)
 
     def write_table(
         self,
@@ -126,25 +126,44 @@ class ScanTable(Generic[AnyLibrary]):
     ) -> None:
         """Write a row for each molecule, with 0 or 1 for each pattern."""
         destination = export.destination_of(path, format, properties)
-        write_rows(destination, self.names, self._rows(only_flagged), self._library._inputs)
+        decided = export.chooser_for(destination).choose(self._annotated(only_flagged))
+        write_rows(destination, self.names, [(self, decided)], self._library._inputs)
 
-    def _annotated(self, only_flagged: bool) -> Iterator[export.Exported]:
-        decided = self._decided(only_flagged)
-        fields = ([("matched", "; ".join(self.matched(at)))] for at in decided.positions.tolist())
-        return zip(decided, fields, strict=True)
+    def _annotated(self, only_flagged: bool) -> Selection:
+        """Return the molecules about which something is known, with the names that they match."""
 
-    def _rows(self, only_flagged: bool) -> Iterator[Row]:
-        def row(position: int, record: Record) -> Row:
-            # Where a timeout left a pattern unfinished, a missing hit is not yet a miss.
+        def fields_of(some: Selection) -> Iterator[Fields]:
+            return ([(MATCHED, "; ".join(self.matched(at)))] for at in some.positions.tolist())
+
+        is_decided = self._is_flagged if only_flagged else self._is_flagged | self._is_checked
+        fired = [
+            hits._needed_question().patterns[0] for hits in self._columns.values() if len(hits)
+        ]
+        selection = self._hits(is_decided)._selection._replace(question=Question(fired))
+        return selection.annotated(Annotation((MATCHED,), fields_of))
+
+    def _cells(self, positions: np.ndarray) -> Iterator[list[int | None]]:
+        misses: list[int | None] = [0] * len(self)
+        # Where a timeout left a pattern unfinished, a missing hit is not yet a miss.
+        doubts = [0 if hits.complete else None for hits in self._columns.values()]
+        for position in positions.tolist():
             cells = list(misses if self._is_checked[position] else doubts)
             for column in self._columns_at(position):
                 cells[column] = 1
-            return record, cells
+            yield cells
 
-        misses: list[int | None] = [0] * len(self)
-        doubts = [0 if hits.complete else None for hits in self._columns.values()]
-        decided = self._decided(only_flagged)
-        return map(row, decided.positions.tolist(), decided)
+    def _counts_among(self, selection: Selection) -> dict[str, int]:
+        is_among = np.zeros_like(self._is_checked)
+        is_among[selection.positions] = True
+        return {name: int(is_among[hits.positions].sum()) for name, hits in self._columns.items()}
+
+    def _draw(self, chosen: Selection, destination: export.Destination, words: str = "") -> None:
+        """Draw the table. With ``words`` that say how they were chosen, only of those molecules."""
+        (target := destination.target).check_place(self._library._inputs)
+        shown = self._shown(
+            display.files.most_drawn(target), destination.properties, chosen if words else None
+        )
+        display.files.write_scan(shown._replace(chosen_by=words), target, self._library._files)
 
     def __repr__(self) -> str:
         return (
@@ -156,38 +175,51 @@ class ScanTable(Generic[AnyLibrary]):
     def _repr_html_(self) -> str:
         return display.notebook.scan_html(self._shown(display.notebook.SAMPLE))
 
-    def _shown(self, most: int, properties: Iterable[str] = ()) -> display.results.ScanSummary:
-        columns = dict(sorted(self._columns.items(), key=lambda item: -len(item[1])))
+    def _shown(
+        self, most: int, names: Sequence[ValueName] = (), chosen: Selection | None = None
+    ) -> display.results.ScanSummary:
+        among = self._hits(np.ones_like(self._is_checked))
+        if chosen is not None:
+            among = Hits(self._library, chosen.positions)
+        found = {
+            name: hits if chosen is None else hits & among for name, hits in self._columns.items()
+        }
+        columns = dict(sorted(found.items(), key=lambda item: -len(item[1])))
         patterns = []
         for name, hits in columns.items():
             question = hits._needed_question()
             text = question.description().removeprefix("SMARTS ")
             patterns.append(display.results.PatternCount(name, text, question.query_mol, len(hits)))
         fired = {name: hits for name, hits in columns.items() if len(hits)}
-        examples = self._examples(fired, most, properties)
+        flagged = among.positions[self._is_flagged[among.positions]]
+        examples = self._examples(fired, flagged, most, names)
         return display.results.ScanSummary(
-            patterns, examples, len(self.flagged), len(self._library), self.complete
+            patterns, examples, len(flagged), len(among), self.complete
         )
 
     def _examples(
-        self, fired: dict[str, Hits[AnyLibrary]], most: int, properties: Iterable[str]
+        self,
+        fired: dict[str, Hits[AnyLibrary]],
+        flagged: np.ndarray,
+        most: int,
+        names: Sequence[ValueName],
     ) -> list[display.results.Flagged]:
         """Choose a few molecules for each pattern in turn, and then the first of the rest."""
         turns = [hits.positions[n : n + 1] for n in range(_EXAMPLES) for hits in fired.values()]
-        wanted = np.concatenate([*turns, self.flagged.positions[:most]]).tolist()
-        positions = sorted(list(dict.fromkeys(wanted))[:most])
-        shown = Hits(self._library, np.array(positions, np.int64))
+        wanted = list(dict.fromkeys(np.concatenate([*turns, flagged[:most]]).tolist()))[:most]
+        shown = Hits(self._library, flagged[np.isin(flagged, wanted)])
+        positions = shown.positions.tolist()
         matches: dict[int, dict[str, display.results.Matches]] = {at: {} for at in positions}
         with progress.Bar("Highlighting", len(fired), "patterns") as bar:
             for name, hits in fired.items():
                 some = hits & shown
                 for at, own in zip(
-                    some.positions.tolist(), some.matches(MOST_HIGHLIGHTED), strict=True
+                    some.positions.tolist(), some.matches(pictures.MOST_HIGHLIGHTED), strict=True
                 ):
                     matches[at][name] = own
                 bar.update()
         records = list(shown)
-        notes = captions_of(shown._snapshot, records, properties)
+        notes = pictures.captions_of(shown._selection, names)
         return list(map(display.results.Flagged, records, shown.mols(), matches.values(), notes))
 
     @cached_property
@@ -213,20 +245,27 @@ class ScanTable(Generic[AnyLibrary]):
     def _hits(self, mask: np.ndarray) -> Hits[AnyLibrary]:
         return Hits(self._library, np.flatnonzero(mask), complete=self.complete)
 
-    def _decided(self, only_flagged: bool) -> Hits[AnyLibrary]:
-        """Return the molecules about which something is known."""
-        return self._hits(self._is_flagged if only_flagged else self._is_flagged | self._is_checked)
-
 
 def write_rows(
-    destination: export.Destination, names: list[str], rows: Iterable[Row], inputs: Iterable[str]
+    destination: export.Destination,
+    patterns: list[str],
+    parts: Iterable[tuple[ScanTable, Selection]],
+    inputs: Iterable[str],
 ) -> None:
     """Write the rows of a molecule-by-pattern table under its header."""
-    properties = Properties(destination.properties)
-    header = ["smiles", "id", *(name.strip("`") for name in properties.names), *names]
-    table = (
-        [smiles_of(record), record.id, *(value for _, value in properties.values(record)), *cells]
-        for record, cells in rows
-    )
-    write_table(destination.target, header, table, inputs=inputs, prints_header=True)
-    properties.warn_of_unseen()
+    target, names, sheet = destination.target, destination.properties, pictures.SheetPictures()
+
+    def rows() -> Iterator[list[object]]:
+        for table, selection in parts:
+            if target.is_sheet:
+                sheet.add(selection)
+            known = properties.with_values(selection, names, destination.jobs)
+            for (record, _, named), cells in zip(
+                known, table._cells(selection.positions), strict=True
+            ):
+                yield [smiles_of(record), record.id, *(value for _, value in named), *cells]
+
+    header, rest = [*OWN_COLUMNS, *(name.text for name in names), *patterns], rows()
+    # Asking for the first one reads the start of the sources before a header is printed.
+    every = chain(list(islice(rest, 1)), rest)
+    write_table(target, header, every, inputs=inputs, prints_header=True, draw=sheet)

@@ -5,27 +5,28 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from functools import partial
-from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chemsearch.api import export
-from chemsearch.api.hits import Hits
+from chemsearch.api.hits import Hits, Story, positions_within
 from chemsearch.api.state import AnyLibrary, LibraryState
-from chemsearch.api.streaming import SourceStream
-from chemsearch.errors import ChemsearchError
-from chemsearch.index.shard import steps
+from chemsearch.api.streaming import SourceStream, write_parts
+from chemsearch.formats.fields import Fields
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.ingest.reading import Reading
 from chemsearch.ingest.sources import Resolved
+from chemsearch.query.patterns import Pattern
 from chemsearch.runtime.checks import checked_limit
 from chemsearch.runtime.deadline import Deadline
+from chemsearch.search.choosing import Chooser
 from chemsearch.search.conditions import Condition
 from chemsearch.search.finding import find
 from chemsearch.search.matching import UNDRAWN, AtomMapping, mappings_at
 from chemsearch.search.near_misses import NearMisses, in_words
 from chemsearch.search.question import Question
+from chemsearch.search.selection import Annotation, Selection
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -51,9 +52,7 @@ def search(
         (asked, asked.condition()) if isinstance(asked, Question) else (None, asked)
     )
     snapshot, limit = library._snapshot, checked_limit(limit)
-    if within is not None and not (isinstance(within, Hits) and snapshot.same_as(within._snapshot)):
-        raise ChemsearchError("within must be hits from this library, as it is now")
-    scope = None if within is None else within.positions
+    scope = positions_within(snapshot, within)
     positions, complete = find(
         snapshot,
         condition,
@@ -69,14 +68,8 @@ def search(
     if question is not None:
         hits = len(positions) if complete and not is_limited else None
         count = partial(_near_misses, snapshot, question, hits, scope, jobs)
-    return Hits(
-        library,
-        positions,
-        complete=complete,
-        question=question,
-        is_limited=is_limited,
-        near_misses=count,
-    )
+    story = Story(is_limited=is_limited, near_misses=count)
+    return Hits(library, positions, complete=complete, question=question, story=story)
 
 
 def _near_misses(
@@ -106,75 +99,76 @@ class StreamedSearch:
         question: Question,
         reading: Reading,
         destination: export.Destination,
+        chooser: Chooser,
         *,
-        limit: int | None,
         timeout: float | None,
         with_near_misses: bool,
     ) -> None:
         # A superstructure search makes a query of each molecule that a screen lets through.
         searches = _MANY if question.containers else len([*question.patterns, *question.excluded])
+        needs_whole = chooser.sorts or question.wants_rgroups
         self.stream = SourceStream(
-            given, reading, destination.target, searches=searches, timeout=timeout
+            given,
+            reading,
+            destination.target,
+            searches=searches,
+            timeout=timeout,
+            needs_whole=needs_whole,
         )
-        self.found, self.complete = 0, True
-        self._question, self._limit, self._destination = question, limit, destination
+        self.complete = True
+        self._question, self._chooser, self._destination = question, chooser, destination
         self._near_misses = NearMisses(
             question, is_asked=False, jobs=reading.jobs, client=reading.client
         )
-        self._with_near_misses = with_near_misses
+        self._with_near_misses = with_near_misses and not chooser.filters
 
     @property
     def near_misses(self) -> str:
         """A sentence on the hits that other words would add, if the search ran its course."""
-        is_whole = self.complete and self.found != self._limit
+        is_whole = self.complete and not self._chooser.is_full
         return in_words(self._near_misses.counts) if is_whole else ""
 
     def count(self) -> int:
-        return sum(map(len, self._hits()))
+        with closing(self._parts(())) as parts:
+            return sum(chosen.size for _, chosen in self._chooser.in_parts(parts))
 
     def write(self, *, with_matches: bool) -> None:
         """Write the hits. ``with_matches`` gives each two more fields for each pattern."""
-        destination = self._destination
-        if destination.target.is_picture:
-            (whole,) = self._hits()
-            whole.write(destination)
-            return
-        with closing(self._hits()) as found:
-            parts = (
-                self._with_matches(hits)
-                if with_matches
-                else export.as_they_are(hits._snapshot, hits.positions, destination)
-                for hits in found
-            )
-            export.write_records(self.stream.inputs, chain.from_iterable(parts), None, destination)
+        patterns = self._question.patterns if with_matches else ()
+        suffixes = [f"_{n}" if len(patterns) > 1 else "" for n in range(1, len(patterns) + 1)]
+        annotations = tuple(map(self._matches_of, patterns, suffixes))
+        with closing(self._parts(annotations)) as parts:
+            write_parts(self.stream, parts, self._chooser, self._destination)
 
-    def _hits(self) -> Generator[Hits[LibraryState], None, None]:
+    def _parts(
+        self, annotations: tuple[Annotation, ...]
+    ) -> Generator[tuple[Hits[LibraryState], Selection], None, None]:
         jobs, client = self.stream.reading.jobs, self.stream.reading.client
         for part in self.stream:
-            left = None if self._limit is None else self._limit - self.found
             with self.stream.searching() as deadline:
-                hits = search(part, self._question, deadline, limit=left, jobs=jobs, client=client)
-            self.found += len(hits)
+                limit = self._chooser.enough
+                hits = search(part, self._question, deadline, limit=limit, jobs=jobs, client=client)
             self.complete &= hits.complete
-            yield hits
-            if self.found == self._limit or not self.complete:
+            yield hits, hits._selection._replace(annotations=annotations)
+            if not self.complete:
                 return
             if self._with_near_misses:
                 self._near_misses.add(hits._snapshot, len(hits))
 
-    def _with_matches(self, hits: Hits[LibraryState]) -> Iterator[export.Exported]:
-        patterns, snapshot = self._question.patterns, hits._snapshot
-        suffixes = [f"_{n}" for n in range(1, len(patterns) + 1)] if len(patterns) > 1 else [""]
-        for positions in steps(hits.positions):
-            fields: list[list[tuple[str, str]]] = [[] for _ in positions]
-            for pattern, suffix in zip(patterns, suffixes, strict=True):
-                with self.stream.searching() as deadline:
-                    found, is_all = mappings_at(pattern, snapshot, positions, deadline=deadline)
-                self.complete &= is_all
-                for own, mappings in zip(fields, found, strict=True):
-                    own.append((f"match_count{suffix}", f"{len(mappings)}{'' if is_all else '+'}"))
-                    own.append((f"matches{suffix}", "; ".join(map(_spelled, mappings))))
-            yield from zip(snapshot.records(positions), fields, strict=True)
+    def _matches_of(self, pattern: Pattern, suffix: str) -> Annotation:
+        names = f"match_count{suffix}", f"matches{suffix}"
+
+        def fields_of(some: Selection) -> Iterator[Fields]:
+            with self.stream.searching() as deadline:
+                found, is_all = mappings_at(
+                    pattern, some.snapshot, some.positions, deadline=deadline
+                )
+            self.complete &= is_all
+            for mappings in found:
+                count = f"{len(mappings)}{'' if is_all else '+'}"
+                yield [(names[0], count), (names[1], "; ".join(map(_spelled, mappings)))]
+
+        return Annotation(names, fields_of)
 
 
 def _spelled(mapping: AtomMapping) -> str:

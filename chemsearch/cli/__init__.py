@@ -31,6 +31,7 @@ SUMMARIES = {
     "index": "Build an index, for searching a library many times.",
     "search": "Find the molecules that contain a substructure.",
     "scan": "Tell which of many patterns each molecule matches.",
+    "similar": "Find the compounds that are most like a query.",
     "exact": "Look whole compounds up.",
     "dedupe": "Drop duplicate compounds.",
     "compare": "Count the compounds that sources share.",

@@ -7,6 +7,7 @@ import click
 from chemsearch import api
 from chemsearch.cli import identity_options, messages, options
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.targets import target_of
 from chemsearch.runtime.progress import counted
 
 
@@ -43,6 +44,7 @@ from chemsearch.runtime.progress import counted
 def command(
     sources: tuple[str, ...],
     destination: api.export.Destination,
+    chooser: api.export.Chooser,
     ignore: tuple[str, ...],
     salts: str | None,
     keep: str,
@@ -96,11 +98,12 @@ def command(
     if report is not None:
         groups.write(report)
     if dropped is not None:
-        groups.dropped.write(dropped, properties=destination.properties)
-    api.groups.write_kept(groups, destination, merge)
+        groups.dropped.write(destination._replace(target=target_of(dropped)))
+    api.groups.write_kept(groups, destination, chooser, merge)
 
     had = f" ({len(groups.known):,} already in {', '.join(against)})" if against else ""
     messages.say(
-        f"{counted(len(library) + unread, 'record')}: {len(library) - len(groups.dropped):,} kept, "
-        f"{len(groups.dropped):,} dropped{had}, {unread:,} unreadable."
+        f"{counted(len(library) + unread, 'record')}: {chooser.chosen:,} kept, "
+        f"{len(groups.dropped):,} dropped{had}, {unread:,} unreadable"
+        f"{messages.left_out(chooser.rejected)}."
     )

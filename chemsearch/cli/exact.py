@@ -14,17 +14,7 @@ MISSES_NAMED = 10
 
 @click.command("exact")
 @options.sources
-@click.option("-s", "--smiles", metavar="TEXT", multiple=True, help="A compound to look up.")
-@click.option("--smarts", multiple=True, hidden=True)
-@click.option(
-    "-q",
-    "--query-file",
-    "query_files",
-    metavar="FILE",
-    callback=options.paths,
-    multiple=True,
-    help="A molecule file or an index: each record is a compound to look up.",
-)
+@options.compounds("look up")
 @options.destination
 @identity_options.level
 @click.option("--count", is_flag=True, help="Print only the number of hits.")
@@ -40,9 +30,9 @@ MISSES_NAMED = 10
 def command(
     sources: tuple[str, ...],
     smiles: tuple[str, ...],
-    smarts: tuple[str, ...],
     query_files: tuple[str, ...],
     destination: api.export.Destination,
+    chooser: api.export.Chooser,
     ignore: tuple[str, ...],
     salts: str | None,
     count: bool,
@@ -61,14 +51,10 @@ def command(
       chemsearch exact stock.csx -q wanted.sdf -o found.sdf --missing to-order.sdf
       chemsearch exact vendors.csx -q wishes.csv --query-fields --with source -o offers.csv
     """
-    if smarts:
-        raise click.UsageError("A SMARTS is a pattern, not a compound. Use -s, or 'search'.")
-    if not smiles and not query_files:
-        raise click.UsageError("Give a compound with -s, or a file of them with -q.")
-    target, flags = destination.target, options.given_for(destination)
-    for flag, is_given in (flags | {"--query-fields": query_fields}).items():
-        if count and is_given:
-            raise click.UsageError(f"--count prints a number, so it takes no {flag}.")
+    target = destination.target
+    options.refuse_beside_count(
+        count, options.given_for(destination) | {"--query-fields": query_fields}
+    )
     if query_fields and target.is_picture:
         raise click.UsageError("--query-fields needs a molecule file or a table, not a picture.")
     identity_options.refuse_shared_outputs({"--output": target.path or "-", "--missing": missing})
@@ -79,7 +65,7 @@ def command(
     for path in target, missing:
         api.export.check_output(path, inputs)
 
-    queries = api.lookups.load_queries(smiles, files, given, reading)
+    queries = api.compounds.load_queries(smiles, files, given, reading, keys=True)
     reading = reading._replace(columns=reading.columns._replace(may_be_others=bool(query_files)))
     library = api.library.load(given, reading, keys=comparison.uses_stored_keys)
     found = api.lookups.BatchLookup(library, queries, comparison)
@@ -89,27 +75,28 @@ def command(
         found.write_missing(missing)
     misses, unread = len(found.missing), api.state.unreadable_count(queries)
     files.require_molecules(len(queries), unread)
-    if count:
-        print_line(len(found.hits))
-    elif query_fields:
-        found.write_with_query_fields(destination)
-    elif is_batch and not target.is_picture:
-        found.write_with_queries(destination)
+    if query_fields:
+        chosen = found.chosen(chooser, found.with_query_fields(is_plain=target.is_plain))
     else:
-        found.hits.write(destination)
+        chosen = found.chosen(chooser, found.with_queries() if is_batch else None)
+    if count:
+        print_line(len(chosen))
+    else:
+        chosen.write(destination)
 
-    hits = counted(len(found.hits), "hit")
+    records, left_out = len(set(chosen.positions.tolist())), messages.left_out(chooser.rejected)
+    hits = counted(records, "hit")
     if not is_batch:
         unused = "" if ignore or salts or len(found.hits) else " --ignore looks more loosely."
-        messages.say(f"{hits} in {counted(len(library), 'molecule')}.{unused}")
+        messages.say(f"{hits} in {counted(len(library), 'molecule')}{left_out}.{unused}")
         return
-    if query_fields and found.pairs != len(found.hits):
-        hits += f" in {counted(found.pairs, 'row')}"
+    if len(chosen) != records:
+        hits += f" in {counted(len(chosen), 'row')}"
     if misses and missing is None:
         rest = f" and {misses - MISSES_NAMED:,} more, which --missing FILE saves"
         named = ", ".join(found.missing[:MISSES_NAMED].ids)
         messages.say(f"Not found: {named}{rest if misses > MISSES_NAMED else ''}")
     messages.say(
         f"{counted(len(queries) + unread, 'query', 'queries')}: {len(queries) - misses:,} found, "
-        f"{misses:,} not found, {unread:,} unreadable. {hits}."
+        f"{misses:,} not found, {unread:,} unreadable. {hits}{left_out}."
     )

@@ -29,8 +29,8 @@ def command(
     sources: tuple[str, ...],
     ids: tuple[str, ...],
     labels: tuple[str, ...],
-    limit: int | None,
     destination: api.export.Destination,
+    chooser: api.export.Chooser,
     unreadable: str | None,
     reading: api.reading.Reading,
 ) -> None:
@@ -41,6 +41,7 @@ def command(
       chemsearch export vendor.sdf -o vendor.xlsx
       chemsearch export vendors.csx --with source -o all.csv
       chemsearch export vendors.csx --from acme --id 1001 --format sdf
+      chemsearch export vendors.csx --where "mw < 300" --sort Price --with mw,logp
     """
     target = destination.target
     identity_options.refuse_shared_outputs(
@@ -50,16 +51,18 @@ def command(
     api.export.check_output(target, given.inputs)
     api.export.check_output(unreadable, given.inputs, may_draw=False)
     chosen = api.converting.StreamedExport(
-        given, reading, destination, ids=ids, sources=labels, limit=limit, unreadable=unreadable
+        given, reading, destination, chooser, ids=ids, sources=labels, unreadable=unreadable
     )
     chosen.write()
 
     molecules, unread = chosen.stream.molecules, chosen.stream.unreadable
-    if chosen.written == limit:
-        messages.say(f"{counted(chosen.written, 'record')} written. Stopped at --limit.")
+    if chooser.is_full:
+        messages.say(f"{counted(chooser.chosen, 'record')} written. Stopped at --limit.")
         return
-    others = f"{molecules - chosen.written:,} not asked for, " if ids or labels else ""
+    unasked = molecules - chooser.chosen - chooser.rejected
+    others = f"{unasked:,} not asked for, " if ids or labels else ""
+    others += f"{chooser.rejected:,} left out by --where, " if chooser.filters else ""
     messages.say(
-        f"{counted(molecules + unread, 'record')}: {chosen.written:,} written, {others}"
+        f"{counted(molecules + unread, 'record')}: {chooser.chosen:,} written, {others}"
         f"{unread:,} unreadable."
     )

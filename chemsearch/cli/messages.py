@@ -26,3 +26,8 @@ def failure(message: object) -> click.ClickException:
 def printable_lines(message: object) -> str:
     """Keep control characters from the terminal, but for the breaks between lines."""
     return "\n".join(map(printable, str(message).split("\n")))
+
+
+def left_out(rejected: int) -> str:
+    """Return the clause of a closing line that counts what --where kept back, if it kept any."""
+    return f"; {rejected:,} left out by --where" if rejected else ""

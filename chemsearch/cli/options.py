@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import click
 
@@ -18,7 +19,7 @@ from chemsearch.runtime.checks import checked_timeout
 
 Command = Callable[..., object]
 
-_NAME = re.compile(r"\s*`[^`]+`|[^,]+")  # a comma inside backticks belongs to the name
+_NAME = re.compile(r"(?:`[^`]+`|[^,])+")  # a comma inside backticks belongs to the name
 
 
 def paths(_: click.Context, __: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -63,12 +64,28 @@ _TARGET = (
         help="The format, as a suffix such as csv, jsonl or sdf. It keeps the fields in a pipe.",
     ),
 )
-_WITH = click.option(
-    "--with",
-    "properties",
-    metavar="NAME[,NAME]",
-    multiple=True,
-    help="Also write this of each record: source, id, or a field.",
+_CHOICE = (
+    click.option(
+        "--where",
+        metavar="EXPRESSION",
+        multiple=True,
+        help='Keep the records for which this holds, as in "mw < 400 and Price <= 50".',
+    ),
+    click.option(
+        "--sort",
+        metavar="KEY[:desc]",
+        multiple=True,
+        help="Order by a property or a field. Further keys settle ties.",
+    ),
+    click.option(
+        "--with",
+        "properties",
+        metavar="NAME[,NAME]",
+        multiple=True,
+        help="Also write this of each record: a field, id, source, similarity, mw, exact_mass, "
+        "formula, heavy_atoms, charge, logp, tpsa, hbd, hba, rotatable_bonds, rings, "
+        "aromatic_rings, fsp3, stereocentres, scaffold or inchikey.",
+    ),
 )
 
 
@@ -87,15 +104,30 @@ def target(command: Command) -> Command:
 
 
 def destination(command: Command) -> Command:
-    """Add those two and --with, which the command gets as one ``destination: Destination``."""
+    """Add those two, --where, --sort and --with. The command gets ``destination`` and ``chooser``.
+
+    The chooser also sees to any --limit.
+    """
 
     @functools.wraps(command)
-    def bundled(*, target: Target, properties: tuple[str, ...], **others: object) -> object:
-        names = [name for each in properties for name in _NAME.findall(each) if name.strip()]
-        chosen = api.export.destination_of(target, None, names)._replace(is_a_commands=True)
-        return command(destination=chosen, **others)
+    def bundled(
+        *,
+        target: Target,
+        where: Sequence[str],
+        sort: Sequence[str],
+        properties: Sequence[str],
+        **others: Any,
+    ) -> object:
+        chosen = api.export.destination_of(target, None, _split(properties))
+        chosen = chosen._replace(is_a_commands=True, jobs=others["jobs"])
+        chooser = api.export.chooser_for(chosen, where, _split(sort), others.pop("limit", None))
+        return command(destination=chosen, chooser=chooser, **others)
 
-    return target(_WITH(bundled))
+    return target(_bundled(bundled, _CHOICE))
+
+
+def _split(lists: Sequence[str]) -> list[str]:
+    return [name for each in lists for name in _NAME.findall(each) if name.strip()]
 
 
 def given_for(destination: api.export.Destination) -> dict[str, bool]:
@@ -105,7 +137,48 @@ def given_for(destination: api.export.Destination) -> dict[str, bool]:
         "--output": given["output"] is not None,
         "--format": given["format"] is not None,
         "--with": bool(destination.properties),
+        "--sort": bool(given["sort"]),
     }
+
+
+def refuse_beside_count(count: bool, given: dict[str, bool]) -> None:
+    for flag, is_given in given.items():
+        if count and is_given:
+            raise click.UsageError(f"--count prints a number, so it takes no {flag}.")
+
+
+def compounds(purpose: str) -> Callable[[Command], Command]:
+    """Add the ways to give whole compounds: the command gets ``smiles`` and ``query_files``."""
+    ways = (
+        click.option(
+            "-s", "--smiles", metavar="TEXT", multiple=True, help=f"A compound to {purpose}."
+        ),
+        click.option("--smarts", multiple=True, hidden=True),
+        click.option(
+            "-q",
+            "--query-file",
+            "query_files",
+            metavar="FILE",
+            callback=paths,
+            multiple=True,
+            help=f"A molecule file or an index: each record is a compound to {purpose}.",
+        ),
+    )
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def bundled(*, smarts: tuple[str, ...], **others: object) -> object:
+            if smarts:
+                raise click.UsageError(
+                    "A SMARTS is a pattern, not a compound. Use -s, or 'search'."
+                )
+            if not (others["smiles"] or others["query_files"]):
+                raise click.UsageError("Give a compound with -s, or a file of them with -q.")
+            return command(**others)
+
+        return _bundled(bundled, ways)
+
+    return decorate
 
 
 def _silence(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:

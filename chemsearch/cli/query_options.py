@@ -1,8 +1,12 @@
 """What the commands on substructures share."""
 
+from collections.abc import Callable
+from typing import Any
+
 import click
 
 from chemsearch.cli import options
+from chemsearch.formats.printing import print_line
 
 IGNORABLE = ("stereo", "charges", "isotopes", "tautomers", "aromaticity")
 
@@ -26,3 +30,19 @@ def queries(command: options.Command) -> options.Command:
 timeout = options.timeout(
     "Stop searching after this long, write what was found, and exit with status 3."
 )
+
+
+def listing(flag: str, names: Callable[[], dict[str, str]], help: str) -> Callable[..., Any]:
+    """Add a flag that prints some names, each with what it stands for, and ends the command."""
+
+    def show(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+        if wanted and not ctx.resilient_parsing:
+            found = names()
+            width = max(map(len, found))
+            for name, meaning in found.items():
+                print_line(f"{name:<{width}}  {meaning}")
+            ctx.exit()
+
+    return click.option(
+        flag, is_flag=True, is_eager=True, expose_value=False, callback=show, help=help
+    )

@@ -12,6 +12,13 @@ from chemsearch.runtime.progress import counted
 @click.command("scan")
 @options.sources
 @query_options.queries
+@click.option(
+    "--alerts",
+    metavar="NAME[,NAME]",
+    multiple=True,
+    help="Sets of alerts that come with RDKit, such as pains, brenk or nih.",
+)
+@query_options.listing("--list-alerts", lambda: api.named.list_alerts(), "List the sets, and exit.")
 @options.ignore(*query_options.IGNORABLE)
 @options.destination
 @click.option("--flagged", is_flag=True, help="Write only the molecules that match a pattern.")
@@ -26,8 +33,10 @@ def command(
     smiles: tuple[str, ...],
     smarts: tuple[str, ...],
     query_files: tuple[str, ...],
+    alerts: tuple[str, ...],
     ignore: tuple[str, ...],
     destination: api.export.Destination,
+    chooser: api.export.Chooser,
     flagged: bool,
     clean: bool,
     table: bool,
@@ -43,34 +52,39 @@ def command(
     \b
     Examples:
       chemsearch scan vendor.csx -q alerts.csv -o annotated.sdf
-      chemsearch scan vendor.csx -q alerts.csv -q pains.csv --clean -o clean.sdf
+      chemsearch scan vendor.csx --alerts pains,brenk --clean -o clean.sdf
       chemsearch scan vendor.csx -q alerts.csv --table -o table.csv
     """
-    if not (smiles or smarts or query_files):
-        raise click.UsageError("Give a file of patterns with -q.")
+    if not (smiles or smarts or query_files or alerts):
+        raise click.UsageError("Give a file of patterns with -q, or name a set with --alerts.")
     if clean + count + (flagged or table) > 1:
         raise click.UsageError(
             "Of --flagged, --table, --clean and --count, only the first two mix."
         )
-    if count and destination.properties:
-        raise click.UsageError("--count writes no records, so it takes no --with.")
+    if count and (destination.properties or chooser.sorts):
+        raise click.UsageError("--count writes no records, so it takes no --with or --sort.")
     identity_options.refuse_second_reading(*sources, *query_files)
     given = api.sources.resolve(sources)
     api.export.check_output(destination.target, [*given.inputs, *query_files], table=table or count)
-    patterns = api.scanning.typed_patterns(smiles, smarts, query_files, ignore, skip_bad=skip_bad)
-    found = api.scanning.StreamedScan(given, patterns, reading, destination, timeout)
+    patterns = api.scanning.typed_patterns(
+        smiles, smarts, query_files, alerts, ignore, skip_bad=skip_bad
+    )
+    found = api.scanning.StreamedScan(given, patterns, reading, destination, chooser, timeout)
     if count:
         found.write_counts()
     elif table:
         found.write_table(only_flagged=flagged)
+    elif clean:
+        found.write_clean()
     else:
-        found.write(only_flagged=flagged, only_clean=clean)
+        found.write(only_flagged=flagged)
 
     unreadable = found.stream.unreadable
     records = counted(found.stream.molecules + unreadable, "record")
     messages.say(
         f"{records} and {counted(len(patterns), 'pattern')}: "
-        f"{found.flagged:,} flagged, {found.clean:,} clean, {unreadable:,} unreadable."
+        f"{found.flagged:,} flagged, {found.clean:,} clean, {unreadable:,} unreadable"
+        f"{messages.left_out(chooser.rejected)}."
     )
     if not found.complete:
         messages.say(f"Incomplete: the time ran out after {timeout:g} s.")

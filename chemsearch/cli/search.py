@@ -16,6 +16,16 @@ _NUMBER = click.IntRange(min=0)
 @click.command("search")
 @options.sources
 @query_options.queries
+@click.option(
+    "--group",
+    "groups",
+    metavar="NAME",
+    multiple=True,
+    help="A functional group as the query, such as BoronicAcid.Aromatic.",
+)
+@query_options.listing(
+    "--list-groups", lambda: api.named.list_groups(), "List their names, and exit."
+)
 @click.option("--any", "any_query", is_flag=True, help="A hit needs one of the queries, not all.")
 @click.option("--exclude", metavar="SMILES", multiple=True, help="Drop the hits that contain this.")
 @click.option("--exclude-smarts", metavar="TEXT", multiple=True, help="The same, with a SMARTS.")
@@ -30,6 +40,7 @@ _NUMBER = click.IntRange(min=0)
 @options.ignore(*query_options.IGNORABLE)
 @options.destination
 @click.option("--matches", is_flag=True, help="Add fields with the number and atoms of matches.")
+@click.option("--rgroups", is_flag=True, help="Add what each hit has at each position: R1, R2...")
 @click.option("--count", is_flag=True, help="Print only the number of hits.")
 @options.limit("Stop after the first N hits.")
 @query_options.timeout
@@ -39,6 +50,7 @@ def command(
     smiles: tuple[str, ...],
     smarts: tuple[str, ...],
     query_files: tuple[str, ...],
+    groups: tuple[str, ...],
     any_query: bool,
     exclude: tuple[str, ...],
     exclude_smarts: tuple[str, ...],
@@ -48,9 +60,10 @@ def command(
     max_matches: int | None,
     ignore: tuple[str, ...],
     destination: api.export.Destination,
+    chooser: api.export.Chooser,
     matches: bool,
+    rgroups: bool,
     count: bool,
-    limit: int | None,
     timeout: float | None,
     reading: api.reading.Reading,
 ) -> None:
@@ -64,15 +77,21 @@ def command(
       chemsearch search vendor.sdf -s "c1ccncc1" -o pyridines.sdf
       chemsearch search vendor.csx --smarts "[CX3](=O)[OX2H1]" --exclude "C#N" --count
       chemsearch search vendor.csx -q drawn.mol --ignore stereo,tautomers -o hits.html
+      chemsearch search vendor.csx --group Amine.Primary --where "mw < 200" --sort Price
+      chemsearch search series.sdf -s "[*:1]c1ccc([*:2])nc1" --rgroups -o table.xlsx
     """
-    has_query = bool(smiles or smarts or query_files)
+    has_query = bool(smiles or smarts or query_files or groups)
     if not (has_query or exclude or exclude_smarts):
-        raise click.UsageError("Give a query with -s SMILES, --smarts TEXT or -q FILE.")
+        raise click.UsageError(
+            "Give a query with -s SMILES, --smarts TEXT, -q FILE or --group NAME."
+        )
     _refuse_clashes(
         {
             "--count": count,
             **options.given_for(destination),
             "--matches": matches,
+            "--rgroups": rgroups,
+            "--group": bool(groups),
             "--invert": invert,
             "--superstructure": superstructure,
             "--smarts": bool(smarts),
@@ -87,6 +106,7 @@ def command(
         smiles,
         smarts,
         query_files,
+        groups=groups,
         exclude=exclude,
         exclude_smarts=exclude_smarts,
         ignore=ignore,
@@ -95,6 +115,7 @@ def command(
         superstructure=superstructure,
         min_matches=1 if min_matches is None else min_matches,
         max_matches=max_matches,
+        wants_rgroups=rgroups,
     )
     given = api.sources.resolve(sources)
     api.export.check_output(destination.target, [*given.inputs, *query_files])
@@ -103,7 +124,7 @@ def command(
         question,
         reading,
         destination,
-        limit=limit,
+        chooser,
         timeout=timeout,
         with_near_misses=not progress.is_silent(),
     )
@@ -112,17 +133,22 @@ def command(
     else:
         search.write(with_matches=matches)
 
-    summary = f"{counted(search.found, 'hit')} in {counted(search.stream.molecules, 'molecule')}"
+    found = chooser.chosen + chooser.cut
+    summary = f"{counted(found, 'hit')} in {counted(search.stream.molecules, 'molecule')}"
+    summary += messages.left_out(chooser.rejected)
     if unreadable := search.stream.unreadable:
         summary += f"; {counted(unreadable, 'record')} could not be read"
     if not search.complete:
         messages.say(f"{summary}. Incomplete: the time ran out after {timeout:g} s.")
         click.get_current_context().exit(messages.INCOMPLETE)
-    elif search.found == limit:
+    elif chooser.cut:
+        messages.say(f"{summary}. --limit kept the first {chooser.chosen:,}.")
+    elif chooser.is_full and not chooser.sorts:
         messages.say(f"{summary}. Stopped at --limit; there may be more.")
     else:
         sentences = [f"{summary}.", search.near_misses]
-        if search.stream.molecules and not search.found and not invert and question.patterns:
+        has_none = search.stream.molecules and not (found or chooser.rejected)
+        if has_none and not invert and question.patterns and not groups:
             sentences.append(_NEEDS_ALL if len(question.patterns) > 1 and not any_query else _WHY)
         messages.say(" ".join(filter(None, sentences)))
 
@@ -130,9 +156,10 @@ def command(
 _NEEDS_ALL = "A hit needs all the queries unless --any is given; 'chemsearch explain' tries each."
 _WHY = "'chemsearch explain' with the same source and query tells why."
 _CLASHES = {
-    "--count": ("--output", "--format", "--with", "--matches"),
+    "--count": ("--output", "--format", "--with", "--sort", "--matches", "--rgroups"),
+    "--rgroups": ("--invert", "--superstructure"),
     "--matches": ("--invert", "a picture or a report"),
-    "--superstructure": ("--smarts", "--matches", "--min-matches", "--max-matches"),
+    "--superstructure": ("--smarts", "--group", "--matches", "--min-matches", "--max-matches"),
     "only --exclude": ("--superstructure", "--matches", "--min-matches", "--max-matches"),
 }
 

@@ -42,17 +42,18 @@ class Chem:
         query: str | Mol | None = None,
         *,
         smarts: str | None = None,
+        group: str | None = None,
         column: Hashable = None,
         ignore: Iterable[str] = (),
         na: object = False,
     ) -> pd.Series:
-        """Tell which rows contain a SMILES or ``Mol`` query, or a ``smarts`` pattern.
+        """Tell which rows contain a SMILES or ``Mol`` query, a ``smarts`` or a ``group``.
 
         Missing and unreadable values give ``na``: False, True or ``pd.NA``.
         """
         structures = self._structures(column)
         indexed = api.columns.IndexedColumn(structures)
-        mask = indexed.contains(query, smarts, ignore)
+        mask = indexed.contains(query, smarts, group, ignore)
         return _filled(pd.Series(mask, structures.index, name=structures.name), indexed, na)
 
     def search(
@@ -60,24 +61,30 @@ class Chem:
         query: str | Mol | None = None,
         *,
         smarts: str | None = None,
+        group: str | None = None,
         column: Hashable = None,
         ignore: Iterable[str] = (),
     ) -> pd.DataFrame | pd.Series:
-        """Return the rows that contain a SMILES or ``Mol`` query, or a ``smarts`` pattern."""
-        mask = api.columns.IndexedColumn(self._structures(column)).contains(query, smarts, ignore)
+        """Return the rows that contain a SMILES or ``Mol`` query, a ``smarts`` or a ``group``."""
+        mask = api.columns.IndexedColumn(self._structures(column)).contains(
+            query, smarts, group, ignore
+        )
         return self._data.take(np.flatnonzero(mask))
 
     def scan(
         self,
-        patterns: Patterns,
+        patterns: Patterns | None = None,
         *,
+        alerts: Iterable[str] | str = (),
         column: Hashable = None,
         ignore: Iterable[str] = (),
         na: object = False,
     ) -> pd.DataFrame:
-        """Return a Boolean column for each pattern: from a file, a dict or a list of SMARTS."""
+        """Return a Boolean column for each pattern: of a file, a dict, a list or ``alerts``."""
         indexed = api.columns.IndexedColumn(self._structures(column))
-        return _filled(pd.DataFrame(indexed.scan(patterns, ignore), self._data.index), indexed, na)
+        return _filled(
+            pd.DataFrame(indexed.scan(patterns, alerts, ignore), self._data.index), indexed, na
+        )
 
     def isin(
         self,

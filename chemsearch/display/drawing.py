@@ -15,6 +15,8 @@ from chemsearch.errors import ChemsearchError
 Size = tuple[int, int]
 Colour = tuple[float, ...]
 
+CAN_DRAW_PNG = hasattr(rdMolDraw2D, "MolDraw2DCairo")
+
 _BOND_PIXELS = 24  # at most; a molecule that is too large for that is scaled to fit
 # Darker than RDKit's own, so that labels stay readable on a highlight and on a projector.
 _ELEMENTS = {7: "#1d3fd1", 8: "#d81e1e", 9: "#0a8f8f", 15: "#d96a00", 16: "#a88400", 17: "#128a2b"}
@@ -31,7 +33,7 @@ def svg_shapes(tile: Tile, size: Size) -> str:
 
 def png(tile: Tile, size: Size, zoom: int) -> bytes | None:
     """Return a drawing with ``zoom`` pixels for each of an SVG's, or None as above."""
-    if not hasattr(rdMolDraw2D, "MolDraw2DCairo"):
+    if not CAN_DRAW_PNG:
         raise ChemsearchError("this build of RDKit cannot draw PNG; write .svg instead")
     return tile.tried(_draw, tile, rdMolDraw2D.MolDraw2DCairo(size[0] * zoom, size[1] * zoom), zoom)
 

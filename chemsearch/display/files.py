@@ -30,9 +30,13 @@ def most_drawn(target: Target) -> int:
 def write_hits(hits: HitList, target: Target, sources: Iterable[str]) -> None:
     view = views.hits_view(hits)
     if target.is_page:
-        _write_page(target, "hits", len(view.cards), view, sources)
+        _write_page(
+            target, "hits" if view.positions is None else "rgroups", len(view.cards), view, sources
+        )
     else:
         tiles = [card.tile for card in view.cards]
+        if view.positions is not None and view.query is not None:
+            tiles.insert(0, view.query)
         _write_grid(target, [view.headline, view.query_text, *view.notices], tiles)
 
 

@@ -13,11 +13,15 @@ from PIL import Image, ImageDraw, ImageFont
 
 from chemsearch.display import drawing
 from chemsearch.display.rendering import one_line, render
-from chemsearch.display.tiles import Tile
+from chemsearch.display.tiles import NOTE_SEPARATOR, Tile
 
 _CELL, _LARGE_CELL = (270, 190), (440, 320)
 _MARGIN = 20
-_CAPTION = 44  # the height of a title and a note
+_CAPTION, _NOTE_LINE = (
+    44,
+    15,
+)  # the height of a title with a line of its note, and of each further one
+_MOST_NOTE_LINES = 6
 _INK, _PALE_INK = "#1b2430", "#5b6675"
 _ZOOM = 2  # a PNG stays sharp on a projector
 
@@ -47,7 +51,10 @@ class Sheet(NamedTuple):
             for text, drop, size, ink in (
                 (tile.excuse, height / 2, 12, _PALE_INK),
                 (tile.title, height + 14, 15, _INK),
-                (tile.note, height + 31, 12, _PALE_INK),
+                *(
+                    (line, height + 31 + n * _NOTE_LINE, 12, _PALE_INK)
+                    for n, line in enumerate(_note_lines(tile, width))
+                ),
             )
             if text
         ]
@@ -56,7 +63,8 @@ class Sheet(NamedTuple):
 def sheet_of(lines: Sequence[str], tiles: Sequence[Tile], *, is_large: bool = False) -> Sheet:
     """Plan a grid of about a slide's shape. The first line is the title."""
     cell = _LARGE_CELL if is_large else _CELL
-    pitch = cell[1] + _CAPTION
+    longest = max([1, *(len(_note_lines(tile, cell[0])) for tile in tiles)])
+    pitch = cell[1] + _CAPTION + (longest - 1) * _NOTE_LINE
     wanted = len(tiles) if len(tiles) <= 4 else math.sqrt(len(tiles) * 16 / 9 * pitch / cell[0])
     rows = math.ceil(len(tiles) / max(math.ceil(wanted), 1))
     columns = math.ceil(len(tiles) / rows) if rows else 1
@@ -74,6 +82,18 @@ def sheet_of(lines: Sequence[str], tiles: Sequence[Tile], *, is_large: bool = Fa
         for n, tile in enumerate(tiles)
     ]
     return Sheet(inner + 2 * _MARGIN, top + rows * pitch + _MARGIN // 2, cell, placed, heading)
+
+
+def _note_lines(tile: Tile, width: int) -> list[str]:
+    """Break a note between its parts."""
+    lines: list[str] = []
+    for part in tile.note.split(NOTE_SEPARATOR):
+        joined = NOTE_SEPARATOR.join([*lines[-1:], part])
+        if len(lines) == _MOST_NOTE_LINES or _font(12).getlength(one_line(joined)) <= width - 16:
+            lines[-1:] = [joined]
+        else:
+            lines.append(part)
+    return lines
 
 
 def _shortened(text: str, width: int, size: int) -> str:

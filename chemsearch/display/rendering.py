@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +11,9 @@ import jinja2
 from chemsearch.display import drawing
 from chemsearch.display.tiles import Tile
 from chemsearch.display.views import pattern_tile
+from chemsearch.formats import amounts
 from chemsearch.formats.fields import FieldColumns, Fields, values_of
+from chemsearch.formats.figures import rounded
 from chemsearch.formats.table_writers import unique_names
 from chemsearch.formats.text import printable
 
@@ -41,11 +44,19 @@ def table_of(records: Iterable[tuple[Fields, Fields]]) -> tuple[list[str], list[
     columns, rows = FieldColumns(), []
     for fields, caption in records:
         unlisted = [field for field in caption if field[1] not in values_of(fields, field[0])]
-        added = [field for field in unlisted if field[1]]
+        added = [(name, rounded(value)) for name, value in unlisted if value]
         columns.place((), added)  # so that it stands first
         rows.append(columns.place(fields, added))
     names = unique_names(columns.names)
     return names, [{names[at]: value for at, value in row} for row in rows]
+
+
+def _sort_key(text: str) -> str:
+    """Return the number in a price, for a page's own sorting. Other text is its own key."""
+    with suppress(ValueError):
+        if amounts.is_price(text):
+            return str(amounts.amount_of(text, ".")[0])
+    return ""
 
 
 def _image_address(tile: Tile, width: int, height: int) -> str:
@@ -71,6 +82,7 @@ def _environment() -> jinja2.Environment:
         image_address=_image_address,
         line=one_line,
         number="{:,}".format,
+        sort_key=_sort_key,
         pattern_tile=pattern_tile,
         percent=lambda share: "<0.1%" if share < 0.0005 else f"{share:.1%}",
     )

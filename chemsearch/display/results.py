@@ -8,6 +8,7 @@ from rdkit import Chem
 from chemsearch.duplicates.members import Member
 from chemsearch.formats.fields import Fields
 from chemsearch.formats.record import Record
+from chemsearch.search.rgroups import Pieces
 
 Matches = list[tuple[int, ...]]  # each gives the molecule's atom for each atom of the query
 
@@ -17,6 +18,7 @@ class Hit(NamedTuple):
     mol: Chem.Mol
     matches: Matches
     caption: Fields  # what is shown of it besides its own fields
+    pieces: Pieces | None = None  # in place of matches, if its R groups are shown
 
 
 class HitList(NamedTuple):
@@ -29,6 +31,8 @@ class HitList(NamedTuple):
     question: str | None  # in words; None for records that no search chose
     query: Chem.Mol | None  # if there is just one
     near_misses: dict[str, int]  # by word, as far as there was time to count them
+    rgroups: list[str] | None = None  # their names, if they are shown
+    resembled: Chem.Mol | None = None  # the query of a similarity search
 
 
 class GroupList(NamedTuple):
@@ -61,3 +65,4 @@ class ScanSummary(NamedTuple):
     flagged: int
     library_size: int
     complete: bool
+    chosen_by: str = ""  # in words, if these are not all the molecules in their order

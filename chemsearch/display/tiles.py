@@ -15,6 +15,8 @@ from chemsearch.runtime import progress
 MOST_ATOMS = 400  # more would be slow to lay out and too small to see
 _CONSULTED = 12  # hits that have a say in the shape of the query
 
+NOTE_SEPARATOR = " \N{MIDDLE DOT} "
+
 MATCH = "#a9d8ff"
 FAULT = "#ffc48a"
 PALETTE = (FAULT, MATCH, "#b5e8b0", "#f9c0dd", "#f5e27d", "#d3c5ff", "#9fe6df", "#d9cbb8")

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rdkit import Chem
 
 from chemsearch.chem.parsing import mol_of
+from chemsearch.display import rgroups
 from chemsearch.display.contrast import contrast
 from chemsearch.display.layout import has_drawing
-from chemsearch.display.results import Flagged, GroupList, HitList, Matches, ScanSummary
+from chemsearch.display.results import Flagged, GroupList, Hit, HitList, Matches, ScanSummary
 from chemsearch.display.source_names import shortened
-from chemsearch.display.tiles import MATCH, PALETTE, Highlight, Tile, arrange
+from chemsearch.display.tiles import MATCH, NOTE_SEPARATOR, PALETTE, Highlight, Tile, arrange
 from chemsearch.duplicates.members import Member
 from chemsearch.formats.fields import Fields
+from chemsearch.formats.figures import Figure, rounded
 from chemsearch.formats.record import Record
 from chemsearch.runtime import progress
 from chemsearch.runtime.progress import counted
 from chemsearch.search import near_misses
 
 INCOMPLETE = "A timeout cut this short, so there may be more."
+_NUMBER = re.compile(r"[-+<>]?[\d.,]+")
 LIMITED = "The search stopped at its limit, so there may be more."
 
 
@@ -28,6 +33,7 @@ class Card(NamedTuple):
     tile: Tile
     caption: Fields
     patterns: tuple[Fired, ...] = ()
+    groups: Sequence[rgroups.GroupCell] = ()
 
 
 class HitsView(NamedTuple):
@@ -36,6 +42,7 @@ class HitsView(NamedTuple):
     query: Tile | None
     cards: list[Card]
     notices: list[str]
+    positions: dict[str, str] | None = None  # each R group's colour, if those are shown
 
 
 class Group(NamedTuple):
@@ -71,19 +78,36 @@ class ScanView(NamedTuple):
     notices: list[str]
 
 
-def hits_view(hits: HitList) -> HitsView:
-    query, cards = hits.query, []
-    with progress.Bar("Highlighting", len(hits.first)) as bar:
-        for record, mol, matches, caption in hits.first:
+def cards_of(
+    hits: Sequence[Hit], query: Chem.Mol | None, names: list[str] | None
+) -> tuple[Tile | None, list[Card], dict[str, str] | None]:
+    """Lay hits out. Return what they line up with, their cards, and the colours of any R groups."""
+    notes = [_note(hit.caption) for hit in hits]
+    if names is not None:
+        core, colours, tiles, cells = rgroups.drawn(hits, names, notes)
+        rows = zip(hits, tiles, cells, strict=True)
+        return (
+            core,
+            [Card(hit.record, tile, hit.caption, (), own) for hit, tile, own in rows],
+            colours,
+        )
+    cards = []
+    with progress.Bar("Highlighting", len(hits)) as bar:
+        for (record, mol, matches, caption, _), note in zip(hits, notes, strict=True):
             anchor = dict(enumerate(matches[0])) if matches and query is not None else None
-            tile = Tile(
-                mol, record.id, _note(caption), _highlights(query, matches, MATCH), anchor=anchor
-            )
+            tile = Tile(mol, record.id, note, _highlights(query, matches, MATCH), anchor=anchor)
             cards.append(Card(record, tile, caption))
             bar.update()
     leader = [] if query is None else [Tile(query, "query", is_query=True)]
     # A query that someone drew keeps its orientation, and the hits follow it.
     arrange(leader + [e.tile for e in cards], may_turn=query is None or not has_drawing(query))
+    return leader[0] if leader else None, cards, None
+
+
+def hits_view(hits: HitList) -> HitsView:
+    leader, cards, positions = cards_of(hits.first, hits.query, hits.rgroups)
+    if hits.resembled is not None and leader is None:
+        arrange([leader := Tile(hits.resembled, "query")])
     notices = [] if hits.complete else [INCOMPLETE]
     if hits.is_limited:
         notices.append(LIMITED)
@@ -92,7 +116,7 @@ def hits_view(hits: HitList) -> HitsView:
     if hits.near_misses:
         notices.append(near_misses.in_words(hits.near_misses))
     text = hits.question or ""
-    return HitsView(_headline(hits), text, leader[0] if leader else None, cards, notices)
+    return HitsView(_headline(hits), text, leader, cards, notices, positions)
 
 
 def groups_view(groups: GroupList, most_in_one: int) -> GroupsView:
@@ -137,6 +161,7 @@ def scan_view(scan: ScanSummary) -> ScanView:
         f"{scan.flagged:,} of {counted(scan.library_size, 'molecule')} flagged, "
         f"by {len(fired):,} of {counted(len(scan.patterns), 'pattern')}"
     )
+    headline += f", {scan.chosen_by}" if scan.chosen_by else ""
     silent = [pattern.name for pattern in scan.patterns if not pattern.hits]
     return ScanView(headline, fired, silent, cards, notices)
 
@@ -174,4 +199,12 @@ def _flagged_card(flagged: Flagged, fired: list[Fired]) -> Card:
 
 
 def _note(caption: Fields) -> str:
-    return " \N{MIDDLE DOT} ".join(value for _, value in caption if value)
+    """A number means nothing without its name."""
+    parts = (
+        f"{name} {rounded(value)}"
+        if isinstance(value, Figure) or _NUMBER.fullmatch(value)
+        else value
+        for name, value in caption
+        if value
+    )
+    return NOTE_SEPARATOR.join(parts)

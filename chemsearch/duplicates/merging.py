@@ -1,7 +1,8 @@
 """Giving a survivor the ids and fields of the records that it stands for."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
+from itertools import islice
 
 import numpy as np
 
@@ -9,21 +10,25 @@ from chemsearch.duplicates.grouping import Grouping
 from chemsearch.duplicates.partitioning import Runs
 from chemsearch.formats.fields import field_key
 from chemsearch.formats.record import Record
-from chemsearch.index.shard import steps
 
 SEPARATOR = "; "
 
 
-def with_their_groups(grouping: Grouping, kept: np.ndarray) -> Iterator[list[Record]]:
-    """Yield the record of each kept position, followed by those that it stands for."""
+def member_reader(grouping: Grouping) -> Callable[[np.ndarray], list[list[Record]]]:
+    """Return a function that reads some kept records, each followed by those that it stands for."""
     is_dropped = grouping.position != grouping.survivor
     dropped, survivor = Runs.of(grouping.position[is_dropped], grouping.survivor[is_dropped])
-    for positions in steps(kept):
-        starts = np.searchsorted(survivor, np.append(positions, positions[-1] + 1))
-        records = grouping.new.records(np.concatenate([positions, dropped[starts[0] : starts[-1]]]))
-        cuts = (starts - starts[0] + len(positions)).tolist()
-        for number in range(len(positions)):
-            yield [records[number], *records[cuts[number] : cuts[number + 1]]]
+
+    def read(kept: np.ndarray) -> list[list[Record]]:
+        starts, ends = (np.searchsorted(survivor, kept + n).tolist() for n in (0, 1))
+        others = [dropped[start:end] for start, end in zip(starts, ends, strict=True)]
+        records = grouping.new.records(np.concatenate([kept, *others]))
+        rest = iter(records[len(kept) :])
+        return [
+            [first, *islice(rest, len(own))] for first, own in zip(records, others, strict=False)
+        ]
+
+    return read
 
 
 def merged(records: list[Record]) -> Record:

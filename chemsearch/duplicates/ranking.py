@@ -1,23 +1,18 @@
 """Ranking the records of groups by a field whose values are text."""
 
 from abc import ABC, abstractmethod
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats import amounts
+from chemsearch.formats.decimal_marks import DecimalMarks, Origin
 from chemsearch.formats.text import quoted
 from chemsearch.graph.labelled import owners
 from chemsearch.runtime.progress import counted
-
-# Whose habits a value follows: its source, and what an earlier ``--with source`` wrote beside it.
-Origin = tuple[str, str]
-
-RECORDS_TRIED = 10_000  # of a source, where looking further is unlikely to change anything
 
 
 class RankedField(ABC):
@@ -63,8 +58,8 @@ def best_of(field: RankedField, starts: np.ndarray, rule: str) -> np.ndarray:
 
 
 def _amounts(field: RankedField, starts: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    is_remark, mark_of = _remarks(field, starts), _mark_finder(field)
-    read = cache(lambda text, origin: amounts.amount_of(text, mark_of(text, origin)))
+    is_remark = _remarks(field, starts)
+    read = cache(DecimalMarks(field.name, field.whole_column).amount_of)
     values, units = np.empty(len(field.texts)), []
     for member, (text, origin) in enumerate(zip(field.texts, field.origins, strict=True)):
         try:
@@ -83,36 +78,3 @@ def _remarks(field: RankedField, starts: np.ndarray) -> list[bool]:
         remarks = amounts.remarks_among(field.texts[members], field.name)
         is_remark[members] = [text in remarks for text in field.texts[members]]
     return is_remark
-
-
-def _mark_finder(field: RankedField) -> Callable[[str, Origin], str]:
-    """Return a function that tells a value's decimal mark by the others in its column."""
-
-    @cache
-    def marks(source: str | None, most: int | None) -> dict[Origin | None, amounts.Marks]:
-        found: dict[Origin | None, amounts.Marks] = defaultdict(set)
-        for text, origin in islice(field.whole_column(source), most):
-            if sure := amounts.sure_mark(text):
-                found[None if source is None else origin].add(sure)
-        return found
-
-    warned: set[Origin] = set()
-
-    def mark_of(text: str, origin: Origin) -> str:
-        doubtful = amounts.doubtful_mark(text)
-        if not doubtful:
-            return ""
-        own = marks(origin[0], None if doubtful == "," else RECORDS_TRIED)[origin]
-        found = amounts.marks_for(text, own)
-        if doubtful == "," and not own:
-            found = amounts.marks_for(text, marks(None, None)[None], are_anothers=True)
-        mark = next(iter(found)) if len(found) == 1 else ""
-        if doubtful == "." and "," in found and origin not in warned:
-            warned.add(origin)
-            value = amounts.amount_of(text, mark)[0]
-            warn(
-                f"{field.name} {quoted(text)} stands among decimal commas, and is read as {value:g}"
-            )
-        return mark
-
-    return mark_of

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.duplicates.ranking import RECORDS_TRIED, Origin, RankedField, best_of
+from chemsearch.duplicates.ranking import RankedField, best_of
 from chemsearch.errors import ChemsearchError, warn
-from chemsearch.formats.fields import SOURCE, values_of
+from chemsearch.formats.decimal_marks import RECORDS_TRIED, Origin, origin_of
+from chemsearch.formats.fields import values_of
 from chemsearch.formats.record import Record
 from chemsearch.formats.text import quoted, some_of
 from chemsearch.index.snapshot import Snapshot
@@ -38,14 +39,14 @@ class _RecordField(RankedField):
         self._runs = snapshot.source_runs()
         order = np.argsort(positions)
         records = snapshot.stream(positions[order])
-        found = [(values_of(record.fields, name), _origin(record)) for record in records]
+        found = [(values_of(record.fields, name), origin_of(record)) for record in records]
         found = [found[at] for at in np.argsort(order).tolist()]
         super().__init__(name, [values for values, _ in found], [origin for _, origin in found])
         self._having = {source for values, (source, _) in found if values}
 
     def whole_column(self, source: str | None) -> Iterator[tuple[str, Origin]]:
         for record in self._records(source):
-            yield "".join(values_of(record.fields, self.name)), _origin(record)
+            yield "".join(values_of(record.fields, self.name)), origin_of(record)
 
     def place_of(self, member: int) -> str:
         (record,) = self._snapshot.records(self._positions[[member]])
@@ -91,7 +92,3 @@ class _RecordField(RankedField):
     def _records(self, source: str | None) -> Iterator[Record]:
         for span in [range(self._snapshot.size)] if source is None else self._spans[source]:
             yield from self._snapshot.stream(np.arange(span.start, span.stop))
-
-
-def _origin(record: Record) -> Origin:
-    return record.source, dict(record.fields).get(SOURCE, "")

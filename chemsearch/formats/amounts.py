@@ -1,6 +1,7 @@
 """Numbers as catalogues write them: with currencies, units, signs and either decimal mark."""
 
 import re
+from collections.abc import Collection
 from datetime import date
 from functools import lru_cache
 from math import nan
@@ -33,6 +34,8 @@ _NOT_AT_HAND = re.compile(
 )
 _TIME = re.compile(r"(?i)(?<![a-z/])(?<!per )(?:wks?|weeks?|days?|months?|mos?)\b")
 _NO_NUMBER = "?"
+_STARTS_WITH_NUMBER = re.compile(r"[^A-Za-z]*\d")
+_NUMBERED_NAME = re.compile(r"\d(-[A-Za-z]|[A-Za-z]{5}|[a-fi-z]$)")  # 5-HT, 3Dmodel, compound 12b
 _WORD = re.compile(r"[^\W\d]{4}")
 
 
@@ -118,6 +121,28 @@ def remarks_among(texts: list[str], name: str) -> set[str]:
         return is_money and not are_alike and (has_currency or is_prose or bool(_TIME.search(text)))
 
     return set(filter(is_remark, filter(may_be_remark, numbered)))
+
+
+def are_amounts(texts: Collection[str], name: str) -> bool:
+    """Tell whether a column's distinct values are numbers with some remarks, rather than names."""
+    count = sum(map(_is_amount, texts))
+    is_money = _PRICE.search(name) or any(map(is_price, texts))
+    return count > 0 and (bool(is_money) or 2 * count >= sum(map(bool, texts)))
+
+
+def is_price(text: str) -> bool:
+    return _CURRENCY.search(text) is not None and _is_amount(text)
+
+
+def is_date(text: str) -> bool:
+    return _DATE.fullmatch(text) is not None
+
+
+def _is_amount(text: str) -> bool:
+    bare = _CURRENCY.sub("", _CODE.sub("", _QUALIFIER.sub("", text)))
+    if not _STARTS_WITH_NUMBER.match(bare) or _NUMBERED_NAME.search(bare):
+        return False
+    return is_date(text) or _parts(text)[0] != _NO_NUMBER
 
 
 def _parts(text: str) -> tuple[str, str, str]:

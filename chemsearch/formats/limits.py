@@ -10,3 +10,6 @@ MAX_ARCHIVE_NESTING = 4  # layers of compression and archives around one file
 
 EXCEL_ROWS = 1_048_576
 EXCEL_CELL_CHARACTERS = 32_767
+
+SHEET_PICTURES = 1000  # rows that get one; about 10 MB, which can still be sent by mail
+SHEET_ZOOM = 2  # pixels of such a picture for each on the screen

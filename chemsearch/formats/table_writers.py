@@ -4,29 +4,32 @@ import codecs
 import csv
 import io
 import json
-import re
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
-from chemsearch.errors import ChemsearchError
 from chemsearch.formats.compression import CHUNK_BYTES
 from chemsearch.formats.extras import require
+from chemsearch.formats.figures import typed
 from chemsearch.formats.formulas import guard_formula
-from chemsearch.formats.limits import EXCEL_CELL_CHARACTERS, EXCEL_ROWS, MAX_COLUMNS
 from chemsearch.formats.suffixes import EXCEL_CSV
 from chemsearch.formats.text import printable
+from chemsearch.runtime.lazy import LazyModule
+
+if TYPE_CHECKING:
+    from chemsearch.formats import sheets
+else:
+    sheets = LazyModule("chemsearch.formats.sheets")
 
 Rows = Iterable[Sequence[object]]
+Pictures = Mapping[str, bytes]  # those of one row as PNG, by the name of their column
 TableWriter = Callable[[IO[bytes], Sequence[str], Rows], None]
 
 _BATCH_ROWS = 16_384
-# What XML cannot hold or would change, and the underscore of a text that reads like an escape.
-_TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
 @contextmanager
@@ -89,7 +92,8 @@ def _write_csv_for_excel(file: IO[bytes], header: Sequence[str], rows: Rows) -> 
 
 
 def json_line(entry: dict[str, Any]) -> bytes:
-    return json.dumps(entry, ensure_ascii=False).encode(errors="backslashreplace")
+    values = {name: typed(value) for name, value in entry.items()}
+    return json.dumps(values, ensure_ascii=False).encode(errors="backslashreplace")
 
 
 def _write_json(file: IO[bytes], header: Sequence[str], rows: Rows, is_list: bool) -> None:
@@ -102,39 +106,11 @@ def _write_json(file: IO[bytes], header: Sequence[str], rows: Rows, is_list: boo
         write(b"\n]\n" if is_list else b"")
 
 
-def _write_excel(file: IO[bytes], header: Sequence[str], rows: Rows) -> None:
-    book = require("openpyxl").Workbook(write_only=True)
-    sheet = book.create_sheet("chemsearch")
-    new_cell = require("openpyxl.cell").WriteOnlyCell
-
-    def cell_of(value: object, number: int) -> object:
-        if not isinstance(value, str):
-            return value
-        value = value.encode(errors="backslashreplace").decode()
-        value = _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
-        if len(value) > EXCEL_CELL_CHARACTERS:
-            raise _too_much(f"row {number} has a cell of over {EXCEL_CELL_CHARACTERS:,} characters")
-        if not value.startswith(("=", "#")):
-            return value or None
-        cell = new_cell(sheet, value)
-        cell.data_type = "s"  # else it is a formula, or an error value
-        cell.quotePrefix = True
-        return cell
-
-    if len(header) > MAX_COLUMNS:
-        raise _too_much(f"there are over {MAX_COLUMNS:,} columns")
+def write_excel(
+    file: IO[bytes], header: Sequence[str], rows: Rows, pictures: Sequence[Pictures] = ()
+) -> None:
     with _seekable(file) as target:
-        try:
-            for number, row in enumerate(chain([header], rows), 1):
-                if number > EXCEL_ROWS:
-                    raise _too_much(f"there are over {EXCEL_ROWS:,} rows")
-                sheet.append([cell_of(value, number) for value in row])
-        finally:
-            book.save(target)  # also the only way to make openpyxl remove its temporary file
-
-
-def _too_much(what: str) -> ChemsearchError:
-    return ChemsearchError(f"{what}, which Excel cannot hold; write CSV or Parquet instead")
+        sheets.write_sheet(target, header, rows, pictures)
 
 
 def _write_parquet(file: IO[bytes], header: Sequence[str], rows: Rows) -> None:
@@ -142,6 +118,7 @@ def _write_parquet(file: IO[bytes], header: Sequence[str], rows: Rows) -> None:
     names = unique_names([printable(name) for name in header])
 
     def column_of(values: Sequence[object], kind: Any = None) -> Any:
+        values = list(map(typed, values))
         try:
             column = arrow.array(values, kind)
         except (arrow.ArrowException, UnicodeError):  # a mix of types, or a lone surrogate
@@ -176,16 +153,15 @@ TABLE_WRITERS: dict[str, TableWriter] = {
     ".txt": partial(_write_delimited, separator="\t"),
     ".json": partial(_write_json, is_list=True),
     ".jsonl": partial(_write_json, is_list=False),
-    ".xlsx": _write_excel,
+    ".xlsx": write_excel,
     ".parquet": _write_parquet,
     ".pq": _write_parquet,
 }
-_NEEDS = {_write_excel: "openpyxl", _write_parquet: "pyarrow"}
 
 
 def table_writer(suffix: str) -> TableWriter:
     """The writer for a suffix. Raises if the library that it needs is not installed."""
     writer = TABLE_WRITERS[suffix]
-    if writer in _NEEDS:
-        require(_NEEDS[writer])
+    if writer is _write_parquet:
+        require("pyarrow")
     return writer

@@ -48,6 +48,10 @@ class Target(NamedTuple):
         return self.suffix in PICTURE_SUFFIXES and not self.compression
 
     @property
+    def is_sheet(self) -> bool:
+        return self.suffix == ".xlsx"
+
+    @property
     def is_page(self) -> bool:
         return self.suffix in PAGE_SUFFIXES and not self.compression
 

@@ -3,14 +3,16 @@
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain, count
+from itertools import chain, count, islice
 from typing import IO
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import sdf
 from chemsearch.formats.fields import OWN_COLUMNS, FieldColumns, Fields
+from chemsearch.formats.figures import rounded
 from chemsearch.formats.formulas import guard_lines
 from chemsearch.formats.growing_table import GrowingTable, Rows, as_rows
+from chemsearch.formats.limits import SHEET_PICTURES
 from chemsearch.formats.paths import AnyPath
 from chemsearch.formats.printing import printing
 from chemsearch.formats.record import Record
@@ -18,17 +20,22 @@ from chemsearch.formats.sdf_ids import IdRule, title_of
 from chemsearch.formats.suffixes import LINE_SUFFIXES
 from chemsearch.formats.table_writers import (
     TABLE_WRITERS,
+    Pictures,
     buffered,
     json_line,
     table_writer,
     unique_names,
+    write_excel,
 )
 from chemsearch.formats.targets import Output, Target, target_of
 from chemsearch.formats.text import printable
 
 Convert = Callable[[Record], str]
+Draw = Callable[[], Sequence[Pictures]]  # for the first rows of a sheet, once all have come
 
 TITLE_FIELD = "title"
+
+_PRINTED_DECIMALS = 4
 
 
 class Writer:
@@ -51,14 +58,20 @@ class Writer:
         self._write_lines(lines)
 
 
-def check_output(output: Output, inputs: Iterable[AnyPath] = (), *, table: bool = False) -> None:
-    """Raise what `open_writer` or `write_table` would, before the work that is to be written."""
+def check_output(
+    output: Output, inputs: Iterable[AnyPath] = (), *, table: bool = False, others: str = ""
+) -> None:
+    """Raise what `open_writer` or `write_table` would, before the work that is to be written.
+
+    ``others`` names more formats that the caller has, for the error.
+    """
     target = target_of(output)
     target.check_place(inputs)
     if target.suffix in TABLE_WRITERS:
         table_writer(target.suffix)
     elif not target.is_plain and (table or not (target.is_sdf or target.suffix in LINE_SUFFIXES)):
         known = ("" if table else ".sdf, .smi, ") + ".csv, .tsv, .jsonl, .xlsx or .parquet"
+        known += others
         if target.path is None:
             raise ChemsearchError(f"this cannot be written as {target.suffix}, only as {known}")
         raise ChemsearchError(
@@ -68,7 +81,12 @@ def check_output(output: Output, inputs: Iterable[AnyPath] = (), *, table: bool 
 
 @contextmanager
 def open_writer(
-    output: Output, *, to_smiles: Convert, to_molfile: Convert, inputs: Iterable[AnyPath] = ()
+    output: Output,
+    *,
+    to_smiles: Convert,
+    to_molfile: Convert,
+    inputs: Iterable[AnyPath] = (),
+    draw: Draw = tuple,
 ) -> Iterator[Writer]:
     """A writer of records. A file appears when the block ends, unless it ends in an error.
 
@@ -84,7 +102,7 @@ def open_writer(
         with printing() as show:
             yield Writer(
                 lambda record, extra: show(
-                    _lines([[smiles(record), record.id, *[value for _, value in extra]]])
+                    _lines([[smiles(record), record.id, *[_printed(value) for _, value in extra]]])
                 ),
                 show,
             )
@@ -95,7 +113,7 @@ def open_writer(
         elif target.suffix == ".jsonl":
             writer = _json_lines_writer(file, smiles)
         else:
-            writer = _table_writer(file, target, smiles)
+            writer = _table_writer(file, target, smiles, draw)
         with writer as opened:
             yield opened
 
@@ -143,7 +161,7 @@ def _json_lines_writer(file: IO[bytes], smiles: Convert) -> Iterator[Writer]:
 
 
 @contextmanager
-def _table_writer(file: IO[bytes], target: Target, smiles: Convert) -> Iterator[Writer]:
+def _table_writer(file: IO[bytes], target: Target, smiles: Convert, draw: Draw) -> Iterator[Writer]:
     with tempfile.TemporaryFile() as spool:
         table = GrowingTable(spool)
         yield Writer(
@@ -152,7 +170,7 @@ def _table_writer(file: IO[bytes], target: Target, smiles: Convert) -> Iterator[
         )
         header, batches = table.finish()
         if target.suffix not in LINE_SUFFIXES:
-            table_writer(target.suffix)(file, header, chain.from_iterable(map(as_rows, batches)))
+            _write_rows(file, target, header, chain.from_iterable(map(as_rows, batches)), draw)
             return
         with buffered(file) as write:
             for rows in batches:
@@ -167,16 +185,38 @@ def write_table(
     *,
     inputs: Iterable[AnyPath] = (),
     prints_header: bool = False,
+    draw: Draw = tuple,
 ) -> None:
     """Write rows of text and numbers. Plain standard output has a header only if that is asked."""
     check_output(target := target_of(output), inputs, table=True)
     if target.is_plain:
         with printing() as show:
             for row in chain([header] if prints_header else [], rows):
-                show(_lines([["" if cell is None else str(cell) for cell in row]]))
+                show(_lines([list(map(_printed, row))]))
         return
     with target.opened() as file:
+        _write_rows(file, target, header, rows, draw)
+
+
+def _write_rows(
+    file: IO[bytes],
+    target: Target,
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    draw: Draw,
+) -> None:
+    if target.is_sheet:
+        rest = iter(rows)
+        first = list(islice(rest, SHEET_PICTURES + 1))  # ``draw`` knows only the rows that came
+        write_excel(file, header, chain(first, rest), draw())
+    else:
         table_writer(target.suffix)(file, header, rows)
+
+
+def _printed(cell: object) -> str:
+    if isinstance(cell, str):
+        return rounded(cell, _PRINTED_DECIMALS)
+    return "" if cell is None else str(cell)
 
 
 def _lines(rows: Rows) -> str:

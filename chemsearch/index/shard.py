@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from chemsearch.graph import two_level
     from chemsearch.identity import equivalence
     from chemsearch.index import format_1
+    from chemsearch.properties import descriptors
+    from chemsearch.similarity import tanimoto
     from chemsearch.substructure import packed
     from chemsearch.substructure.substructure_index import SubstructureIndex
 else:  # opening an index and reading its records need neither Numba nor RDKit's chemistry
@@ -38,6 +40,8 @@ else:  # opening an index and reading its records need neither Numba nor RDKit's
     two_level = LazyModule("chemsearch.graph.two_level")
     equivalence = LazyModule("chemsearch.identity.equivalence")
     format_1 = LazyModule("chemsearch.index.format_1")
+    descriptors = LazyModule("chemsearch.properties.descriptors")
+    tanimoto = LazyModule("chemsearch.similarity.tanimoto")
     packed = LazyModule("chemsearch.substructure.packed")
 
 ROWS_PER_STEP = 4096  # bounds the memory of whatever goes through a whole shard
@@ -67,6 +71,7 @@ class Shard:
         self.arrays, self.contents, self.removals = arrays, contents, removals
         self.kept_mols = kept_mols  # the user's own molecules, in RDKit's binary form
         self.name = name or (arrays.stamp.name if isinstance(arrays, ArrayFile) else new_name(""))
+        self._fingerprints: tanimoto.Bitmaps | None = None
         self.size = contents.rows
         self.live_size = contents.rows - contents.removed
         self.problem_count = contents.problems - contents.removed_problems
@@ -107,6 +112,17 @@ class Shard:
     @cached_property
     def substructure_index(self) -> SubstructureIndex:
         return format_1.load_substructure_index(self.arrays, self.graphs)
+
+    @cached_property
+    def properties(self) -> descriptors.Descriptors:
+        return descriptors.Descriptors(self.graphs)
+
+    def fingerprints(self, jobs: int, *, keep: bool) -> tanimoto.Bitmaps:
+        """Return those of the live rows. They are not stored, since making them is quick."""
+        bitmaps = self._fingerprints or tanimoto.bitmaps_of(self.graphs, self.all_live_rows(), jobs)
+        if keep:
+            self._fingerprints = bitmaps
+        return bitmaps
 
     @cached_property
     def keys(self) -> np.ndarray:

@@ -32,12 +32,13 @@ def compile_query(
     ignore: tuple[str, ...] = (),
     *,
     in_a_hurry: bool = False,
+    is_core: bool = False,
 ) -> Pattern:
     """Compile text in the given language, or a Mol. A hurry lowers the limit on tautomers."""
-    if language == "smiles" and source and not _NEEDS_A_CLOSER_LOOK.search(source):
+    if language == "smiles" and source and not is_core and not _NEEDS_A_CLOSER_LOOK.search(source):
         if pattern := _plain_pattern(source, ignore):
             return pattern
-    return full_compiler.compile_in_full(language, source, ignore, in_a_hurry)
+    return full_compiler.compile_in_full(language, source, ignore, in_a_hurry, is_core)
 
 
 def _plain_pattern(smiles: str, ignore: tuple[str, ...]) -> Pattern | None:

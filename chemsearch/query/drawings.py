@@ -14,6 +14,7 @@ from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Record
 from chemsearch.query.logic import all_of, equal
 from chemsearch.query.metals import METALS
+from chemsearch.query.positions import NUMBER, number_of
 from chemsearch.query.predicates import Query
 from chemsearch.query.translating import MOST_FORMS
 
@@ -122,6 +123,7 @@ def with_open_positions(mol: Chem.Mol) -> Chem.Mol:
             star.SetChiralTag(atom.GetChiralTag())
             star.SetIsAromatic(atom.GetIsAromatic())
             opened.ReplaceAtom(atom.GetIdx(), star, preserveProps=True)
+            opened.GetAtomWithIdx(atom.GetIdx()).SetIntProp(NUMBER, number_of(atom))
     return opened.GetMol()
 
 

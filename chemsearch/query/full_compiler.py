@@ -15,6 +15,7 @@ from chemsearch.query.logic import only_value, tests_in
 from chemsearch.query.marks import without_geometry_of_imines, without_marks_of_some_readings
 from chemsearch.query.metals import with_dative_bonds
 from chemsearch.query.patterns import Form, Language, Pattern
+from chemsearch.query.positions import with_room_for_hydrogens
 from chemsearch.query.predicates import Query, Recursive
 from chemsearch.query.readings import aromatic_readings, kekule_reading, plain_readings
 from chemsearch.query.tautomers import TOO_MANY, TOO_VAGUE, Tautomers, tautomers_of
@@ -29,20 +30,30 @@ TOO_MANY_READINGS = (
 
 
 def compile_in_full(
-    language: Language, source: str | Chem.Mol, ignore: tuple[str, ...], in_a_hurry: bool
+    language: Language,
+    source: str | Chem.Mol,
+    ignore: tuple[str, ...],
+    in_a_hurry: bool,
+    is_core: bool,
 ) -> Pattern:
     """Compile any query."""
     try:
         with our_perception(), quiet():
-            return _compile(language, source, ignore, in_a_hurry)
+            return _compile(language, source, ignore, in_a_hurry, is_core)
     except RecursionError:
         raise ChemsearchError("the query has too many alternatives or levels on an atom") from None
 
 
 def _compile(
-    language: Language, source: str | Chem.Mol, ignore: tuple[str, ...], in_a_hurry: bool
+    language: Language,
+    source: str | Chem.Mol,
+    ignore: tuple[str, ...],
+    in_a_hurry: bool,
+    is_core: bool,
 ) -> Pattern:
     mol, trees, warnings = _read(language, source)
+    if is_core and language == "mol":
+        mol = drawings.with_open_positions(mol)
     is_flat = language in ("smiles", "smarts") and not _STEREO.search(source)
     is_drawn = mol.HasProp("_MolFileInfo")
     translator = Translator(may_have_stereo=not is_flat)
@@ -52,6 +63,8 @@ def _compile(
     for structure in structures:
         own_trees = trees if trees and structure is mol else query_trees(structure)
         as_written = translator.translate(structure, own_trees)
+        if is_core:
+            as_written = with_room_for_hydrogens(structure, as_written)
         readings = _readings(structure, as_written, language, is_drawn)
         warnings += mistakes.warnings_about_structure(language, structure, readings[0], ignore)
         warnings += [] if is_flat else mistakes.warnings_about_stereo(structure)
@@ -75,6 +88,7 @@ def _compile(
         tuple(sorted(translator.left_over)),
         tuple(dict.fromkeys(warnings)),
         not {TOO_MANY, TOO_MANY_READINGS} & {*warnings},
+        is_core,
     )
     if pattern.left_to_rdkit:
         _check_that_rdkit_can_decide(pattern, len(structures) > 1, translator.has_recursive_stereo)
@@ -106,7 +120,7 @@ def _read(language: Language, source: str | Chem.Mol) -> tuple[Chem.Mol, Trees |
 
 
 def _warnings_about_smarts(text: str) -> tuple[str, ...]:
-    return _compile("smarts", text, (), in_a_hurry=True).warnings
+    return _compile("smarts", text, (), in_a_hurry=True, is_core=False).warnings
 
 
 def _readings(mol: Chem.Mol, query: Query, language: Language, is_drawn: bool) -> list[Query]:

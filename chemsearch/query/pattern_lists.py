@@ -97,7 +97,12 @@ def given(patterns: object) -> Iterator[Written]:
 
 
 def compiled(
-    written: Iterable[Written], ignore: tuple[str, ...], *, skip_bad: bool = False, advice: str = ""
+    written: Iterable[Written],
+    ignore: tuple[str, ...],
+    *,
+    skip_bad: bool = False,
+    advice: str = "",
+    is_core: bool = False,
 ) -> tuple[list[tuple[Written, Pattern]], list[str]]:
     """Return the patterns and the warnings about them. One that cannot be used is an error."""
     patterns, failures, warned = [], [], dict[str, list[str]]()
@@ -108,7 +113,7 @@ def compiled(
         try:
             if each.damage:
                 raise ChemsearchError(each.damage)
-            pattern = compile_query(each.language, each.source, ignore)
+            pattern = compile_query(each.language, each.source, ignore, is_core=is_core)
         except ChemsearchError as error:
             failures.append(f"{label}: {error}")
             continue

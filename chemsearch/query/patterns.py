@@ -38,6 +38,8 @@ class Pattern(NamedTuple):
     left_to_rdkit: tuple[str, ...] = ()  # if any, the forms are loose and ``mol`` decides
     warnings: tuple[str, ...] = ()
     is_whole: bool = True  # false if it has too many tautomers or readings to try them all
+    is_core: bool = False  # whether its numbered positions may hold hydrogen
+    title: str = ""  # if it was asked for by name
 
 
 def ignored(words: object) -> tuple[str, ...]:

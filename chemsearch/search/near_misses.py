@@ -96,7 +96,9 @@ class NearMisses:
 
 def with_more_ignored(pattern: Pattern, more: Iterable[str], in_a_hurry: bool = False) -> Pattern:
     words = ignored([*pattern.ignore, *more])
-    return compile_query(pattern.language, pattern.source, words, in_a_hurry=in_a_hurry)
+    return compile_query(
+        pattern.language, pattern.source, words, in_a_hurry=in_a_hurry, is_core=pattern.is_core
+    )
 
 
 def meaning(pattern: Pattern) -> frozenset[Query]:

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from rdkit import Chem
 
-from chemsearch.chem.parsing import RDKIT_ERRORS
+from chemsearch.chem.parsing import RDKIT_ERRORS, prepare
 from chemsearch.chem.switches import quiet
+from chemsearch.errors import ChemsearchError
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.query.patterns import Pattern
+from chemsearch.query.positions import is_star
 from chemsearch.search.conditions import Condition, Contains, Either, Every, Without, occurring
 from chemsearch.search.matching import AtomMapping, count_matches, mappings_at
 
@@ -27,6 +29,7 @@ class Question(NamedTuple):
     excluded: Sequence[Pattern] = ()
     needs_all: bool = True  # of the patterns or containers, rather than one
     invert: bool = False
+    wants_rgroups: bool = False  # whether the hits are written and drawn with their R groups
 
     def condition(self) -> Condition:
         """Return what the search tests, or raise if the bounds on the matches make no sense."""
@@ -57,6 +60,11 @@ class Question(NamedTuple):
         """The query that the hits line up with, if there is just one."""
         return self._matched[0].mol if len(self._matched) == 1 else None
 
+    def whole_molecules(self) -> list[Chem.Mol]:
+        """Return the queries that are molecules, with hydrogens in place of any stars."""
+        found = (_molecule_of(each.mol) for each in self.patterns if each.language != "smarts")
+        return [mol for mol in found if mol is not None]
+
     def matches(
         self, snapshot: Snapshot, positions: np.ndarray, limit: int | None
     ) -> list[list[AtomMapping]]:
@@ -80,13 +88,25 @@ class Question(NamedTuple):
         return () if self.invert else self.patterns
 
 
-def question_of(pattern: Pattern) -> Question:
+def question_of(pattern: Pattern, least: int = 1) -> Question:
     """Return the search for one pattern."""
-    return Question([pattern], pattern.ignore)
+    return Question([pattern], pattern.ignore, least)
+
+
+def _molecule_of(query: Chem.Mol) -> Chem.Mol | None:
+    capped = Chem.RWMol(query)
+    for atom in query.GetAtoms():
+        if is_star(atom):
+            capped.ReplaceAtom(atom.GetIdx(), Chem.Atom(1))
+    with suppress(ChemsearchError):
+        return None if capped.HasQuery() else prepare(capped.GetMol())
+    return None
 
 
 def _text_of(pattern: Pattern) -> str:
     """Return a query as it was typed, or as SMARTS if it was drawn."""
+    if pattern.title:
+        return pattern.title
     if pattern.language in ("smiles", "smarts"):
         return f"{pattern.language.upper()} {pattern.source.strip()}"
     text = "a drawing" if pattern.language == "molfile" else "a Mol"

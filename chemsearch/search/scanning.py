@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from chemsearch.index.snapshot import Snapshot
-from chemsearch.query.patterns import Pattern
 from chemsearch.runtime import progress, workers
 from chemsearch.runtime.deadline import Deadline
-from chemsearch.search.conditions import NO_ROWS, Answer, Contains, Scope
+from chemsearch.search.conditions import NO_ROWS, Answer, Condition, Scope
 from chemsearch.search.finding import Finding, answer_task, threads_for
 
 if TYPE_CHECKING:
@@ -27,7 +26,7 @@ class Scan(NamedTuple):
 
 def scan(
     snapshot: Snapshot,
-    patterns: list[Pattern],
+    patterns: list[Condition],
     deadline: Deadline,
     jobs: int | None,
     client: Client | None,
@@ -49,12 +48,12 @@ def scan(
 
 
 def _scan_shard(
-    task: tuple[list[Pattern], Scope], on_pattern: Callable[[], None] | None = None
+    task: tuple[list[Condition], Scope], on_pattern: Callable[[], None] | None = None
 ) -> list[Answer]:
     patterns, scope = task
     answers = []
     for pattern in patterns:
-        answers.append(answer_task((Contains(pattern), scope)))
+        answers.append(answer_task((pattern, scope)))
         if on_pattern is not None:
             on_pattern()
     return answers

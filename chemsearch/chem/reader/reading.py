@@ -25,7 +25,6 @@ from chemsearch.runtime.compiling import bare_kernel, bare_step
 from chemsearch.runtime.scanning import array_of, has_at, line_at
 
 _SHORTEST_LINE = 10  # of an atom or a bond in a molfile
-_SCRATCH = rings.SUMS + 2 * structure.MOST_BONDS
 _VALENCE_AT = labels.VALENCE.shift
 
 
@@ -44,7 +43,7 @@ def read(text: bytes, spans: np.ndarray, is_molfile: np.ndarray) -> tuple[Molecu
         np.empty(structure.MOST_ATOMS, structure.ATOM),
         np.empty(structure.MOST_BONDS, structure.BOND),
         np.empty(rings.MOST_RINGS, np.int64),
-        np.empty(_SCRATCH, np.int64),
+        np.empty(rings.SCRATCH, np.int64),
         batch,
         causes,
     )

@@ -8,12 +8,14 @@ measured at once, by a Walsh-Hadamard transform.
 
 import numpy as np
 
+from chemsearch.chem.reader.structure import MOST_BONDS
 from chemsearch.runtime.bits import count_bits, lowest_bit
 from chemsearch.runtime.compiling import bare_step
 
 MOST_RINGS = 62  # in a molecule: they are the bits of a word
 MOST_FUSED = 13  # in one ring system
 SUMS = 1 << MOST_FUSED
+SCRATCH = SUMS + 2 * MOST_BONDS  # words that the steps need to work in
 _UNSEEN, _ROOT = -2, -1
 
 

@@ -23,7 +23,7 @@ from chemsearch.chem.reader.rings import smallest_ring
 from chemsearch.chem.reader.structure import DOUBLE, NO_PARITY, UNCLEAR, Atom
 from chemsearch.runtime.compiling import bare_step
 
-_NO, _YES, _UNSURE = range(3)
+NO, YES, UNSURE = range(3)
 
 
 @bare_step
@@ -72,10 +72,10 @@ def _clear_impossible(atoms: np.ndarray, bonds: np.ndarray, sizes: np.ndarray) -
             return STEREO, 0  # perhaps an atropisomer
         if atom.parity == NO_PARITY:
             continue
-        verdict = _may_be_centre(atom, bonds, sizes)
-        if verdict == _UNSURE:
+        verdict = may_be_centre(atom, bonds, sizes)
+        if verdict == UNSURE:
             return STEREO, 0
-        if verdict == _NO:
+        if verdict == NO:
             atom.parity = NO_PARITY
         marks += verdict
     for bond in bonds:
@@ -96,25 +96,25 @@ def _clear_impossible(atoms: np.ndarray, bonds: np.ndarray, sizes: np.ndarray) -
 
 
 @bare_step
-def _may_be_centre(atom: Atom, bonds: np.ndarray, sizes: np.ndarray) -> int:
+def may_be_centre(atom: Atom, bonds: np.ndarray, sizes: np.ndarray) -> int:
     element, neighbours = atom.element, atom.degree + atom.hydrogens
     if element > elements.NEON:
         is_sulfoxide = element == elements.SULFUR and atom.valence + atom.charge == 4
         is_known = neighbours == 4 or is_sulfoxide or element == elements.PHOSPHORUS
-        return _YES if is_known and atom.degree >= 3 and atom.hybridisation == SP3 else _UNSURE
+        return YES if is_known and atom.degree >= 3 and atom.hybridisation == SP3 else UNSURE
     if atom.degree < 3:
-        return _NO
+        return NO
     if neighbours == 4:
-        return _YES
+        return YES
     if element != elements.NITROGEN or atom.hybridisation != SP3:
-        return _NO
+        return NO
     # An amine inverts, unless it is held in an aziridine or at a bridgehead.
     if smallest_ring(atom.rings, sizes) == 3:
-        return _YES if atom.valence == 3 else _UNSURE
+        return YES if atom.valence == 3 else UNSURE
     if not (
         bonds[atom.bonds[0]].rings and bonds[atom.bonds[1]].rings and bonds[atom.bonds[2]].rings
     ):
-        return _NO
+        return NO
     bridged, rings = 0, atom.rings
     while rings:
         ring = rings & -rings
@@ -124,4 +124,4 @@ def _may_be_centre(atom: Atom, bonds: np.ndarray, sizes: np.ndarray) -> int:
             others = bond.rings & atom.rings & ~ring if bond.rings & ring else 0
             once, twice = once | others, twice | (once & others)
         bridged |= ring if twice else 0
-    return _NO if not bridged else _YES if bridged == atom.rings and atom.valence == 3 else _UNSURE
+    return NO if not bridged else YES if bridged == atom.rings and atom.valence == 3 else UNSURE

@@ -1,0 +1,146 @@
+"""The one similarity search, which ``Library`` and the command both call."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from rdkit import Chem
+
+from chemsearch.api.compounds import QUERY_FIELD, is_list
+from chemsearch.api.hits import Hits, Story, positions_within
+from chemsearch.api.state import AnyLibrary, LibraryState
+from chemsearch.duplicates.compounds import Compound, prepared_compound
+from chemsearch.errors import ChemsearchError
+from chemsearch.formats.fields import Fields
+from chemsearch.formats.record import Record
+from chemsearch.ingest.reading import Reading
+from chemsearch.runtime import progress
+from chemsearch.runtime.checks import whole_number
+from chemsearch.search import neighbours
+from chemsearch.search.choosing import Chooser
+from chemsearch.search.neighbours import Wanted
+from chemsearch.search.selection import Annotation, Selection
+from chemsearch.search.value_names import SIMILARITY
+from chemsearch.similarity.morgan import bits_of_mol
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+progress.announce_compilation()
+
+USUAL_THRESHOLD = 0.7
+
+
+def wanted_of(threshold: object, top: object) -> Wanted:
+    """Check the bounds of a search, which has no queries yet."""
+    if threshold is None:
+        threshold = USUAL_THRESHOLD if top is None else 0
+    if not isinstance(threshold, numbers.Real) or isinstance(threshold, bool):
+        raise ChemsearchError(f"a threshold is a number from 0 to 1, not {threshold!r}")
+    if not 0 <= (least := float(threshold)) <= 1:
+        meant = (
+            f"; did you mean {least / (10 if least < 10 else 100):g}?" if 1 < least <= 100 else ""
+        )
+        raise ChemsearchError(f"a threshold is a number from 0 to 1, not {least:g}{meant}")
+    return Wanted((), least, None if top is None else whole_number("top", top))
+
+
+def similar(
+    library: AnyLibrary,
+    query: Compound | Iterable[Compound],
+    wanted: Wanted,
+    *,
+    within: Hits[AnyLibrary] | None,
+    jobs: int | None,
+    client: Client | None,
+) -> Hits[AnyLibrary] | list[Hits[AnyLibrary]]:
+    """Return the neighbours of a compound, or one ``Hits`` for each in a list of compounds."""
+    queries = list(query) if is_list(query) else [query]
+    mols, scope = list(map(prepared_compound, queries)), positions_within(library._snapshot, within)
+    wanted = wanted._replace(queries=list(map(bits_of_mol, mols)))
+    found = neighbours.nearest(library._snapshot, wanted, within=scope, jobs=jobs, client=client)
+    complete = within is None or within.complete
+    hits = [
+        Hits(
+            library,
+            positions,
+            complete=complete,
+            scores=scores,
+            story=_story(wanted, _name(each), mol),
+        )
+        for (positions, scores), each, mol in zip(found, queries, mols, strict=True)
+    ]
+    return hits if is_list(query) else hits[0]
+
+
+def chosen_neighbours(
+    library: LibraryState,
+    queries: LibraryState,
+    wanted: Wanted,
+    chooser: Chooser,
+    reading: Reading,
+    *,
+    names_queries: bool,
+) -> Hits[LibraryState]:
+    """Return a command's answer: the neighbours of each query in turn.
+
+    The top few are the best of those that pass the chooser's filter.
+    """
+    snapshot, asked = library._snapshot, queries._snapshot
+    ids = asked.ids(np.arange(asked.size))
+
+    def query_of(some: Selection) -> Iterator[Fields]:
+        return ([(QUERY_FIELD, ids[number])] for number in some.query_numbers.tolist())
+
+    annotations = (Annotation((QUERY_FIELD,), query_of),) if names_queries else ()
+    nothing = np.empty(0, np.int64)
+    parts = [Selection(snapshot, nothing, None, np.empty(0), nothing, annotations)]
+    chooser.check(parts[0])
+    sought, within = wanted._replace(queries=neighbours.bits_of_all(asked)), None
+    if chooser.filters and wanted.top is not None:
+        if len(ids) > 1 and not chooser.reads(SIMILARITY, QUERY_FIELD):  # one filtering serves all
+            within = chooser.passing(Selection(snapshot, np.arange(snapshot.size)), None).positions
+        else:
+            sought = sought._replace(top=None)
+    found = neighbours.nearest(
+        snapshot,
+        sought,
+        within=within,
+        jobs=reading.jobs,
+        client=reading.client,
+        keeps_fingerprints=False,
+    )
+    for number, (positions, scores) in enumerate(found):
+        own = parts[0]._replace(
+            positions=positions, scores=scores, queries=np.full(len(scores), number)
+        )
+        parts.append(own if within is not None else chooser.passing(own, wanted.top))
+    positions, scores, numbers = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("positions", "scores", "queries")
+    )
+    chosen = chooser.arranged(
+        parts[0]._replace(positions=positions, scores=scores, queries=numbers)
+    )
+    chooser.finish()
+    name, mol = (
+        (ids[0], asked.originals(np.arange(1))[0])
+        if len(ids) == 1
+        else (f"any of {len(ids):,} queries", None)
+    )
+    return Hits(library, nothing, story=_story(wanted, name, mol))._chosen(chooser, chosen)
+
+
+def _name(query: Compound) -> str:
+    if isinstance(query, str | Record):
+        return query.strip() if isinstance(query, str) else query.id
+    return "a Mol"
+
+
+def _story(wanted: Wanted, name: str, mol: Chem.Mol | None) -> Story:
+    words = f"similar to {name}" if wanted.top is None else f"the {wanted.top:,} nearest to {name}"
+    words += f", Tanimoto {wanted.threshold:g} or more" if wanted.threshold else ""
+    return Story(steps=(words,), resembled=mol, is_ranked=True)

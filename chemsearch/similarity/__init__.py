@@ -1,0 +1,1 @@
+"""Morgan fingerprints of one shard's molecules, and Tanimoto similarity among them."""
