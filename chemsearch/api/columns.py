@@ -1,5 +1,7 @@
 """Questions to a column of structures, answered by row. ``df.chem`` asks them."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Hashable, Iterable
 from itertools import repeat

@@ -58,7 +58,6 @@ class Story(NamedTuple):
     is_limited: bool = False  # whether the search stopped at its limit
     near_misses: Callable[[bool], dict[str, int]] | None = None  # given whether they are asked for
     steps: tuple[str, ...] = ()  # in words
-    resembled: Mol | None = None  # the query of a similarity search
     is_ranked: bool = False  # whether their order means something
 
 
@@ -80,14 +79,13 @@ class Hits(Generic[AnyLibrary]):
         *,
         complete: bool = True,
         question: Question | None = None,
-        scores: np.ndarray | None = None,
         story: Story | None = None,
     ) -> None:
         self._library, self._story = pinned(library), story or Story()
         self._snapshot = self._library._snapshot
         self.positions: np.ndarray = read_only(np.asarray(positions, np.int64))
         self.complete = bool(complete)
-        self._selection = Selection(self._snapshot, self.positions, question, scores)
+        self._selection = Selection(self._snapshot, self.positions, question)
 
     @property
     def library(self) -> AnyLibrary:
@@ -301,10 +299,8 @@ class Hits(Generic[AnyLibrary]):
             complete=self.complete,
             is_limited=story.is_limited,
             question=", ".join(words) or None,
-            query=question and question.query_mol,
-            resembled=story.resembled,
+            subject=pictures.subject_of(first, groups),
             near_misses=story.near_misses(False) if story.near_misses else {},
-            rgroups=None if groups is None else groups.names,
         )
 
     def _needed_question(self) -> Question:

@@ -17,8 +17,6 @@ from chemsearch.search.selection import Selection
 from chemsearch.search.value_names import ValueName, name_of
 
 if TYPE_CHECKING:
-    from rdkit.Chem import Mol
-
     from chemsearch.search import rgroups
 else:
     rgroups = LazyModule("chemsearch.search.rgroups")
@@ -49,6 +47,13 @@ def captions_of(selection: Selection, names: Sequence[ValueName]) -> list[Fields
     ]
 
 
+def subject_of(selection: Selection, groups: rgroups.RGroups | None) -> display.results.Subject:
+    query = selection.question and selection.question.query_mol
+    return display.results.Subject(
+        query, selection.resembled, None if groups is None else groups.names
+    )
+
+
 def drawn_hits(
     selection: Selection, captions: Sequence[Fields], groups: rgroups.RGroups | None
 ) -> list[display.results.Hit]:
@@ -69,18 +74,18 @@ class SheetPictures:
 
     def __init__(self) -> None:
         self._hits: list[display.results.Hit] = []
-        self._query: Mol | None = None
-        self._groups: list[str] | None = None
+        self._subject: display.results.Subject | None = None
         self._rows = 0
 
     def add(self, selection: Selection, groups: rgroups.RGroups | None = None) -> None:
         first = selection.take(slice(SHEET_PICTURES - len(self._hits)))
         self._hits += drawn_hits(first, [()] * first.size, groups)
-        self._query = selection.question and selection.question.query_mol
-        self._groups = None if groups is None else groups.names
+        self._subject = subject_of(selection, groups)
         self._rows += selection.size
 
     def __call__(self) -> list[Pictures]:
         if self._rows > len(self._hits):
             progress.note(f"Only the first {len(self._hits):,} rows of the sheet have a picture.")
-        return display.sheets.pictures_of(self._hits, self._query, self._groups)
+        return (
+            [] if self._subject is None else display.sheets.pictures_of(self._hits, self._subject)
+        )

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
-from rdkit import Chem
 
 from chemsearch.api.compounds import QUERY_FIELD, is_list
 from chemsearch.api.hits import Hits, Story, positions_within
@@ -21,7 +20,7 @@ from chemsearch.runtime import progress
 from chemsearch.runtime.checks import whole_number
 from chemsearch.search import neighbours
 from chemsearch.search.choosing import Chooser
-from chemsearch.search.neighbours import Wanted
+from chemsearch.search.neighbours import Sought
 from chemsearch.search.selection import Annotation, Selection
 from chemsearch.search.value_names import SIMILARITY
 from chemsearch.similarity.morgan import bits_of_mol
@@ -34,7 +33,7 @@ progress.announce_compilation()
 USUAL_THRESHOLD = 0.7
 
 
-def wanted_of(threshold: object, top: object) -> Wanted:
+def wanted_of(threshold: object, top: object) -> Sought:
     """Check the bounds of a search, which has no queries yet."""
     if threshold is None:
         threshold = USUAL_THRESHOLD if top is None else 0
@@ -45,13 +44,13 @@ def wanted_of(threshold: object, top: object) -> Wanted:
             f"; did you mean {least / (10 if least < 10 else 100):g}?" if 1 < least <= 100 else ""
         )
         raise ChemsearchError(f"a threshold is a number from 0 to 1, not {least:g}{meant}")
-    return Wanted((), least, None if top is None else whole_number("top", top))
+    return Sought((), least, None if top is None else whole_number("top", top))
 
 
 def similar(
     library: AnyLibrary,
     query: Compound | Iterable[Compound],
-    wanted: Wanted,
+    wanted: Sought,
     *,
     within: Hits[AnyLibrary] | None,
     jobs: int | None,
@@ -62,14 +61,10 @@ def similar(
     mols, scope = list(map(prepared_compound, queries)), positions_within(library._snapshot, within)
     wanted = wanted._replace(queries=list(map(bits_of_mol, mols)))
     found = neighbours.nearest(library._snapshot, wanted, within=scope, jobs=jobs, client=client)
-    complete = within is None or within.complete
+    nothing = Hits(library, np.empty(0), complete=within is None or within.complete)
     hits = [
-        Hits(
-            library,
-            positions,
-            complete=complete,
-            scores=scores,
-            story=_story(wanted, _name(each), mol),
+        nothing._with(
+            Selection(library._snapshot, positions, None, scores, mol), _story(wanted, _name(each))
         )
         for (positions, scores), each, mol in zip(found, queries, mols, strict=True)
     ]
@@ -79,7 +74,7 @@ def similar(
 def chosen_neighbours(
     library: LibraryState,
     queries: LibraryState,
-    wanted: Wanted,
+    wanted: Sought,
     chooser: Chooser,
     reading: Reading,
     *,
@@ -97,7 +92,8 @@ def chosen_neighbours(
 
     annotations = (Annotation((QUERY_FIELD,), query_of),) if names_queries else ()
     nothing = np.empty(0, np.int64)
-    parts = [Selection(snapshot, nothing, None, np.empty(0), nothing, annotations)]
+    mol = asked.originals(np.arange(1))[0] if len(ids) == 1 else None
+    parts = [Selection(snapshot, nothing, None, np.empty(0), mol, nothing, annotations)]
     chooser.check(parts[0])
     sought, within = wanted._replace(queries=neighbours.bits_of_all(asked)), None
     if chooser.filters and wanted.top is not None:
@@ -126,12 +122,8 @@ def chosen_neighbours(
         parts[0]._replace(positions=positions, scores=scores, queries=numbers)
     )
     chooser.finish()
-    name, mol = (
-        (ids[0], asked.originals(np.arange(1))[0])
-        if len(ids) == 1
-        else (f"any of {len(ids):,} queries", None)
-    )
-    return Hits(library, nothing, story=_story(wanted, name, mol))._chosen(chooser, chosen)
+    name = ids[0] if len(ids) == 1 else f"each of {len(ids):,} queries"
+    return Hits(library, nothing, story=_story(wanted, name))._chosen(chooser, chosen)
 
 
 def _name(query: Compound) -> str:
@@ -140,7 +132,7 @@ def _name(query: Compound) -> str:
     return "a Mol"
 
 
-def _story(wanted: Wanted, name: str, mol: Chem.Mol | None) -> Story:
+def _story(wanted: Sought, name: str) -> Story:
     words = f"similar to {name}" if wanted.top is None else f"the {wanted.top:,} nearest to {name}"
     words += f", Tanimoto {wanted.threshold:g} or more" if wanted.threshold else ""
-    return Story(steps=(words,), resembled=mol, is_ranked=True)
+    return Story(steps=(words,), is_ranked=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from chemsearch.display import views
 from chemsearch.display.overlap import overlap_view
 from chemsearch.display.rendering import render, table_of
-from chemsearch.display.results import GroupList, Hit, HitList, ScanSummary
+from chemsearch.display.results import GroupList, Hit, HitList, ScanSummary, Subject
 from chemsearch.display.source_names import files_named, shortened
 from chemsearch.display.tiles import Tile, arrange
 from chemsearch.duplicates.overlap import OverlapCounts
@@ -20,12 +20,12 @@ SAMPLE = 4  # molecules that stand for a library or a scan
 
 def hits_html(hits: HitList) -> str:
     more = f"hits[{PAGE}:{2 * PAGE}]" if hits.size > PAGE else ""
-    template = "notebook_hits.html" if hits.rgroups is None else "notebook_rgroups.html"
+    template = "notebook_hits.html" if hits.subject.rgroups is None else "notebook_rgroups.html"
     return render(template, view=views.hits_view(hits), more=more)
 
 
 def rgroups_html(first: Sequence[Hit], names: list[str], size: int) -> str:
-    core, cards, positions = views.cards_of(first, None, names)
+    core, cards, positions = views.cards_of(first, Subject(rgroups=names))
     notices = [f"Only the first {len(cards):,} are drawn."] if len(cards) < size else []
     view = views.HitsView(
         f"R groups of {counted(size, 'hit')}", "", core, cards, notices, positions

@@ -21,6 +21,14 @@ class Hit(NamedTuple):
     pieces: Pieces | None = None  # in place of matches, if its R groups are shown
 
 
+class Subject(NamedTuple):
+    """What some hits have in common, and are lined up by."""
+
+    query: Chem.Mol | None = None  # if there is just one
+    resembled: Chem.Mol | None = None  # the query of a similarity search
+    rgroups: list[str] | None = None  # their names, if they are shown
+
+
 class HitList(NamedTuple):
     first: list[Hit]
     size: int
@@ -29,10 +37,8 @@ class HitList(NamedTuple):
     complete: bool
     is_limited: bool  # whether the search stopped at its limit
     question: str | None  # in words; None for records that no search chose
-    query: Chem.Mol | None  # if there is just one
+    subject: Subject
     near_misses: dict[str, int]  # by word, as far as there was time to count them
-    rgroups: list[str] | None = None  # their names, if they are shown
-    resembled: Chem.Mol | None = None  # the query of a similarity search
 
 
 class GroupList(NamedTuple):

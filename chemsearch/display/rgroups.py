@@ -18,15 +18,12 @@ _MOST_TURNS = 1000  # of a symmetric core
 
 class GroupCell(NamedTuple):
     smiles: str
-    tile: Tile | None  # none for a hydrogen, and where the hit has no such position
-
-    @property
-    def text(self) -> str:
-        return "H" if self.smiles and self.tile is None else ""
+    tile: Tile | None  # none where the hit has no such position
+    is_hydrogen: bool = False
 
 
 class Drawn(NamedTuple):
-    core: Tile | None
+    core: Tile | None  # the commonest, with its SMILES for a note
     colours: dict[str, str]  # of each position
     hits: list[Tile]
     cells: list[list[GroupCell]]
@@ -50,16 +47,16 @@ def drawn(hits: Sequence[Hit], names: Sequence[str], notes: Sequence[str]) -> Dr
         )
         for hit, own, note in zip(hits, pieces, notes, strict=True)
     ]
-    leader = None if core is None else _tile(core, "core", colours)
+    leader = None if core is None else _tile(core, CORE, colours, cores[0][0])
     arrange(tiles if leader is None else [leader, *tiles])
 
     @cache
     def cell(smiles: str) -> GroupCell:
-        mol = _piece(smiles)
-        if not any(atom.GetAtomicNum() > 1 or atom.GetIsotope() for atom in mol.GetAtoms()):
+        if not smiles:
             return GroupCell(smiles, None)
-        arrange([tile := _tile(mol, smiles, colours)])
-        return GroupCell(smiles, tile)
+        arrange([tile := _tile(mol := _piece(smiles), smiles, colours)])
+        is_other = (atom.GetAtomicNum() > 1 or atom.GetIsotope() for atom in mol.GetAtoms())
+        return GroupCell(smiles, tile, not any(is_other))
 
     cells = [[cell(own.smiles.get(name, "")) for name in names] for own in pieces]
     return Drawn(leader, colours, tiles, cells)
@@ -72,7 +69,7 @@ def _piece(smiles: str) -> Chem.Mol:
     )
 
 
-def _tile(piece: Chem.Mol, title: str, colours: dict[str, str]) -> Tile:
+def _tile(piece: Chem.Mol, title: str, colours: dict[str, str], note: str = "") -> Tile:
     mol, highlights = Chem.Mol(piece), []
     for atom in mol.GetAtoms():
         if atom.GetAtomMapNum():
@@ -81,7 +78,7 @@ def _tile(piece: Chem.Mol, title: str, colours: dict[str, str]) -> Tile:
             atom.SetProp("atomLabel", name)
             highlights.append(Highlight([atom.GetIdx()], colour=colours.get(name, MATCH)))
     is_molecule = not call_rdkit(Chem.DetectChemistryProblems, mol)
-    return Tile(mol, title, highlights=highlights, is_query=not is_molecule)
+    return Tile(mol, title, note, highlights, is_query=not is_molecule)
 
 
 def _anchor(core: Chem.Mol, mol: Chem.Mol, pieces: Pieces) -> dict[int, int]:

@@ -12,7 +12,16 @@ from chemsearch.chem.parsing import mol_of
 from chemsearch.display import rgroups
 from chemsearch.display.contrast import contrast
 from chemsearch.display.layout import has_drawing
-from chemsearch.display.results import Flagged, GroupList, Hit, HitList, Matches, ScanSummary
+from chemsearch.display.results import (
+    Flagged,
+    GroupList,
+    Hit,
+    HitList,
+    Matches,
+    ScanSummary,
+    Subject,
+)
+from chemsearch.display.scaffolds import scaffold_anchors
 from chemsearch.display.source_names import shortened
 from chemsearch.display.tiles import MATCH, NOTE_SEPARATOR, PALETTE, Highlight, Tile, arrange
 from chemsearch.duplicates.members import Member
@@ -79,10 +88,10 @@ class ScanView(NamedTuple):
 
 
 def cards_of(
-    hits: Sequence[Hit], query: Chem.Mol | None, names: list[str] | None
+    hits: Sequence[Hit], subject: Subject
 ) -> tuple[Tile | None, list[Card], dict[str, str] | None]:
     """Lay hits out. Return what they line up with, their cards, and the colours of any R groups."""
-    notes = [_note(hit.caption) for hit in hits]
+    (query, resembled, names), notes = subject, [_note(hit.caption) for hit in hits]
     if names is not None:
         core, colours, tiles, cells = rgroups.drawn(hits, names, notes)
         rows = zip(hits, tiles, cells, strict=True)
@@ -90,6 +99,18 @@ def cards_of(
             core,
             [Card(hit.record, tile, hit.caption, (), own) for hit, tile, own in rows],
             colours,
+        )
+    if query is None and resembled is not None:
+        anchor_of = scaffold_anchors(resembled)
+        tiles = [
+            Tile(hit.mol, hit.record.id, note, anchor=anchor_of(hit.mol))
+            for hit, note in zip(hits, notes, strict=True)
+        ]
+        arrange([first := Tile(resembled, "query"), *tiles])
+        return (
+            first,
+            [Card(hit.record, tile, hit.caption) for hit, tile in zip(hits, tiles, strict=True)],
+            None,
         )
     cards = []
     with progress.Bar("Highlighting", len(hits)) as bar:
@@ -105,9 +126,7 @@ def cards_of(
 
 
 def hits_view(hits: HitList) -> HitsView:
-    leader, cards, positions = cards_of(hits.first, hits.query, hits.rgroups)
-    if hits.resembled is not None and leader is None:
-        arrange([leader := Tile(hits.resembled, "query")])
+    leader, cards, positions = cards_of(hits.first, hits.subject)
     notices = [] if hits.complete else [INCOMPLETE]
     if hits.is_limited:
         notices.append(LIMITED)

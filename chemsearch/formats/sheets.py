@@ -1,6 +1,7 @@
 """A table as an Excel sheet that is ready to read: with pictures, filters and a frozen header."""
 
 import io
+import re
 import struct
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,11 +17,14 @@ from chemsearch.formats.limits import EXCEL_CELL_CHARACTERS, EXCEL_ROWS, MAX_COL
 
 _ROWS_MEASURED = 1000
 _NARROWEST, _WIDEST = 9, 48  # in characters
-_MARGIN, _CAPTION = 3, 14  # in pixels. A picture's cell keeps its text, in small print below it.
+_MARGIN, _CAPTION = 3, 18  # in pixels. A picture's cell keeps its text, in small print below it.
+# What XML cannot hold or would change, and the underscore of a text that reads like an escape.
+_TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _PNG_SIZE = struct.Struct(">16x2I")
 
 _HEADER = {"bold": True, "bg_color": "#e9edf1", "bottom": 1, "valign": "vcenter"}
-_BESIDE_PICTURE = {"valign": "vcenter", "bottom": 1, "bottom_color": "#dde2e8"}
+_CENTRED = {"align": "center"}
+_BESIDE_PICTURE = _CENTRED | {"valign": "vcenter", "bottom": 1, "bottom_color": "#dde2e8"}
 _UNDER_PICTURE = {"valign": "bottom", "font_size": 8, "font_color": "#5b6675", "shrink": True}
 
 
@@ -38,30 +42,35 @@ def write_sheet(
     with tempfile.TemporaryDirectory() as folder:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         with xlsxwriter.Workbook(file, options) as book:
-            sheet = _Worksheet(book, header)
-            sheet.set_widths(first, pictures)
+            sheet = _SheetWriter(book, header)
+            sheet.start(first, pictures)
             for row in chain(first, rest):
                 sheet.add(row, pictures[sheet.rows] if sheet.rows < len(pictures) else {})
             sheet.finish()
 
 
-class _Worksheet:
+class _EscapingSheet(xlsxwriter.worksheet.Worksheet):
+    @staticmethod
+    def _escape_control_characters(data: str) -> str:
+        """XlsxWriter's own misses a text in which two such escapes overlap."""
+        return _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", data)
+
+
+class _SheetWriter:
     def __init__(self, book: xlsxwriter.Workbook, header: Sequence[str]) -> None:
-        self._sheet, self._header = book.add_worksheet("chemsearch"), list(header)
+        self._sheet, self._header = book.add_worksheet("chemsearch", _EscapingSheet), list(header)
         self._style = cache(lambda **style: book.add_format(style) if style else None)
         self._pixels: dict[int, int] = {}  # the width of each column with pictures
         self.rows = 0
-        self._sheet.set_row_pixels(0, 26)
-        for column, name in enumerate(header):
-            self._write(column, name, _HEADER)
 
-    def set_widths(
-        self, rows: list[Sequence[object]], pictures: Sequence[Mapping[str, bytes]]
-    ) -> None:
+    def start(self, rows: list[Sequence[object]], pictures: Sequence[Mapping[str, bytes]]) -> None:
+        """Write the header, and make the columns wide enough for these first rows."""
+        self._sheet.set_row_pixels(0, 26)
         for name, picture in (pair for own in pictures for pair in own.items()):
             self._pixels[self._header.index(name)] = _size_of(picture)[0] + 2 * _MARGIN
         for column, name in enumerate(self._header):
-            lengths = [len(name) + 3, *(_length_of(row[column]) for row in rows)]  # and its arrow
+            self._write(column, name, _HEADER | _CENTRED if self._pixels else _HEADER)
+            lengths = [len(name) + 4, *(_length_of(row[column]) for row in rows)]  # and its arrow
             if column in self._pixels:
                 self._sheet.set_column_pixels(column, column, self._pixels[column])
             else:
@@ -77,6 +86,7 @@ class _Worksheet:
             self._sheet.set_row_pixels(self.rows, height + _MARGIN + _CAPTION)
         for column, (name, value) in enumerate(zip(self._header, row, strict=True)):
             style: dict[str, Any] = _BESIDE_PICTURE | {"text_wrap": True} if pictures else {}
+            style = style | _CENTRED if self._pixels and name != self._header[0] else style
             if name in pictures:
                 style = _BESIDE_PICTURE | _UNDER_PICTURE
                 self._place(column, pictures[name], height)

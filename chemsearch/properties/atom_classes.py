@@ -30,7 +30,7 @@ CHAIN = (np.arange(labels.KINDS) & labels.IN_RING) == 0
 ANY = np.ones(labels.KINDS, bool)
 
 
-class Elements:
+class AtomKinds:
     """The element and the aromaticity of some atoms."""
 
     def __init__(self, label: np.ndarray) -> None:
@@ -50,7 +50,7 @@ class Elements:
         return self.of(*elements) & self.is_aromatic
 
 
-class AtomClasses(Elements):
+class AtomClasses(AtomKinds):
     """Each class's atom. ``far`` has the atoms at the far ends of all their bonds."""
 
     def __init__(self, packed: PackedGraphs) -> None:
@@ -58,7 +58,7 @@ class AtomClasses(Elements):
         self.label, self.traits = packed.class_label, packed.class_traits
         self._starts = packed.class_neighbour_start
         self._kind = NEIGHBOUR_KIND.read(packed.class_neighbour_labels)
-        self.far = Elements(packed.class_neighbour_labels)
+        self.far = AtomKinds(packed.class_neighbour_labels)
         self.charge = labels.CHARGE.read(self.label)
         self.isotope = labels.ISOTOPE.read(self.label)
         self.valence = labels.VALENCE.read(self.traits)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _NONE = Neighbours(np.empty(0, np.int64), np.empty(0))
 
 
-class Wanted(NamedTuple):
+class Sought(NamedTuple):
     queries: Sequence[np.ndarray]  # the bits of each
     threshold: float
     top: int | None
@@ -31,14 +31,14 @@ class Wanted(NamedTuple):
 class _ShardTask(NamedTuple):
     shard: Shard
     within: np.ndarray | None
-    wanted: Wanted
+    wanted: Sought
     threads: int
     keeps: bool
 
 
 def nearest(
     snapshot: Snapshot,
-    wanted: Wanted,
+    wanted: Sought,
     *,
     within: np.ndarray | None = None,
     jobs: int | None = 1,

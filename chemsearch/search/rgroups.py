@@ -111,15 +111,15 @@ def _rows(cores: Sequence[Chem.Mol], selection: Selection, has_stereo: bool) -> 
     options.substructMatchParams.useChirality = has_stereo
     if selection.size > MOST_WEIGHED_TOGETHER:
         options.matchingStrategy = decomposition.RGroupMatching.Greedy
-    work, is_found = decomposition.RGroupDecomposition(list(cores), options), []
+    work, sizes = decomposition.RGroupDecomposition(list(cores), options), []
     with progress.Bar("Finding R groups", selection.size) as bar:
         for mol in _mols(selection):
-            is_found.append(work.Add(mol) >= 0)
+            sizes.append(mol.GetNumAtoms() if work.Add(mol) >= 0 else 0)
             bar.update()
-    if not (any(is_found) and work.Process()):
+    if not (any(sizes) and work.Process()):
         return [None] * selection.size
-    rows = map(_pieces, work.GetRGroupsAsRows())
-    return [next(rows) if found else None for found in is_found]
+    rows = iter(work.GetRGroupsAsRows())
+    return [_pieces(next(rows), size) if size else None for size in sizes]
 
 
 def _mols(selection: Selection) -> Iterable[Chem.Mol]:
@@ -131,8 +131,9 @@ def _mols(selection: Selection) -> Iterable[Chem.Mol]:
             yield mol
 
 
-def _pieces(row: dict[str, Chem.Mol]) -> Pieces:
+def _pieces(row: dict[str, Chem.Mol], size: int) -> Pieces:
     parts = {CORE if name == _CORE else name: mol for name, mol in row.items() if name != _WHOLE}
     found = {name: mol.GetPropsAsDict(True, True).get(_ATOMS, ()) for name, mol in parts.items()}
-    atoms = {name: list(own) for name, own in found.items()}
+    # RDKit numbers the hydrogens that it adds after the molecule's own atoms.
+    atoms = {name: [at for at in own if at < size] for name, own in found.items()}
     return Pieces({name: Chem.MolToSmiles(mol) for name, mol in parts.items()}, atoms)

@@ -14,6 +14,8 @@ from chemsearch.index.shard import ROWS_PER_STEP
 from chemsearch.index.snapshot import Snapshot
 
 if TYPE_CHECKING:
+    from rdkit import Chem
+
     from chemsearch.search.question import Question
 
 
@@ -29,6 +31,7 @@ class Selection(NamedTuple):
     positions: np.ndarray
     question: Question | None = None  # which knows their matches
     scores: np.ndarray | None = None  # of a similarity search
+    resembled: Chem.Mol | None = None  # its query, if it had just one
     queries: np.ndarray | None = None  # the one that each answers, where a position may repeat
     annotations: tuple[Annotation, ...] = ()
     read: Callable[[np.ndarray], list[Record]] | None = None  # for records that were changed

@@ -101,7 +101,8 @@ class FieldCheck:
             hint = f"did you mean {quoted(_as_typed(known[near[0]]))}?"
         else:
             fields = some_of(list(map(_as_typed, self._seen.values())), 12) or "none"
-            hint = f"the fields are {fields}; the properties are {', '.join(KINDS)}"
+            hint = f"the fields are {fields}, and the column of ids is called id. "
+            hint += f"The properties are {', '.join(list(KINDS)[1:])}"
         raise ChemsearchError(f"there is no field or property {quoted(name)}; {hint}")
 
     def _note(self, names: Iterable[str], wanted: Iterable[str] = ()) -> None:

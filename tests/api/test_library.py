@@ -197,6 +197,7 @@ def test_the_package_names_just_the_classes_that_callers_get():
         Library.build([SAMPLE / "drugs.smi", SAMPLE / "drugs.sdf"]).compare(),
     ]
     others = {ChemsearchError, ChemsearchWarning, chemsearch.explain_pair}
+    others |= {chemsearch.list_alerts, chemsearch.list_groups}
     named = {getattr(chemsearch, name) for name in chemsearch.__all__}
     assert named == set(map(type, results)) | others
     assert isinstance(library[0], chemsearch.Record)

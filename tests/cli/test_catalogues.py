@@ -203,7 +203,7 @@ def test_export_writes_some_records_in_their_order(tmp_path):
     assert [line.split("\t")[2] for line in files.stdout.splitlines()] == ["acme.csv", "beta.sdf"]
     assert (tmp_path / "bad.smi").read_text() == "C1CC\t1004\t$1.00\n"
     assert done("export", "all.csx", "--limit", 4).stdout.count("\n") == 4
-    assert "did you mean 'source'?" in done("export", "all.csx", "--with", "sorce").stderr
+    assert "did you mean 'source'?" in run("export", "all.csx", "--with", "sorce").stderr
     done("export", "all.csx", "--from", "beta", "-o", "copy.sdf")
     assert (tmp_path / "copy.sdf").read_bytes() == (tmp_path / "beta.sdf").read_bytes()
 

@@ -10,7 +10,7 @@ from support.files import CASES, ids, molfile, pairs, read, save, sdf_record, sm
 
 from chemsearch.chem.writing import molfile_of, smiles_of
 from chemsearch.errors import ChemsearchError
-from chemsearch.formats import table_writers
+from chemsearch.formats import sheets, table_writers
 from chemsearch.formats.reading import read_records
 from chemsearch.formats.writing import check_output, open_writer, write_table
 
@@ -132,7 +132,7 @@ def test_no_cell_is_a_formula(tmp_path):
 def test_what_excel_cannot_hold_is_an_error_and_leaves_no_file(tmp_path, monkeypatch):
     with pytest.raises(ChemsearchError, match="row 2 has a cell of over 32,767"):
         write(tmp_path / "out.xlsx", [smiles_record("C" * 40_000)])
-    monkeypatch.setattr(table_writers, "EXCEL_ROWS", 3)
+    monkeypatch.setattr(sheets, "EXCEL_ROWS", 3)
     with pytest.raises(ChemsearchError, match="over 3 rows"):
         write(tmp_path / "out.xlsx", [smiles_record()] * 3)
     assert not list(tmp_path.iterdir())
