@@ -7,6 +7,8 @@ its hits and their scores, which must agree.
 """
 
 import os
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -37,10 +39,10 @@ def timed(work: Callable[[], Result]) -> tuple[float, Result]:
     return time.perf_counter() - start, result
 
 
-def fingerprinted(path: Path) -> Library:
-    library = Library.build(path, jobs=1)
-    library.similar("CCO")
-    return library
+def fingerprint(path: Path) -> None:
+    """Run the whole command, from start to exit."""
+    command = [sys.executable, "-m", "chemsearch", "similar", path, "-s", "CCO", "-j", "1"]
+    subprocess.run([*command, "--quiet"], check=True, stdout=subprocess.DEVNULL)
 
 
 def searches(library: Library, engine: FPSim2Engine, queries: list[str]) -> list[Row]:
@@ -96,13 +98,13 @@ def main(path: Path) -> None:
             library.similar("CCO", within=library[:100]),
         )  # loads the kernels
         note(f"The first search of an index: {duration(timed(partial(library.similar, 'CCO'))[0])}")
-        ours, _ = timed(partial(fingerprinted, file))
+        ours, _ = timed(partial(fingerprint, file))
         settings = {"radius": 2, "fpSize": 2048}
         theirs, _ = timed(
             partial(create_db_file, str(file), str(database), "smiles", "Morgan", settings)
         )
         rows = searches(library, FPSim2Engine(str(database)), smiles[::EVERY])
-        rows.append(race("Reading and fingerprinting the file", ours, {"FPSim2": theirs}))
+        rows.append(race("Fingerprinting the file", ours, {"FPSim2": theirs}))
         print_table([*rows, filtered(index, smiles)])
 
 

@@ -21,7 +21,7 @@ from rdkit.Chem import FilterCatalog
 import chemsearch
 from chemsearch.search.neighbours import bits_of_all
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.rdkit_properties import CATALOGUES, MORGAN, PROPERTIES, agree
 
 WITH_ALERTS = 20_000

@@ -49,9 +49,8 @@ def captions_of(selection: Selection, names: Sequence[ValueName]) -> list[Fields
 
 def subject_of(selection: Selection, groups: rgroups.RGroups | None) -> display.results.Subject:
     query = selection.question and selection.question.query_mol
-    return display.results.Subject(
-        query, selection.resembled, None if groups is None else groups.names
-    )
+    resembled = selection.resembled() if selection.resembled else None
+    return display.results.Subject(query, resembled, None if groups is None else groups.names)
 
 
 def drawn_hits(

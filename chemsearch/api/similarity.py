@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,6 +25,7 @@ from chemsearch.search.neighbours import Sought
 from chemsearch.search.selection import Annotation, Selection
 from chemsearch.search.value_names import SIMILARITY
 from chemsearch.similarity.morgan import bits_of_mol
+from chemsearch.similarity.queries import bits_of_smiles
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -58,16 +60,25 @@ def similar(
 ) -> Hits[AnyLibrary] | list[Hits[AnyLibrary]]:
     """Return the neighbours of a compound, or one ``Hits`` for each in a list of compounds."""
     queries = list(query) if is_list(query) else [query]
-    mols, scope = list(map(prepared_compound, queries)), positions_within(library._snapshot, within)
-    wanted = wanted._replace(queries=list(map(bits_of_mol, mols)))
-    found = neighbours.nearest(library._snapshot, wanted, within=scope, jobs=jobs, client=client)
-    nothing = Hits(library, np.empty(0), complete=within is None or within.complete)
-    hits = [
-        nothing._with(
-            Selection(library._snapshot, positions, None, scores, mol), _story(wanted, _name(each))
-        )
-        for (positions, scores), each, mol in zip(found, queries, mols, strict=True)
+    scope, typed = positions_within(library._snapshot, within), bits_of_smiles(queries)
+    bits = [
+        bits_of_mol(prepared_compound(each)) if own is None else own
+        for each, own in zip(queries, typed, strict=True)
     ]
+    wanted = wanted._replace(queries=bits)
+    found = neighbours.nearest(library._snapshot, wanted, within=scope, jobs=jobs, client=client)
+    hits = []
+    for (positions, scores), each in zip(found, queries, strict=True):
+        own = Hits(
+            library,
+            positions,
+            complete=within is None or within.complete,
+            story=_story(wanted, _name(each)),
+        )
+        own._selection = own._selection._replace(
+            scores=scores, resembled=partial(prepared_compound, each)
+        )
+        hits.append(own)
     return hits if is_list(query) else hits[0]
 
 
@@ -92,7 +103,7 @@ def chosen_neighbours(
 
     annotations = (Annotation((QUERY_FIELD,), query_of),) if names_queries else ()
     nothing = np.empty(0, np.int64)
-    mol = asked.originals(np.arange(1))[0] if len(ids) == 1 else None
+    mol = partial(prepared_compound, asked.records(np.arange(1))[0]) if len(ids) == 1 else None
     parts = [Selection(snapshot, nothing, None, np.empty(0), mol, nothing, annotations)]
     chooser.check(parts[0])
     sought, within = wanted._replace(queries=neighbours.bits_of_all(asked)), None

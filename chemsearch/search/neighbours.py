@@ -75,7 +75,7 @@ def highest_scores(snapshot: Snapshot, positions: np.ndarray, mols: list[Chem.Mo
 def bits_of_all(snapshot: Snapshot) -> list[np.ndarray]:
     """Return the bits of each molecule, for use as queries."""
     lists = (morgan.bit_lists(shard.graphs, shard.all_live_rows()) for shard in snapshot)
-    return [own for start, bits in lists for own in np.split(bits, start[1:-1])]
+    return [own for each in lists for own in each.split()]
 
 
 def _in_shard(task: _ShardTask) -> list[Neighbours]:

@@ -31,7 +31,7 @@ class Selection(NamedTuple):
     positions: np.ndarray
     question: Question | None = None  # which knows their matches
     scores: np.ndarray | None = None  # of a similarity search
-    resembled: Chem.Mol | None = None  # its query, if it had just one
+    resembled: Callable[[], Chem.Mol] | None = None  # reads its query, if it had just one
     queries: np.ndarray | None = None  # the one that each answers, where a position may repeat
     annotations: tuple[Annotation, ...] = ()
     read: Callable[[np.ndarray], list[Record]] | None = None  # for records that were changed

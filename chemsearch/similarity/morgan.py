@@ -5,7 +5,8 @@ with those of its neighbours. Every code sets a bit, but of the environments tha
 bonds only the one with the smallest radius, and then the lowest code, counts.
 """
 
-from functools import cache, partial
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +15,18 @@ from rdkit import Chem, DataStructs
 from rdkit.Chem import rdFingerprintGenerator
 
 from chemsearch.chem import labels, masses
-from chemsearch.graph.labelled import Graphs, join_offsets, row_sums
+from chemsearch.chem.molecules import Molecules
+from chemsearch.graph.labelled import Graphs, join_offsets, read_only
+from chemsearch.graph.neighbourhoods import far_ends
 from chemsearch.runtime.compiling import bare_kernel, hot_step, int64
 from chemsearch.runtime.workers import threaded_map
 from chemsearch.substructure.packed import PackedGraphs, class_graphs
 
 RADIUS, BITS = 2, 2048
 
+_ELEMENT, _ISOTOPE, _RING_COUNT = labels.ELEMENT.mask, labels.ISOTOPE.mask, labels.RING_COUNT.mask
+_HYDROGENS, _HYDROGENS_AT = labels.HYDROGENS.mask, labels.HYDROGENS.shift
+_CHARGE, _CHARGE_AT, _CHARGE_BIAS = labels.CHARGE.mask, labels.CHARGE.shift, labels.CHARGE.bias
 _CODE_BITS = 32
 _CODE = (1 << _CODE_BITS) - 1
 _GOLDEN_RATIO = 0x9E3779B9
@@ -36,6 +42,9 @@ class BitLists(NamedTuple):
     start: np.ndarray  # int64[molecules + 1]
     bits: np.ndarray  # uint16
 
+    def split(self) -> list[np.ndarray]:
+        return [self.bits[start:end] for start, end in pairwise(self.start.tolist())]
+
 
 class Environments(NamedTuple):
     """An int64 for each atom. A set of bonds is the sum of their 64-bit hashes."""
@@ -49,7 +58,7 @@ class Environments(NamedTuple):
 
 
 def bits_of_mol(mol: Chem.Mol) -> np.ndarray:
-    """Return the bits of a query, which RDKit has read anyway."""
+    """Return the bits of a query that RDKit has read."""
     fingerprint: DataStructs.ExplicitBitVect = _generator().GetFingerprint(mol)
     return np.array(fingerprint.GetOnBits(), np.int64)
 
@@ -61,7 +70,16 @@ def _generator() -> rdFingerprintGenerator.FingerprintGenerator64:
 
 def bit_lists(packed: PackedGraphs, rows: np.ndarray, jobs: int = 1) -> BitLists:
     """Return the fingerprints of one or more rows."""
-    make = partial(_bit_lists, packed, _class_codes(packed))
+    codes = _codes(
+        packed.class_label,
+        packed.class_traits,
+        packed.class_neighbour_start,
+        packed.class_neighbour_labels,
+    )
+
+    def make(some: np.ndarray) -> BitLists:
+        return _bit_lists(class_graphs(packed, some), codes)
+
     first, *rest = (rows[at : at + _ROWS_AT_ONCE] for at in range(0, len(rows), _ROWS_AT_ONCE))
     # Any compiling happens in this thread, where Ctrl-C can end it.
     parts = [make(first), *(threaded_map(make, rest, jobs) if jobs > 1 else map(make, rest))]
@@ -69,8 +87,15 @@ def bit_lists(packed: PackedGraphs, rows: np.ndarray, jobs: int = 1) -> BitLists
     return BitLists(join_offsets(list(starts)), np.concatenate(bits))
 
 
-def _bit_lists(packed: PackedGraphs, class_codes: np.ndarray, rows: np.ndarray) -> BitLists:
-    graphs = class_graphs(packed, rows)
+def bits_of_graphs(molecules: Molecules) -> list[np.ndarray]:
+    """Return the bits of some queries, in which each atom is a class of its own."""
+    graphs = molecules.graphs
+    far_labels = graphs.vertex_label[far_ends(graphs)]
+    codes = _codes(graphs.vertex_label, molecules.traits, graphs.edge_start, far_labels)
+    return _bit_lists(graphs._replace(vertex_label=np.arange(len(codes))), codes).split()
+
+
+def _bit_lists(graphs: Graphs, class_codes: np.ndarray) -> BitLists:
     atoms = len(graphs.vertex_label)
     room = Environments(*np.empty((len(Environments._fields), atoms), np.int64))
     found = BitLists(np.zeros_like(graphs.vertex_start), np.empty(3 * atoms + 1, np.uint16))
@@ -78,23 +103,46 @@ def _bit_lists(packed: PackedGraphs, class_codes: np.ndarray, rows: np.ndarray) 
     return found._replace(bits=found.bits[: found.start[-1]].copy())
 
 
-def _class_codes(packed: PackedGraphs) -> np.ndarray:
-    """Hash Daylight's invariants of each class."""
-    label, starts = packed.class_label, packed.class_neighbour_start
-    element, implicit = labels.ELEMENT.read(label), labels.HYDROGENS.read(label)
-    drawn = row_sums(labels.ELEMENT.read(packed.class_neighbour_labels) == 1, starts)
-    mass, usual = (masses.daltons(element, labels.ISOTOPE.read(label) * n) for n in (1, 0))
-    charge, excess = labels.CHARGE.read(label), (mass - usual).astype(np.int64)
-    code = np.zeros_like(label)
-    for part in element, np.diff(starts) + implicit, drawn + implicit, charge, excess:
-        code = _combined(code, part)
-    return np.where(labels.RING_COUNT.read(packed.class_traits) > 0, _combined(code, 1), code)
+def _codes(
+    label: np.ndarray, traits: np.ndarray, starts: np.ndarray, far_labels: np.ndarray
+) -> np.ndarray:
+    """Hash Daylight's invariants of each class, given the labels of its neighbours."""
+    codes = np.zeros(len(label), np.int64)  # at first, what its isotope adds to its mass
+    if len(labelled := np.flatnonzero(label & _ISOTOPE)):
+        element, isotope = (
+            labels.ELEMENT.read(label[labelled]),
+            labels.ISOTOPE.read(label[labelled]),
+        )
+        codes[labelled] = masses.daltons(element, isotope) - masses.daltons(element, 0 * isotope)
+    far_labels = read_only(far_labels.astype(np.int64))
+    _hash_invariants(read_only(label), read_only(traits), read_only(starts), far_labels, codes)
+    return codes
+
+
+@bare_kernel
+def _hash_invariants(
+    label: np.ndarray,
+    traits: np.ndarray,
+    starts: np.ndarray,
+    far_labels: np.ndarray,
+    codes: np.ndarray,
+) -> None:
+    for at in range(len(label)):
+        implicit = hydrogens = (label[at] & _HYDROGENS) >> _HYDROGENS_AT
+        for edge in range(starts[at], starts[at + 1]):
+            hydrogens += (far_labels[edge] & _ELEMENT) == 1
+        connections = starts[at + 1] - starts[at] + implicit
+        charge = ((label[at] & _CHARGE) >> _CHARGE_AT) - _CHARGE_BIAS
+        code = int64(0)
+        for part in label[at] & _ELEMENT, connections, hydrogens, charge, codes[at]:
+            code = _combined(code, part)
+        codes[at] = _combined(code, int64(1)) if traits[at] & _RING_COUNT else code
 
 
 @hot_step
-def _combined(seed: np.ndarray | int, value: np.ndarray | int) -> np.ndarray:
+def _combined(seed: int, value: int) -> int:
     """Boost's way to hash one more value, in 32 bits."""
-    return (seed ^ (value + _GOLDEN_RATIO + (seed << 6) + (seed >> 2))) & _CODE  # type: ignore
+    return (seed ^ (value + _GOLDEN_RATIO + (seed << 6) + (seed >> 2))) & _CODE
 
 
 @bare_kernel

@@ -12,7 +12,7 @@ import numpy as np
 from numpy import uint64
 
 from chemsearch.graph.labelled import row_sums
-from chemsearch.runtime.bits import BIT_MASK, WORD_BITS, WORD_SHIFT, lowest_bit
+from chemsearch.runtime.bits import BIT_MASK, WORD_BITS, WORD_SHIFT, lowest_bit, prefetch
 from chemsearch.runtime.compiling import bare_kernel, bare_step, hot_step, int64
 from chemsearch.similarity.morgan import BITS, BitLists, bit_lists
 from chemsearch.substructure.packed import PackedGraphs
@@ -20,7 +20,8 @@ from chemsearch.substructure.packed import PackedGraphs
 WORDS = 64  # of each bitmap in a block
 ROWS_PER_BLOCK = WORDS * WORD_BITS
 
-_PLANES = BITS.bit_length()
+_SPARE = BITS.bit_length()  # the plane after those of the counts
+_WORDS_PER_LINE = 8  # of the processor's cache
 _AT_ONCE = 4  # bitmaps that are added in one step
 _BLANK = BITS  # a bitmap of zeros, which fills up the last step
 _SLACK = 1e-9  # keeps rounding from tightening a bound
@@ -30,6 +31,7 @@ class Bitmaps(NamedTuple):
     """The fingerprints of a shard's molecules, each of which has a *place*."""
 
     blocks: np.ndarray  # int64[blocks, BITS + 1, WORDS]: a bit for each place
+    population: np.ndarray  # int64[BITS]: how many have each bit
     rows: np.ndarray  # int32[places]
     sizes: np.ndarray  # int16[places]: the number of bits, ascending
 
@@ -50,8 +52,9 @@ def bitmaps_of(packed: PackedGraphs, rows: np.ndarray, jobs: int) -> Bitmaps:
     sizes = np.diff(lists.start).astype(np.int16)
     order = np.argsort(sizes, kind="stable")
     blocks = np.zeros((-(-len(rows) // ROWS_PER_BLOCK), BITS + 1, WORDS), np.int64)
-    _transpose(lists, order, blocks)
-    return Bitmaps(blocks, rows[order].astype(np.int32), sizes[order])
+    bitmaps = Bitmaps(blocks, np.zeros(BITS, np.int64), rows[order].astype(np.int32), sizes[order])
+    _transpose(lists, order, bitmaps)
+    return bitmaps
 
 
 def scores_of(lists: BitLists, query: np.ndarray) -> np.ndarray:
@@ -65,22 +68,23 @@ def scores_of(lists: BitLists, query: np.ndarray) -> np.ndarray:
 def nearest(bitmaps: Bitmaps, query: np.ndarray, threshold: float, top: int | None) -> Neighbours:
     """Return, in no order, the rows that reach a threshold, or some that hold the best of those."""
     size = len(bitmaps.rows)
-    steps = np.full(-(-len(query) // _AT_ONCE) * _AT_ONCE, _BLANK)
-    steps[: len(query)] = query
+    steps = np.full(len(query) + 2 * _AT_ONCE, _BLANK)
+    steps[: len(query)] = query[np.argsort(bitmaps.population[query])]
     best = np.full(0 if top is None or top >= size else top, threshold)
     found = Neighbours(np.empty(size, np.int64), np.empty(size))
-    planes = np.empty((_PLANES + 1, WORDS), np.int64)
+    planes = np.empty((_SPARE + 1, WORDS), np.int64)
     count = _search(bitmaps, steps, len(query), threshold, best, planes, found)
     return Neighbours(found.rows[:count].copy(), found.scores[:count].copy())
 
 
 @bare_kernel
-def _transpose(lists: BitLists, order: np.ndarray, blocks: np.ndarray) -> None:
+def _transpose(lists: BitLists, order: np.ndarray, bitmaps: Bitmaps) -> None:
     for place in range(len(order)):
-        block = blocks[place // ROWS_PER_BLOCK]
+        block = bitmaps.blocks[place // ROWS_PER_BLOCK]
         word, flag = uint64((place >> WORD_SHIFT) % WORDS), 1 << (place & BIT_MASK)
         for at in range(lists.start[order[place]], lists.start[order[place] + 1]):
             block[lists.bits[uint64(at)], word] |= flag
+            bitmaps.population[lists.bits[uint64(at)]] += 1
 
 
 @bare_kernel
@@ -107,13 +111,12 @@ def _search(
             return count
         number = below if lower >= upper else above
         below, above = (below - 1, above) if lower >= upper else (below, above + 1)
-        _add_bitmaps(blocks[number], query, planes, depth)
+        start = number * ROWS_PER_BLOCK
+        needed = _needed(threshold, bits, sizes[start])
+        if not _count_common(blocks[number], query, bits, needed, planes, depth):
+            continue
         for word in range(WORDS):
-            first = number * ROWS_PER_BLOCK + word * WORD_BITS
-            if first >= len(sizes):
-                break
-            needed = threshold * (bits + sizes[uint64(first)]) / (1 + threshold) - _SLACK
-            left = _at_least(planes, depth, word, int64(needed + 1))
+            first, left = start + word * WORD_BITS, planes[_SPARE, word]
             while left:
                 bit = lowest_bit(left)
                 left &= left - 1
@@ -139,21 +142,48 @@ def _bound(sizes: np.ndarray, block: int, bits: int) -> float:
     return min(bits, nearest) / max(bits, nearest)
 
 
+@hot_step
+def _needed(threshold: float, bits: int, size: int) -> int:
+    """Return how many bits a molecule of at least this size must share with the query."""
+    return int64(threshold * (bits + size) / (1 + threshold) - _SLACK + 1)
+
+
 @bare_step
-def _add_bitmaps(block: np.ndarray, query: np.ndarray, planes: np.ndarray, depth: int) -> None:
-    """Count each molecule's bits in common, with carry-save adders. The last plane is the carry."""
+def _count_common(
+    block: np.ndarray, query: np.ndarray, bits: int, needed: int, planes: np.ndarray, depth: int
+) -> bool:
+    """Count each molecule's bits in common, and mark in the spare plane those that have enough.
+
+    The rarest bits come first, so that it is soon clear if none will.
+    """
     for digit in range(depth):
         for word in range(WORDS):
             planes[uint64(digit), word] = 0
-    for at in range(0, len(query), _AT_ONCE):
-        a, b = block[query[at]], block[query[at + 1]]
-        c, d = block[query[at + 2]], block[query[at + 3]]
-        ones, twos, carries = planes[0], planes[1], planes[_PLANES]
-        for word in range(WORDS):
-            one, first_two = _added(ones[word], a[word], b[word])
-            ones[word], second_two = _added(one, c[word], d[word])
-            twos[word], carries[word] = _added(twos[word], first_two, second_two)
-        for digit in range(2, depth):
+    for at in range(0, bits, _AT_ONCE):
+        for ahead in range(at + _AT_ONCE, at + 2 * _AT_ONCE):
+            for word in range(0, WORDS, _WORDS_PER_LINE):
+                prefetch(block[query[ahead]], word)
+        _add_bitmaps(block, query, at, planes, depth)
+        by_now = needed - max(bits - at - _AT_ONCE, 0)
+        if (by_now >= _AT_ONCE or at + _AT_ONCE >= bits) and not _any_reach(planes, depth, by_now):
+            return False
+    return True
+
+
+@hot_step
+def _add_bitmaps(
+    block: np.ndarray, query: np.ndarray, at: int, planes: np.ndarray, depth: int
+) -> None:
+    """Add four with carry-save adders."""
+    a, b = block[query[at]], block[query[at + 1]]
+    c, d = block[query[at + 2]], block[query[at + 3]]
+    ones, twos, carries = planes[0], planes[1], planes[_SPARE]
+    for word in range(WORDS):
+        one, first_two = _added(ones[word], a[word], b[word])
+        ones[word], second_two = _added(one, c[word], d[word])
+        twos[word], carries[word] = _added(twos[word], first_two, second_two)
+    for digit in range(2, depth):
+        if (at + _AT_ONCE) >> digit:
             plane = planes[digit]
             for word in range(WORDS):
                 plane[word], carries[word] = (
@@ -169,13 +199,20 @@ def _added(a: int, b: int, c: int) -> tuple[int, int]:
 
 
 @hot_step
-def _at_least(planes: np.ndarray, depth: int, word: int, least: int) -> int:
-    """Return the molecules of a word whose count reaches a number."""
-    reached = 0 if least >> depth else -1
+def _any_reach(planes: np.ndarray, depth: int, least: int) -> bool:
+    """Mark in the spare plane the molecules whose count reaches a number."""
+    reached, union = planes[_SPARE], 0
+    for word in range(WORDS):
+        reached[word] = 0 if least >> depth else -1
     for digit in range(0 if least >> depth else depth):
-        plane, is_needed = planes[uint64(digit), uint64(word)], -((least >> digit) & 1)
-        reached = (reached & plane) | (~is_needed & (reached | plane))
-    return reached
+        plane, is_optional = planes[digit], ((least >> digit) & 1) - 1
+        for word in range(WORDS):
+            reached[word] = (reached[word] & plane[word]) | (
+                is_optional & (reached[word] | plane[word])
+            )
+    for word in range(WORDS):
+        union |= reached[word]
+    return union != 0
 
 
 @bare_step
