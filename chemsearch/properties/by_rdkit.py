@@ -6,7 +6,7 @@ from functools import partial
 
 from rdkit import Chem
 from rdkit.Chem import rdinchi, rdMolDescriptors
-from rdkit.Chem.Scaffolds.MurckoScaffold import GetScaffoldForMol
+from rdkit.Chem.Scaffolds.MurckoScaffold import MurckoScaffoldSmiles
 
 from chemsearch.chem.isolation import isolated
 from chemsearch.chem.parsing import guarded, read_prepared
@@ -28,7 +28,7 @@ _CALCULATE: dict[str, Callable[[Chem.Mol], float | str]] = {
     "rings": rdMolDescriptors.CalcNumRings,
     "aromatic_rings": rdMolDescriptors.CalcNumAromaticRings,
     "fsp3": rdMolDescriptors.CalcFractionCSP3,
-    "scaffold": lambda mol: Chem.MolToSmiles(GetScaffoldForMol(mol)),
+    "scaffold": lambda mol: MurckoScaffoldSmiles(mol=mol),
     "inchikey": rdinchi.MolToInchiKey,
 }
 

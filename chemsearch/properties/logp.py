@@ -51,7 +51,7 @@ def _aliphatic_carbon(atoms: AtomClasses) -> Iterator[Rule]:
     is_hetero = far.aliphatic(N, O, P, S, *_HALOGENS)
     on_hetero = atoms.has(PLAIN, is_hetero) & (is_sp3 | is_carbon & (h == 3)) & (h + chains >= 4)
     alkenes = atoms.count(DOUBLE, far.aliphatic(C)) * is_carbon
-    yield Rule(0.1441, is_carbon & (h + carbons >= 4) & (h >= 2))  # C1
+    yield Rule(0.1441, is_carbon & (h + carbons >= 4) & (h >= 2) & (h <= 4))  # C1
     yield Rule(0, is_carbon & ((h == 1) & (carbons >= 3) | (carbons >= 4)))  # C2
     yield Rule(-0.2035, on_hetero & (h >= 2))  # C3
     yield Rule(-0.2051, on_hetero)  # C4

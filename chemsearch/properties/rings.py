@@ -39,7 +39,7 @@ def counter(wanted: int, atoms: AtomClasses) -> Calculator:
     is_centre = (degree >= 3) & (atoms.connections == 4) | is_sulfoxide & (implicit == 0)
     is_centre |= atoms.of(P, _AS) & (atoms.connections == 3) & (degree >= 2)
     is_amine = atoms.of(N) & (degree == 3) & (implicit == 0)
-    is_odd = ~is_centre & (atoms.of(P, _AS) & (degree != 1) | atoms.of(S, _SE) & (degree == 3))
+    is_odd = ~is_centre & (atoms.of(P, _AS) | atoms.of(S, _SE) & (degree == 3))
     is_odd |= (atoms.hydrogens > implicit) & (implicit > 0) | atoms.of(H) & (degree > 1)
     centres = Centres(
         atoms.element,

@@ -155,7 +155,7 @@ class _ExpressionParser:
         while (operator := self._next.kind) in _MIRRORED:
             self._at += 1
             right = self._operand("a number, text in quotes or a name")
-            if isinstance(left, Constant):
+            if isinstance(left, Constant) and isinstance(right, Variable):
                 parts.append(self._related(right, _MIRRORED[operator], left))
             else:
                 parts.append(self._related(left, operator, right))

@@ -58,7 +58,11 @@ def alerts_named(sets: object) -> list[Alert]:
     """Return the alerts of some sets, which may be named with commas between them."""
     names = (part.strip() for each in listed(sets) for part in str(each).split(","))
     known = [_known(name, _SETS, "set of alerts", "alerts") for name in names if name]
-    return list(dict.fromkeys(alert for name in known for alert in _alerts_in(name)))
+    found: list[Alert] = []
+    for name in known:
+        earlier = set(found)  # one set may be a part of another
+        found += [alert for alert in _alerts_in(name) if alert not in earlier]
+    return found
 
 
 def group_named(name: object) -> tuple[str, str]:

@@ -6,7 +6,7 @@ fate hangs on one is left out, and counted.
 
 import operator
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -232,10 +232,10 @@ def _text_for(name: ValueName, sign: str, constant: Constant) -> str:
                 f"for records with no {name.text}, write '{name.text} is missing'"
             )
         return text
+    if not text or sign == CONTAINS:
+        return text
     try:
-        return (
-            call_rdkit(Chem.MolToSmiles, parse_smiles(text)) if text and sign != CONTAINS else text
-        )
+        return call_rdkit(partial(Chem.MolToSmiles, isomericSmiles=False), parse_smiles(text))
     except ChemsearchError as error:
         raise ChemsearchError(f"cannot read the scaffold {quoted(text)}: {error}") from None
 

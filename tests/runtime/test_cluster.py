@@ -86,6 +86,8 @@ def test_an_index_equals_the_local_one(client, sources):
         ["search", "--smarts", "[$(C#N),$(SF)]", "--limit", 30],
         ["scan", "-q", SAMPLE / "alerts.csv"],
         ["exact", "-q", "1.smi"],
+        ["similar", "-q", "1.smi", "--top", 3],
+        ["similar", "-s", "Cc1ccncc1", "--threshold", 0.1, "--where", "mw < 200", "--sort", "logp"],
         ["dedupe"],
         ["dedupe", "--ignore", "stereo,salts"],
     ],

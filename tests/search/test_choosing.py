@@ -47,9 +47,9 @@ def random_expression(random, depth=0):
         name = random.choice(["mw", "logp", "tpsa", "hbd", "rings"])
         bound = {"mw": 300, "tpsa": 70}.get(name, 2) * random.choice([0.5, 1, 1.5])
         sign = random.choice(["<", "<=", ">", ">=", "==", "!="])
+        ranges = [f"{name} {sign} {bound}", f"{bound} {sign} {name}", f"1 < {name} <= {bound}"]
         return random.choice(
-            [f"{name} {sign} {bound}", f"{bound} {sign} {name}", f"1 < {name} <= {bound}"]
-            + [f"{name} in (1, 3)", f"{name} not in [0, 2]", f"hbd {sign} rings"]
+            [*ranges, f"{name} in (1, 3)", f"{name} not in [0, 2]", f"hbd {sign} rings"]
         )
     one, other = (random_expression(random, depth + 1) for _ in "ab")
     return random.choice(
@@ -146,7 +146,8 @@ def test_a_bad_expression_gets_one_clear_line_also_with_no_hits(stock, expressio
 @pytest.mark.filterwarnings("ignore")
 def test_mangled_expressions_raise_only_our_error(stock):
     random = Random(5)
-    words = "mw name `made` id formula 4 -1e3 'a' '' and or not in between is missing contains ( ) [ , .. < == !=".split()
+    words = "mw name `made` id formula 4 -1e3 'a' '' and or not in between is missing".split()
+    words += "contains ( ) [ , .. < == !=".split()
     answered = 0
     for _ in range(3000):
         text = " ".join([random.choice(words[:5]), *random.choices(words, k=random.randint(1, 4))])

@@ -143,5 +143,5 @@ def test_a_notebook_draws_the_table_with_the_columns_that_it_has_now(series):
     assert page.count("<img") == hits._repr_html_().count("<img") == 1 + 2 + 3
     assert "&lt;b&gt;weak" in page and "360.211" in page
     assert type(table.head(1)) is pd.DataFrame
-    table.sort_values("mw", ascending=False, inplace=True)
+    table.index = table.index[::-1]
     assert "<img" not in table._repr_html_()

@@ -2,7 +2,7 @@
 
 from rdkit import Chem
 from rdkit.Chem import Descriptors, FilterCatalog, rdFingerprintGenerator, rdMolDescriptors
-from rdkit.Chem.Scaffolds.MurckoScaffold import GetScaffoldForMol
+from rdkit.Chem.Scaffolds.MurckoScaffold import MurckoScaffoldSmiles
 
 MORGAN = rdFingerprintGenerator.GetMorganGenerator(radius=2, fpSize=2048)
 CATALOGUES = FilterCatalog.FilterCatalogParams.FilterCatalogs
@@ -22,7 +22,7 @@ PROPERTIES = {
     "aromatic_rings": Descriptors.NumAromaticRings,
     "fsp3": Descriptors.FractionCSP3,
     "stereocentres": rdMolDescriptors.CalcNumAtomStereoCenters,
-    "scaffold": lambda mol: Chem.MolToSmiles(GetScaffoldForMol(mol)),
+    "scaffold": lambda mol: MurckoScaffoldSmiles(mol=mol),
     "inchikey": Chem.MolToInchiKey,
 }
 
