@@ -9,6 +9,7 @@ ROOT = Path(__file__).parents[1]
 WRITTEN = {
     "searching.ipynb": {"hits.sdf", "hits.html", "hits.png"},
     "alerts.ipynb": {"passed.csv", "alerts.html"},
+    "series.ipynb": {"series.xlsx", "series.html"},
     "merging.ipynb": {"stock.csv", "offer.csv", "merged.sdf", "groups.html"},
 }
 
