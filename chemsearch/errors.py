@@ -24,6 +24,10 @@ class MissingFileError(ChemsearchError):
         )
 
 
+class UndecidedError(ChemsearchError, TimeoutError):
+    """The time ran out on a question that has no partial answer."""
+
+
 class ChemsearchWarning(UserWarning):
     """The work went on, but the answer may not be what was meant."""
 

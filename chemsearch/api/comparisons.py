@@ -12,7 +12,7 @@ from chemsearch.errors import ChemsearchError
 from chemsearch.identity.standardising.level import level_of
 from chemsearch.identity.standardising.salt_list import Salts
 from chemsearch.index.snapshot import Snapshot
-from chemsearch.runtime import progress, workers
+from chemsearch.runtime import workers
 
 if TYPE_CHECKING:
     import numpy as np
@@ -23,7 +23,6 @@ def comparison_of(
     ignore: Iterable[str], salts: Salts, jobs: int | None = 1, client: Client | None = None
 ) -> Comparison:
     """Check the arguments, and read any salt list."""
-    progress.announce_compilation()
     return Comparison(level_of(ignore, salts), workers.job_count(jobs), client)
 
 

@@ -324,6 +324,11 @@ class Hits(Generic[AnyLibrary]):
         if self._story.is_ranked and operation is not np.union1d:
             left = self._selection.take(np.isin(self.positions, positions))
             story = self._story._replace(found=None, near_misses=None)
+            theirs = other._selection
+            if operation is np.intersect1d and left.scores is None and theirs.scores is not None:
+                order = np.argsort(theirs.positions)
+                at = order[np.searchsorted(theirs.positions, left.positions, sorter=order)]
+                left = left._replace(scores=theirs.scores[at], resembled=theirs.resembled)
             combined = self._with(left._replace(question=question), story)
         else:
             combined = Hits(self._library, positions, question=question)

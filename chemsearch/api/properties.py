@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from chemsearch.formats.fields import Fields
+from chemsearch.formats.fields import SOURCE, Fields
 from chemsearch.formats.record import Record
 from chemsearch.formats.table_writers import unique_names
 from chemsearch.formats.targets import Target
@@ -37,22 +37,23 @@ def fitted(
     names = shown_with(selection, names)
     if not target.is_plain:
         names = [name for name in names if not name.is_field and (target.is_sdf or name.text != ID)]
+    claimed = [name.text for name in names]
+    claimed += [name for each in selection.annotations if each.claims_names for name in each.names]
     for record, added, named in with_values(selection, names, jobs):
         if target.is_sdf:
             named = [field for field in named if field not in record.fields]
-        elif named and record.fields and not target.is_plain:
-            record = record._replace(fields=_giving_way(record.fields, named))
+        elif claimed and record.fields and not target.is_plain:
+            record = record._replace(fields=_giving_way(record.fields, claimed, named))
         yield record, [*added, *named]
 
 
-def _giving_way(fields: Fields, named: Fields) -> tuple[tuple[str, str], ...]:
-    """A name that was asked for goes to the property, and a field of that name gets another."""
-    asked = dict(named)
-    if not any(name in asked for name, _ in fields):
+def _giving_way(fields: Fields, claimed: list[str], named: Fields) -> tuple[tuple[str, str], ...]:
+    """A name that was asked for goes to the new value, and a field of that name gets another."""
+    if not any(name in claimed for name, _ in fields):
         return tuple(fields)
-    others = [field for field in fields if field not in named]
-    names = unique_names([*asked, *(name for name, _ in others)])[len(asked) :]
+    others = [field for field in fields if field[0] != SOURCE or field not in named]
+    names = unique_names([*claimed, *(name for name, _ in others)])[len(claimed) :]
     return tuple(
-        (new if name in asked else name, value)
+        (new if name in claimed else name, value)
         for new, (name, value) in zip(names, others, strict=True)
     )

@@ -10,7 +10,6 @@ from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats.record import Record
 from chemsearch.query.compiling import compile_query
 from chemsearch.query.patterns import Pattern, ignored
-from chemsearch.runtime import progress
 from chemsearch.runtime.lazy import LazyModule
 from chemsearch.search.conditions import Condition
 from chemsearch.search.question import Question
@@ -25,8 +24,6 @@ else:  # most searches have no file of queries, and are not for superstructures
     named_patterns = LazyModule("chemsearch.query.named_patterns")
     rgroups = LazyModule("chemsearch.search.rgroups")
     containing = LazyModule("chemsearch.search.containing")
-
-progress.announce_compilation()
 
 
 def pattern_of(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections import Counter
 from collections.abc import Generator, Sequence
@@ -13,7 +14,7 @@ from chemsearch.api.hits import Hits
 from chemsearch.api.scan_table import ScanTable, write_rows
 from chemsearch.api.state import AnyLibrary, LibraryState
 from chemsearch.api.streaming import SourceStream, write_parts
-from chemsearch.errors import warn
+from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats.table_writers import unique_names
 from chemsearch.formats.writing import write_table
 from chemsearch.ingest.reading import Reading
@@ -22,7 +23,6 @@ from chemsearch.query import pattern_lists
 from chemsearch.query.compiling import compile_query
 from chemsearch.query.pattern_lists import Written
 from chemsearch.query.patterns import ignored
-from chemsearch.runtime import progress
 from chemsearch.runtime.deadline import Deadline
 from chemsearch.runtime.lazy import LazyModule
 from chemsearch.search import scanning
@@ -37,7 +37,6 @@ if TYPE_CHECKING:
 else:
     named_patterns = LazyModule("chemsearch.query.named_patterns")
 
-progress.announce_compilation()
 
 Questions = dict[str, Question]  # by the name of each pattern
 
@@ -46,6 +45,9 @@ def given_patterns(
     patterns: object, alerts: object, ignore: object, *, skip_bad: bool
 ) -> Questions:
     """Compile a file, a dict or a list of patterns, and sets of alerts."""
+    if isinstance(patterns, str) and not os.path.exists(patterns):
+        if patterns.lower() in named_patterns.list_alerts():
+            raise ChemsearchError(f"there is no file {patterns}; write alerts={patterns!r}")
     written = [] if patterns is None else list(pattern_lists.given(patterns))
     return _compiled(written, alerts, ignore, skip_bad, "skip_bad=True")
 

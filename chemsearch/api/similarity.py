@@ -17,7 +17,6 @@ from chemsearch.errors import ChemsearchError
 from chemsearch.formats.fields import Fields
 from chemsearch.formats.record import Record
 from chemsearch.ingest.reading import Reading
-from chemsearch.runtime import progress
 from chemsearch.runtime.checks import whole_number
 from chemsearch.search import neighbours
 from chemsearch.search.choosing import Chooser
@@ -30,7 +29,6 @@ from chemsearch.similarity.queries import bits_of_smiles
 if TYPE_CHECKING:
     from distributed import Client
 
-progress.announce_compilation()
 
 USUAL_THRESHOLD = 0.7
 
@@ -101,7 +99,9 @@ def chosen_neighbours(
     def query_of(some: Selection) -> Iterator[Fields]:
         return ([(QUERY_FIELD, ids[number])] for number in some.query_numbers.tolist())
 
-    annotations = (Annotation((QUERY_FIELD,), query_of),) if names_queries else ()
+    annotations = (
+        (Annotation((QUERY_FIELD,), query_of, claims_names=True),) if names_queries else ()
+    )
     nothing = np.empty(0, np.int64)
     mol = partial(prepared_compound, asked.records(np.arange(1))[0]) if len(ids) == 1 else None
     parts = [Selection(snapshot, nothing, None, np.empty(0), mol, nothing, annotations)]

@@ -1,6 +1,7 @@
 """Records as a pandas frame, with properties, and with fields as numbers where that is asked."""
 
 from collections.abc import Iterable
+from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -75,6 +76,7 @@ def _with_numbers(
             continue
         cells = frame.iloc[:, at].tolist()
         texts = np.array([cell if isinstance(cell, str) else "" for cell in cells], object)
+        given = np.array([cell if isinstance(cell, Real) else np.nan for cell in cells], float)
         distinct = set(texts)
         if fields is None and amounts.are_amounts(distinct, name):
             if any(map(amounts.is_date, distinct)):
@@ -82,7 +84,7 @@ def _with_numbers(
         elif field_key(name) not in keys:
             continue
         try:
-            frame.isetitem(at, _numbers(selection, name, texts))
+            frame.isetitem(at, np.where(texts == "", given, _numbers(selection, name, texts)))
         except ChemsearchError as error:
             if fields is not None:
                 raise

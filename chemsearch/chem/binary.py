@@ -18,6 +18,7 @@ from chemsearch.chem.labels import Order
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.stereo_elements import MOST_GROUPS
 from chemsearch.chem.walking import ORDER_OF_TYPE
+from chemsearch.runtime.arrays import Int64Matrix, UInt8s
 from chemsearch.runtime.compiling import kernel, step
 
 KNOWN_VERSIONS = ((16, 2, 0), (16, 3, 0), (16, 4, 0))
@@ -75,7 +76,7 @@ def _sizes(binary: bytes) -> tuple[int, int, int]:
 
 @kernel
 def _decode(
-    data: np.ndarray, sizes: np.ndarray, atoms: np.ndarray, bonds: np.ndarray, batch: Molecules
+    data: UInt8s, sizes: Int64Matrix, atoms: drafts.Atoms, bonds: drafts.Bonds, batch: Molecules
 ) -> None:
     """Each step returns where it stopped reading; one that starts past the end does nothing."""
     start = 0

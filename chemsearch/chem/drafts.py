@@ -4,11 +4,14 @@ A draft is ``atoms[a]`` and ``bonds[a, k]``, atom a's k-th bond in the order tha
 Each bond is held at both of its ends.
 """
 
+from typing import Annotated, TypeAlias
+
 import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.molecules import Molecules
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.arrays import ArrayOf
 from chemsearch.runtime.compiling import bare_step, step
 
 MOST_BONDS = 8  # at one atom
@@ -31,6 +34,8 @@ _BOND_FIELDS = (
 )
 ATOM = np.dtype([(name, np.int64) for name in _ATOM_FIELDS], align=True)
 BOND = np.dtype([(name, np.int64) for name in _BOND_FIELDS], align=True)
+Atoms: TypeAlias = Annotated[np.ndarray, ArrayOf(ATOM)]
+Bonds: TypeAlias = Annotated[np.ndarray, ArrayOf(BOND, 2)]
 
 _AROMATIC_AT, _CHARGE_AT = labels.AROMATIC.shift, labels.CHARGE.shift
 _HYDROGENS_AT, _RADICALS_AT = labels.HYDROGENS.shift, labels.RADICALS.shift

@@ -1,9 +1,11 @@
 """What the integers in a molecule's graph mean. Stored indexes hold them, so they never change."""
 
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
+
+from chemsearch.runtime.arrays import ArrayOf
 
 
 class Field(NamedTuple):
@@ -87,3 +89,4 @@ TETRAHEDRAL, DOUBLE_BOND, ATROPISOMER, SQUARE_PLANAR, BIPYRAMIDAL, OCTAHEDRAL = 
 STEREO = np.dtype(
     [("atom", "<i4"), ("other", "<i4"), ("group", "<i2"), ("geometry", "u1"), ("parity", "u1")]
 )
+StereoElements: TypeAlias = Annotated[np.ndarray, ArrayOf(STEREO)]

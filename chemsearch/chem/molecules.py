@@ -6,20 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chemsearch.chem.labels import StereoElements
 from chemsearch.graph import labelled
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.arrays import Int64s, UInt8s
 
 
 class Molecules(NamedTuple):
     """Molecules in RDKit's atom order, without their removable hydrogens. See ``labels``."""
 
     graphs: Graphs  # vertex labels are atom labels; edge labels are bond kinds
-    traits: np.ndarray  # int64[atoms]
-    stereo_start: np.ndarray  # int64[molecules + 1]
-    stereo: np.ndarray  # STEREO[elements], with atoms numbered within their molecule
+    traits: Int64s  # [atoms]
+    stereo_start: Int64s  # [molecules + 1]
+    stereo: StereoElements  # with atoms numbered within their molecule
     # uint8[molecules]: 1 where the record means more than its graph (S-groups, query features,
     # labelled dummy atoms), so that its graph alone cannot prove it a duplicate.
-    annotated: np.ndarray
+    annotated: UInt8s
 
 
 def take(molecules: Molecules, chosen: np.ndarray) -> Molecules:

@@ -40,6 +40,7 @@ SUMMARIES = {
     "add": "Add molecules to an index.",
     "remove": "Remove records from an index, by id or by source.",
     "info": "Describe an index, or check it for damage.",
+    "compile": "Compile all the code now, as for a container or a cluster.",
     "graph": "Match, search and compare plain labelled graphs.",
 }
 INTERRUPTED = 130

@@ -9,7 +9,7 @@ import click
 
 from chemsearch import graph
 from chemsearch.cli import messages, options
-from chemsearch.errors import ChemsearchError
+from chemsearch.errors import ChemsearchError, UndecidedError
 from chemsearch.formats.printing import print_line
 from chemsearch.formats.writing import check_output, write_table
 from chemsearch.runtime import progress
@@ -138,8 +138,9 @@ def search(
 @click.argument("first", callback=options.path)
 @click.argument("second", callback=options.path)
 @click.option("--mapping", is_flag=True, help="Also print each vertex of FIRST with its image.")
+@options.timeout('Print "undecided" after this long, and exit with status 3.')
 @options.quiet
-def iso(first: str, second: str, mapping: bool) -> None:
+def iso(first: str, second: str, mapping: bool, timeout: float | None) -> None:
     """Tell whether two graphs are isomorphic.
 
     Prints "isomorphic" or "not isomorphic". Either is an answer, and exits with status 0.
@@ -148,8 +149,12 @@ def iso(first: str, second: str, mapping: bool) -> None:
     Example:
       chemsearch graph iso before.graph after.graph --mapping
     """
-    progress.announce_compilation()
-    images = graph.Graph.read(first).isomorphism(graph.Graph.read(second))
+    try:
+        images = graph.Graph.read(first).isomorphism(graph.Graph.read(second), timeout=timeout)
+    except UndecidedError as error:
+        print_line("undecided")
+        messages.say(f"Incomplete: {error}.")
+        click.get_current_context().exit(messages.INCOMPLETE)
     print_line("not isomorphic" if images is None else "isomorphic")
     if mapping and images is not None:
         write_table(None, ["first", "second"], images.items())
@@ -160,7 +165,6 @@ class _Answers:
 
     def __init__(self, data: str, files: Sequence[str], output: str | None) -> None:
         check_output(output, [data, *files], table=True)
-        progress.announce_compilation()
         self._queries: list[tuple[str, graph.Graph]] = []
         self._found = self._cut_short = 0
         # A bar would be torn by the answers on the same screen.

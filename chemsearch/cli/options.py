@@ -228,6 +228,13 @@ def ignore(*allowed: str) -> Callable[[Command], Command]:
     )
 
 
+jobs = click.option(
+    "-j",
+    "--jobs",
+    metavar="N",
+    type=click.IntRange(min=1),
+    help="How many cores to use.  [default: all]",
+)
 _READING = (
     click.option(
         "--structure-column",
@@ -242,13 +249,7 @@ _READING = (
         help="The column or SDF field that holds ids. If repeated, the first that a file has.",
     ),
     click.option("--strict", is_flag=True, help="Stop at the first record that cannot be read."),
-    click.option(
-        "-j",
-        "--jobs",
-        metavar="N",
-        type=click.IntRange(min=1),
-        help="How many cores to use.  [default: all]",
-    ),
+    jobs,
     click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
     quiet,
 )

@@ -61,8 +61,9 @@ def command(
         raise click.UsageError(
             "Of --flagged, --table, --clean and --count, only the first two mix."
         )
-    if count and (destination.properties or chooser.sorts):
-        raise click.UsageError("--count writes no records, so it takes no --with or --sort.")
+    options.refuse_beside_count(
+        count, {"--with": bool(destination.properties), "--sort": chooser.sorts}
+    )
     identity_options.refuse_second_reading(*sources, *query_files)
     given = api.sources.resolve(sources)
     api.export.check_output(destination.target, [*given.inputs, *query_files], table=table or count)

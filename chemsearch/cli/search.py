@@ -143,7 +143,7 @@ def command(
         click.get_current_context().exit(messages.INCOMPLETE)
     elif chooser.cut:
         messages.say(f"{summary}. --limit kept the first {chooser.chosen:,}.")
-    elif chooser.is_full and not chooser.sorts:
+    elif chooser.is_full and not (chooser.sorts and found):
         messages.say(f"{summary}. Stopped at --limit; there may be more.")
     else:
         sentences = [f"{summary}.", search.near_misses]

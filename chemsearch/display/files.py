@@ -34,6 +34,8 @@ def write_hits(hits: HitList, target: Target, sources: Iterable[str]) -> None:
             target, "hits" if view.positions is None else "rgroups", len(view.cards), view, sources
         )
     else:
+        if hits.size > len(view.cards):
+            progress.note(f"The picture shows the first {len(view.cards)} of {hits.size:,}.")
         tiles = [card.tile for card in view.cards]
         if view.positions is not None and view.query is not None:
             tiles.insert(0, view.query)

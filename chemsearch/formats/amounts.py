@@ -1,6 +1,7 @@
 """Numbers as catalogues write them: with currencies, units, signs and either decimal mark."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 from datetime import date
 from functools import lru_cache
@@ -28,6 +29,7 @@ _PRICE = re.compile(r"(?i)price|cost|preis|prix|precio")
 _STOCK = r"in stock|back ?order(?:ed)?|(?:\d+-)?\d+ ?(?:wks?|weeks?|days?)"
 # After a price. Anything else in brackets, such as a pack size, counts.
 _ASIDE = re.compile(rf"(?i)[\s,]*(?:\((?:(?:{_STOCK})[, ]*)+\)|in stock|\bea(?:ch)?\.?)$")
+_PER_PACK = re.compile(r"\s*(?:/|per )\s*(\d[\d.]*) ?([mµuk]?g|[mµu]?[lL]|[mµu]?mol)$")
 _NOT_AT_HAND = re.compile(
     r"(?i)\b(?:back[ -]?order|ships|lead time|eta\b|Q[1-4] 20|out of stock|sold out|discontinued"
     r"|call\b|quot|[ie]nquir|request)"
@@ -130,6 +132,18 @@ def are_amounts(texts: Collection[str], name: str) -> bool:
     return count > 0 and (bool(is_money) or 2 * count >= sum(map(bool, texts)))
 
 
+def strangers_among(texts: Collection[str]) -> set[str]:
+    """Return those with letters before their number, as "see note 3", unless most have the same."""
+    units = Counter(_parts(text)[2] for text in texts if _parts(text)[0] != _NO_NUMBER)
+    usual = [unit for unit, count in units.items() if 2 * count > units.total()]
+    return {text for text in filter(is_lettered, texts) if _parts(text)[2] not in usual}
+
+
+@lru_cache(maxsize=2**16)
+def is_lettered(text: str) -> bool:
+    return _parts(text)[0] != _NO_NUMBER and not _is_amount(text)
+
+
 def is_price(text: str) -> bool:
     return _CURRENCY.search(text) is not None and _is_amount(text)
 
@@ -150,6 +164,9 @@ def _parts(text: str) -> tuple[str, str, str]:
     text = _GROUPING.sub("", _QUALIFIER.sub("", text.strip().replace("\N{MINUS SIGN}", "-")))
     if _CURRENCY.search(price := _ASIDE.sub("", text)):
         text = _CODE.sub(lambda code: _SIGNS[code[0].upper()], price)
+        if pack := _PER_PACK.search(text):
+            number, power, unit = _parts(text[: pack.start()])
+            return number, power, f"{unit}/{pack[1]} {pack[2]}"
     if not (parts := _AMOUNT.fullmatch(text)):
         return _NO_NUMBER, "", ""
     return parts["number"], parts["power"] or "", parts["before"].strip() + parts["after"].strip()

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.formats.spans import long_stretches
+from chemsearch.runtime.arrays import Int64Matrix, UInt8s
 from chemsearch.runtime.compiling import bare_kernel, bare_step
 from chemsearch.runtime.scanning import (
     NEWLINE,
@@ -68,7 +69,7 @@ def plain_stretches(blocks: Iterable[bytes]) -> Iterator[bytes | PlainRecords]:
 
 
 @bare_kernel
-def _find_records(text: np.ndarray, spans: np.ndarray) -> int:
+def _find_records(text: UInt8s, spans: Int64Matrix) -> int:
     """Cut after each `$$$$` line, and return how often. What is not plain has TABLE_END 0."""
     count = start = at = ends = versions = version = table_end = strays = 0
     while at < len(text):
@@ -137,7 +138,7 @@ def fields_of(text: bytes, spans: np.ndarray) -> np.ndarray:
 
 
 @bare_kernel
-def _list_fields(text: np.ndarray, spans: np.ndarray, fields: np.ndarray) -> int:
+def _list_fields(text: UInt8s, spans: Int64Matrix, fields: Int64Matrix) -> int:
     count = 0
     for record in range(len(spans)):
         start = spans[record, START]

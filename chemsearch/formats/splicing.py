@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from chemsearch.formats.spans import Spanned, concatenated, end_to_end, lengths_of
+from chemsearch.runtime.arrays import Int64Cube, Int64s, UInt8s
 from chemsearch.runtime.compiling import bare_kernel
 from chemsearch.runtime.scanning import array_of
 
@@ -35,9 +36,7 @@ def spliced(text: bytes, spans: np.ndarray, glue: Sequence[bytes]) -> bytes:
 
 
 @bare_kernel
-def _splice(
-    text: np.ndarray, spans: np.ndarray, glue: np.ndarray, glue_start: np.ndarray, out: np.ndarray
-) -> None:
+def _splice(text: UInt8s, spans: Int64Cube, glue: UInt8s, glue_start: Int64s, out: UInt8s) -> None:
     at = 0
     for row in range(len(spans)):
         for part in range(2 * spans.shape[1] + 1):

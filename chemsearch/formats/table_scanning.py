@@ -10,6 +10,7 @@ import numpy as np
 from chemsearch.formats.decoding import BOM
 from chemsearch.formats.layout import Layout
 from chemsearch.formats.spans import long_stretches
+from chemsearch.runtime.arrays import Bools, Int64Cube, Int64s, UInt8s
 from chemsearch.runtime.compiling import bare_kernel, bare_step
 from chemsearch.runtime.scanning import SPACE, after_spaces, array_of, character_at, has_at, line_at
 
@@ -77,16 +78,16 @@ def _is_plain_utf8(block: bytes) -> bool:
 
 @bare_kernel
 def _split_lines(
-    text: np.ndarray,
+    text: UInt8s,
     separator: int,
-    parts: np.ndarray,
-    heading: np.ndarray,
+    parts: Int64s,
+    heading: UInt8s,
     last_takes_spaces: bool,
     may_be_bare: bool,
     has_apostrophes: bool,
-    spans: np.ndarray,
-    starts: np.ndarray,
-    is_tidy: np.ndarray,
+    spans: Int64Cube,
+    starts: Int64s,
+    is_tidy: Bools,
 ) -> int:
     """Give each line that is not empty a row, and return their number."""
     rows = at = 0

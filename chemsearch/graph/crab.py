@@ -30,7 +30,9 @@ from chemsearch.graph.refinement import (
     new_colouring,
     refine,
 )
-from chemsearch.runtime.compiling import bare_kernel, bare_step, int64
+from chemsearch.runtime.arrays import Bools, Int64Matrix
+from chemsearch.runtime.compiling import bare_kernel, int64
+from chemsearch.runtime.deadline import NEVER, Deadline
 
 # Backtracking may take this many steps for each vertex and half-edge. Then the fallback takes over.
 EFFORT = 16
@@ -45,10 +47,10 @@ class Outcome(NamedTuple):
     fallbacks: int  # pairs that used up their budget
 
 
-def isomorphism(a: Graphs, b: Graphs) -> np.ndarray | None:
+def isomorphism(a: Graphs, b: Graphs, deadline: Deadline = NEVER) -> np.ndarray | None:
     """Return the vertex of ``b`` for each vertex of ``a``, or None. Each holds one graph."""
     only = np.zeros(1, np.int64)
-    outcome = decide(a, only, b, only)
+    outcome = decide(a, only, b, only, deadline=deadline)
     return outcome.mapping if outcome.isomorphic[0] else None
 
 
@@ -64,6 +66,7 @@ def decide(
     rows_b: np.ndarray,
     techniques: int = ALL_TECHNIQUES,
     effort: int = EFFORT,
+    deadline: Deadline = NEVER,
 ) -> Outcome:
     """Run CRaB on each pair. Leaving out REFINEMENT needs BINARY_CELLS left out too."""
     a, b = frozen(a), frozen(b)
@@ -80,14 +83,14 @@ def decide(
             mapping = search.partner[:half].astype(np.int64) - half
             return Outcome(found, mapping, int(search.work[0]), fallbacks)
         fallbacks += 1
-        settled = crab_fallback.decide(colouring, cells, half)
+        settled = crab_fallback.decide(colouring, cells, half, deadline)
         if settled is not None:
             search.partner[:half] = settled + half
-            found[done] = _verify(a, b, pairs[done, 0], pairs[done, 1], colouring, search)
+            found[done] = _is_isomorphism(a, b, pairs[done, 0], pairs[done, 1], colouring, search)
         done += 1
 
 
-@bare_step
+@bare_kernel
 def _is_isomorphism(
     a: Graphs, b: Graphs, row_a: int, row_b: int, colouring: Colouring, search: Search
 ) -> bool:
@@ -116,20 +119,17 @@ def _is_isomorphism(
     return True
 
 
-_verify = bare_kernel(_is_isomorphism)
-
-
 @bare_kernel
 def _decide_pairs(
     a: Graphs,
     b: Graphs,
-    pairs: np.ndarray,
+    pairs: Int64Matrix,
     start: int,
     colouring: Colouring,
     search: Search,
     techniques: int,
     effort: int,
-    found: np.ndarray,
+    found: Bools,
 ) -> tuple[int, int]:
     """Decide the pairs from ``start`` on. Returns the first undecided one, and its cells."""
     rounds = UNTIL_STABLE if techniques & REFINEMENT else 1

@@ -11,29 +11,29 @@ import numpy as np
 
 from chemsearch.graph.crab_search import DIFFERENT, ISOMORPHIC, NONE, UNDECIDED
 from chemsearch.graph.refinement import UNTIL_STABLE, Colouring, gather_touched, refine, scramble
+from chemsearch.runtime.arrays import Int64s
 from chemsearch.runtime.compiling import bare_kernel, bare_step, int64
-
-# The kernel returns to Python after about this many steps, so that Ctrl-C is heard.
-_STEPS_AT_A_TIME = 1 << 24
+from chemsearch.runtime.deadline import WORK_PER_CALL, Deadline
 
 
 class Choices(NamedTuple):
     """The choices that are still open, outermost first, each within the component of the last."""
 
-    agenda: np.ndarray  # the first graph's vertices; each choice's component is a run
-    place: np.ndarray  # by vertex: where it is in ``agenda``
-    start: np.ndarray  # by depth: the run, whose first vertex is the one being mapped
-    end: np.ndarray
-    cells: np.ndarray  # by depth: how many there were before the choice
-    guess: np.ndarray  # by depth: the candidate tried first
-    tried: np.ndarray  # by depth: after that, candidates are tried in ascending order up to here
+    agenda: Int64s  # the first graph's vertices; each choice's component is a run
+    place: Int64s  # by vertex: where it is in ``agenda``
+    start: Int64s  # by depth: the run, whose first vertex is the one being mapped
+    end: Int64s
+    cells: Int64s  # by depth: how many there were before the choice
+    guess: Int64s  # by depth: the candidate tried first
+    tried: Int64s  # by depth: after that, candidates are tried in ascending order up to here
 
 
-def decide(colouring: Colouring, cells: int, half: int) -> np.ndarray | None:
+def decide(colouring: Colouring, cells: int, half: int, deadline: Deadline) -> np.ndarray | None:
     """Refine a stable, balanced colouring until all cells are binary, and return their mapping."""
     choices = Choices(*(np.arange(half + 1) for _ in Choices._fields))
     verdict, depth, cursor = UNDECIDED, 0, 0
     while verdict == UNDECIDED:
+        deadline.check()
         verdict, depth, cursor, cells = _advance(colouring, choices, half, depth, cursor, cells)
     if verdict == DIFFERENT:
         return None
@@ -103,7 +103,7 @@ def _advance(
 ) -> tuple[int, int, int, int]:
     """Search for a while. ``cursor`` is the next place on the agenda, or NONE after a failure."""
     steps = 0
-    while steps < _STEPS_AT_A_TIME:
+    while steps < WORK_PER_CALL:
         if cursor != NONE:
             if depth and cursor == choices.end[depth - 1]:
                 depth -= 1

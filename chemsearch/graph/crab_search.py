@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.graph.refinement import Colouring, fetch_edges
+from chemsearch.runtime.arrays import Int32s, Int64s, UInt64s
 from chemsearch.runtime.compiling import bare_step, inlined_step, int64
 
 DIFFERENT, ISOMORPHIC, UNDECIDED = range(3)
@@ -24,29 +25,29 @@ NONE = -1
 class Search(NamedTuple):
     """The state of the backtracking, all of it linear in the size of the graphs."""
 
-    partner: np.ndarray  # by vertex of either graph: what it is mapped to, or NONE
+    partner: Int32s  # by vertex of either graph: what it is mapped to, or NONE
     # The compressed candidate space: a vertex's open edges, sorted by the colour at their far end.
     # They start where its edges do. The candidates of a colour are its cell.
-    far: np.ndarray
-    weight: np.ndarray  # as seen from the far end
-    open_end: np.ndarray  # by vertex
-    first_free: np.ndarray  # by colour: no candidate before this position is free
-    visit: np.ndarray  # one component's vertices, breadth first
-    rank: np.ndarray  # by vertex: its place in ``visit``; the DAG's edges run from low to high
-    waiting: np.ndarray  # by vertex: its parents that are not mapped yet
+    far: Int32s
+    weight: UInt64s  # as seen from the far end
+    open_end: Int32s  # by vertex
+    first_free: Int32s  # by colour: no candidate before this position is free
+    visit: Int32s  # one component's vertices, breadth first
+    rank: Int32s  # by vertex: its place in ``visit``; the DAG's edges run from low to high
+    waiting: Int32s  # by vertex: its parents that are not mapped yet
     # Extendable vertices, in one stack for each number of candidates.
-    stack_top: np.ndarray  # by number of candidates
-    below: np.ndarray  # by vertex
-    candidates: np.ndarray  # by vertex: which stack it is in
-    block_start: np.ndarray  # by vertex: the open edges that lead to its candidates
-    block_end: np.ndarray
-    depth: np.ndarray  # by vertex
-    path: np.ndarray  # by depth: the vertex
-    cursor: np.ndarray  # by depth: its next candidate
-    failing_start: np.ndarray  # by depth: where its partial failing set starts
-    failing: np.ndarray  # the sets, end to end, as depths
-    is_failing: np.ndarray  # by depth; zero except while two sets are being united
-    work: np.ndarray  # one number: edges and candidates looked at
+    stack_top: Int32s  # by number of candidates
+    below: Int32s  # by vertex
+    candidates: Int32s  # by vertex: which stack it is in
+    block_start: Int32s  # by vertex: the open edges that lead to its candidates
+    block_end: Int32s
+    depth: Int32s  # by vertex
+    path: Int32s  # by depth: the vertex
+    cursor: Int32s  # by depth: its next candidate
+    failing_start: Int32s  # by depth: where its partial failing set starts
+    failing: Int32s  # the sets, end to end, as depths
+    is_failing: Int32s  # by depth; zero except while two sets are being united
+    work: Int64s  # one number: edges and candidates looked at
 
 
 def new_search(vertices: int, half_edges: int) -> Search:

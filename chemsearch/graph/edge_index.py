@@ -9,28 +9,29 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.arrays import Int32s, Int64s, UInt64s
 from chemsearch.runtime.compiling import bare_kernel, bare_step
 
 
 class Signatures(NamedTuple):
     """What surrounds each vertex. A vertex can only be mapped to one whose signature covers it."""
 
-    start: np.ndarray  # int64[vertices + 1]: a row's length is the degree
-    steps: np.ndarray  # int64[half-edges]: the multiset of its steps, ascending per vertex
-    walks: np.ndarray  # uint64[vertices]: one hashed bit for each walk of two steps
+    start: Int64s  # [vertices + 1]: a row's length is the degree
+    steps: Int64s  # [half-edges]: the multiset of its steps, ascending per vertex
+    walks: UInt64s  # [vertices]: one hashed bit for each walk of two steps
 
 
 class EdgeIndex(NamedTuple):
     """A graph prepared for many queries. A step is an edge's label with its far end's label."""
 
     graph: Graphs
-    labels: np.ndarray  # the distinct vertex labels, ascending
-    label_count: np.ndarray  # how many vertices have each
-    steps: np.ndarray  # the distinct steps, ascending
-    label_index: np.ndarray  # L-Index: the distinct pairs of a near end's label and a step
-    degree_index: np.ndarray  # D-Index, int64[half-edges]: pair << 32 | degree sum, ascending
-    source: np.ndarray  # int32[half-edges], in the order of the D-Index
-    target: np.ndarray  # int32[half-edges], likewise
+    labels: Int64s  # the distinct vertex labels, ascending
+    label_count: Int64s  # how many vertices have each
+    steps: Int64s  # the distinct steps, ascending
+    label_index: Int64s  # L-Index: the distinct pairs of a near end's label and a step
+    degree_index: Int64s  # D-Index, int64[half-edges]: pair << 32 | degree sum, ascending
+    source: Int32s  # [half-edges], in the order of the D-Index
+    target: Int32s  # [half-edges], likewise
     signatures: Signatures  # V-Index
 
 
@@ -39,8 +40,8 @@ class Probe(NamedTuple):
 
     signatures: Signatures
     # For each half-edge, the run of the E-Index with its labels and at least its degree sum.
-    first: np.ndarray
-    last: np.ndarray
+    first: Int64s
+    last: Int64s
 
 
 def build_index(graph: Graphs) -> EdgeIndex:
@@ -133,7 +134,7 @@ def _signatures(graph: Graphs, source: np.ndarray, step: np.ndarray) -> Signatur
 
 @bare_kernel
 def _hash_walks(
-    source: np.ndarray, target: np.ndarray, step: np.ndarray, near: np.ndarray, walks: np.ndarray
+    source: Int64s, target: Int32s, step: Int64s, near: UInt64s, walks: UInt64s
 ) -> None:
     """Set a bit for each step, then rotate each neighbour's bits by the step that leads to it.
 

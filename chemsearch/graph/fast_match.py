@@ -13,6 +13,7 @@ from chemsearch.graph.edge_index import EdgeIndex
 from chemsearch.graph.fast_match_filter import discover, refine
 from chemsearch.graph.fast_match_plan import Plan, make_plan
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.arrays import Int32Matrix, Int32s, Int64Matrix, Int64s
 from chemsearch.runtime.compiling import bare_kernel
 from chemsearch.runtime.deadline import WORK_PER_CALL, Deadline
 
@@ -22,11 +23,11 @@ BATCH_CELLS = 1 << 16
 class SearchState(NamedTuple):
     """Where a search stands, so that it can be left and taken up again."""
 
-    cursor: np.ndarray  # int64[depths]: the next valid choice to try
-    image: np.ndarray  # int32[depths]: the data vertex taken
-    owner: np.ndarray  # int32[data vertices]: 1 + the depth that has taken it, or 0
-    valid: np.ndarray  # int64[links, 2]: the run of `choices` that a link leaves to its target
-    blamed: np.ndarray  # int64[depths, words]: the depths that its failures so far depend on
+    cursor: Int64s  # [depths]: the next valid choice to try
+    image: Int32s  # [depths]: the data vertex taken
+    owner: Int32s  # [data vertices]: 1 + the depth that has taken it, or 0
+    valid: Int64Matrix  # [links, 2]: the run of `choices` that a link leaves to its target
+    blamed: Int64Matrix  # [depths, words]: the depths that its failures so far depend on
 
 
 def embeddings(
@@ -66,7 +67,7 @@ def verify(
 
 @bare_kernel
 def _search(
-    plan: Plan, state: SearchState, depth: int, batch: np.ndarray, work: int
+    plan: Plan, state: SearchState, depth: int, batch: Int32Matrix, work: int
 ) -> tuple[int, int]:
     """Search until the batch is full or the work is spent. Return the depth (-1: done) and rows.
 

@@ -8,7 +8,8 @@ import numpy as np
 from chemsearch.graph import edge_index
 from chemsearch.graph.edge_index import EdgeIndex, Probe, keep_covering
 from chemsearch.graph.labelled import Graphs
-from chemsearch.runtime.compiling import bare_kernel, inlined_step, int64
+from chemsearch.runtime.arrays import Bools, Int32s, Int64Matrix, Int64s, UInt8s
+from chemsearch.runtime.compiling import bare_kernel, int64, step
 from chemsearch.runtime.deadline import Deadline
 
 NONE = -1
@@ -19,12 +20,12 @@ MOST_SWEEPS = 4
 class Candidates(NamedTuple):
     """For each query vertex, the data vertices that it may be mapped to."""
 
-    start: np.ndarray  # int64[query vertices]
-    size: np.ndarray  # int64[query vertices]
-    pool: np.ndarray  # int32
+    start: Int64s  # [query vertices]
+    size: Int64s  # [query vertices]
+    pool: Int32s
 
 
-@inlined_step
+@step
 def candidates_of(candidates: Candidates, vertex: int) -> np.ndarray:
     start = candidates.start[vertex]
     return candidates.pool[start : start + candidates.size[vertex]]
@@ -109,12 +110,12 @@ def refine(data: Graphs, query: Graphs, candidates: Candidates, deadline: Deadli
 def _discover(
     index: EdgeIndex,
     probe: Probe,
-    query_label: np.ndarray,
-    forest: np.ndarray,
+    query_label: Int64s,
+    forest: Int64Matrix,
     found: Candidates,
     done: int,
     used: int,
-    marks: np.ndarray,
+    marks: UInt8s,
     work: int,
 ) -> tuple[int, int]:
     """Go on through the forest while work and room last. Marks are zero between uses.
@@ -162,9 +163,9 @@ def _sweep(
     data: Graphs,
     query: Graphs,
     candidates: Candidates,
-    waiting: np.ndarray,
-    shrunk: np.ndarray,
-    marks: np.ndarray,
+    waiting: Int64s,
+    shrunk: Bools,
+    marks: UInt8s,
     work: int,
 ) -> int:
     """For each waiting vertex that has shrunk, keep the neighbours' candidates that touch its own.

@@ -12,6 +12,7 @@ import numpy as np
 
 from chemsearch.graph.fast_match_filter import Candidates, candidates_of
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.arrays import Int32s, Int64Matrix, Int64s
 from chemsearch.runtime.compiling import bare_kernel
 from chemsearch.runtime.deadline import Deadline
 
@@ -22,18 +23,18 @@ MOST_WORDS = 16
 class Plan(NamedTuple):
     """A query's vertices by depth. A link is a query edge, from its shallower end."""
 
-    order: np.ndarray  # int64[depths]: the query vertex at each depth
+    order: Int64s  # [depths]: the query vertex at each depth
     candidates: Candidates  # by depth; a "choice" is a position among one depth's candidates
-    link_start: np.ndarray  # int64[depths + 1]: the links that leave each depth
-    link_target: np.ndarray  # int64[links]: the depth of the deeper end
-    link_label: np.ndarray  # int64[links]
-    link_before: np.ndarray  # int64[links]: the previous link to that depth, or -1
-    link_rows: np.ndarray  # int64[links]: where its connection map starts in row_start
-    link_room: np.ndarray  # int64[links]: where in `choices` it may write what it leaves valid
-    last_link: np.ndarray  # int64[depths]: the last link to each depth, or -1
-    row_start: np.ndarray  # int64: for a link and a choice, the connected choices of its target
-    choices: np.ndarray  # int32: the links' room, and then those rows, ascending
-    linked: np.ndarray  # int64[depths, words]: the set of depths that have a link to each
+    link_start: Int64s  # [depths + 1]: the links that leave each depth
+    link_target: Int64s  # [links]: the depth of the deeper end
+    link_label: Int64s  # [links]
+    link_before: Int64s  # [links]: the previous link to that depth, or -1
+    link_rows: Int64s  # [links]: where its connection map starts in row_start
+    link_room: Int64s  # [links]: where in `choices` it may write what it leaves valid
+    last_link: Int64s  # [depths]: the last link to each depth, or -1
+    row_start: Int64s  # for a link and a choice, the connected choices of its target
+    choices: Int32s  # the links' room, and then those rows, ascending
+    linked: Int64Matrix  # [depths, words]: the set of depths that have a link to each
 
 
 def vertex_order(query: Graphs, sizes: list[int]) -> list[int]:
@@ -99,7 +100,7 @@ def make_plan(data: Graphs, query: Graphs, candidates: Candidates, deadline: Dea
 
 
 @bare_kernel
-def _link(query: Graphs, depth_of: np.ndarray, plan: Plan) -> tuple[int, int]:
+def _link(query: Graphs, depth_of: Int64s, plan: Plan) -> tuple[int, int]:
     """Lay out the links. Returns how many rows and how much room they need."""
     link = rows = room = 0
     for depth, vertex in enumerate(plan.order):
@@ -119,7 +120,7 @@ def _link(query: Graphs, depth_of: np.ndarray, plan: Plan) -> tuple[int, int]:
 
 @bare_kernel
 def _connect(
-    data: Graphs, plan: Plan, depth: int, is_filling: bool, marks: np.ndarray, work: int
+    data: Graphs, plan: Plan, depth: int, is_filling: bool, marks: Int32s, work: int
 ) -> int:
     """Measure or fill the connection maps from this depth on, and return the depth reached.
 

@@ -6,12 +6,13 @@ Gouda and Hassaan, "A Fast Algorithm for Subgraph Search Problem".
 import numpy as np
 
 from chemsearch.graph.neighbourhoods import COUNTED_NEIGHBOURS
+from chemsearch.runtime.arrays import BoolMatrix, Floats, Int32s, Int64Cube, Int64Matrix, Int64s
 from chemsearch.runtime.compiling import kernel
 
 
 @kernel
 def include_neighbourhoods(
-    more_than: np.ndarray, edge_start: np.ndarray, fits: np.ndarray, allowed: np.ndarray
+    more_than: Int64Cube, edge_start: Int64s, fits: BoolMatrix, allowed: Int64Matrix
 ) -> bool:
     """Clear from the bit matrix each class whose neighbourhood cannot hold a query vertex's.
 
@@ -64,7 +65,7 @@ def include_neighbourhoods(
 
 @kernel
 def order_vertices(
-    edge_start: np.ndarray, neighbour: np.ndarray, cost: np.ndarray, first: int, order: np.ndarray
+    edge_start: Int64s, neighbour: Int32s, cost: Floats, first: int, order: Int64s
 ) -> None:
     """Order_Vertices: fill ``order`` so that each vertex has the most edges to those before it.
 

@@ -13,6 +13,7 @@ import numpy as np
 from chemsearch.graph import edge_index, fast_match, fast_on, labelled, neighbourhoods
 from chemsearch.graph.labelled import Graphs
 from chemsearch.graph.neighbourhoods import NeighbourCounts, Neighbourhoods
+from chemsearch.runtime.arrays import BoolMatrix, Int32s, Int64s, UInt8s
 from chemsearch.runtime.bits import bitmap_of, flags_of
 from chemsearch.runtime.compiling import kernel
 from chemsearch.runtime.deadline import Deadline
@@ -38,11 +39,11 @@ class Cache(NamedTuple):
 class OrderedQuery(NamedTuple):
     """A query's vertices by depth, each with its edges to those before it."""
 
-    allowed: np.ndarray  # bool[depths, classes]: the inclusion matrix
-    serves: np.ndarray  # int64[classes]: its first 63 rows, as bits
-    back_start: np.ndarray  # int64[depths + 1]
-    back_depth: np.ndarray  # int64[edges]
-    back_label: np.ndarray  # int32[edges]
+    allowed: BoolMatrix  # [depths, classes]: the inclusion matrix
+    serves: Int64s  # [classes]: its first 63 rows, as bits
+    back_start: Int64s  # [depths + 1]
+    back_depth: Int64s  # [edges]
+    back_label: Int32s  # [edges]
 
 
 def build_cache(graphs: Graphs) -> Cache:
@@ -122,11 +123,11 @@ def _neighbour_labels(graphs: Graphs) -> np.ndarray:
 @kernel
 def _test_graphs(
     graphs: Graphs,
-    class_of: np.ndarray,
+    class_of: Int64s,
     ordered: OrderedQuery,
     first: int,
-    verdicts: np.ndarray,
-    taken: np.ndarray,
+    verdicts: UInt8s,
+    taken: UInt8s,
     work: int,
 ) -> tuple[int, int]:
     """Give verdicts from ``first`` on, until the work is spent or one is UNDECIDED.

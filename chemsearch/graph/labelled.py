@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chemsearch.runtime.arrays import Int32s, Int64s
+
 
 class Graphs(NamedTuple):
     """One or many simple undirected graphs, end to end in compressed sparse rows.
@@ -12,11 +14,11 @@ class Graphs(NamedTuple):
     Labels are compared by value, so they mean the same in any two ``Graphs``.
     """
 
-    vertex_start: np.ndarray  # int64[graphs + 1]: graph g owns vertices start[g]:start[g + 1]
-    vertex_label: np.ndarray  # int64[vertices]
-    edge_start: np.ndarray  # int64[vertices + 1]: the same, for a vertex's half-edges
-    neighbour: np.ndarray  # int32[half-edges]: numbered within the graph, ascending per vertex
-    edge_label: np.ndarray  # int32[half-edges]
+    vertex_start: Int64s  # [graphs + 1]: graph g owns vertices start[g]:start[g + 1]
+    vertex_label: Int64s  # [vertices]
+    edge_start: Int64s  # [vertices + 1]: the same, for a vertex's half-edges
+    neighbour: Int32s  # [half-edges]: numbered within the graph, ascending per vertex
+    edge_label: Int32s  # [half-edges]
 
 
 def ranges(starts: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -74,7 +76,7 @@ def concatenate(parts: list[Graphs]) -> Graphs:
 
 
 def read_only(array: np.ndarray) -> np.ndarray:
-    """Return a read-only view, so that arrays in memory and on disk share one compiled kernel."""
+    """Return a view in C order that cannot be written."""
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
     return view

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chemsearch.runtime.arrays import Bools, Int64s
 from chemsearch.runtime.compiling import bare_kernel, bare_step, int64
 
 EXPOSED = -1  # as a mate or a parent: none
@@ -16,17 +17,17 @@ EXPOSED = -1  # as a mate or a parent: none
 class Matching(NamedTuple):
     """A graph, a matching in it, and the tree of one search, which is empty between searches."""
 
-    edge_start: np.ndarray  # int64[vertices + 1]
-    neighbour: np.ndarray  # int64[half-edges]
-    is_open: np.ndarray  # bool[half-edges]: a path may use it
-    is_usable: np.ndarray  # bool[vertices]: a path may visit it
-    mate: np.ndarray
-    tree: np.ndarray  # the vertices that the search has reached
-    queue: np.ndarray
-    is_outer: np.ndarray  # an even path leads here from the root
-    parent: np.ndarray
-    base: np.ndarray  # of the vertex's blossom
-    is_marked: np.ndarray
+    edge_start: Int64s  # [vertices + 1]
+    neighbour: Int64s  # [half-edges]
+    is_open: Bools  # [half-edges]: a path may use it
+    is_usable: Bools  # [vertices]: a path may visit it
+    mate: Int64s
+    tree: Int64s  # the vertices that the search has reached
+    queue: Int64s
+    is_outer: Bools  # an even path leads here from the root
+    parent: Int64s
+    base: Int64s  # of the vertex's blossom
+    is_marked: Bools
 
 
 def empty_matching(edge_start: np.ndarray, neighbour: np.ndarray) -> Matching:
@@ -47,7 +48,7 @@ def empty_matching(edge_start: np.ndarray, neighbour: np.ndarray) -> Matching:
 
 
 @bare_kernel
-def cover_each(matching: Matching, vertices: np.ndarray, is_partner: np.ndarray) -> None:
+def cover_each(matching: Matching, vertices: Int64s, is_partner: Bools) -> None:
     """Cover each exposed one of these, if it can be, along with an exposed partner."""
     for vertex in vertices:
         if matching.mate[vertex] == EXPOSED:
@@ -55,7 +56,7 @@ def cover_each(matching: Matching, vertices: np.ndarray, is_partner: np.ndarray)
 
 
 @bare_kernel
-def cover_instead(matching: Matching, vertices: np.ndarray, may_yield: np.ndarray) -> None:
+def cover_instead(matching: Matching, vertices: Int64s, may_yield: Bools) -> None:
     """Cover each of these exposed vertices, if it can be, at the cost of one that may yield."""
     for vertex in vertices:
         size = _grow(matching, vertex)
@@ -68,7 +69,7 @@ def cover_instead(matching: Matching, vertices: np.ndarray, may_yield: np.ndarra
 
 
 @bare_kernel
-def expose_each(matching: Matching, vertices: np.ndarray, is_partner: np.ndarray) -> None:
+def expose_each(matching: Matching, vertices: Int64s, is_partner: Bools) -> None:
     """Expose each of these covered vertices, if an exposed partner can be covered in its place."""
     for vertex in vertices:
         mate = _set_aside(matching, vertex)
@@ -78,7 +79,7 @@ def expose_each(matching: Matching, vertices: np.ndarray, is_partner: np.ndarray
 
 
 @bare_kernel
-def link_ends(matching: Matching, is_end: np.ndarray, leader: np.ndarray) -> None:
+def link_ends(matching: Matching, is_end: Bools, leader: Int64s) -> None:
     """Unite, in a forest of ``leader``, each two ends between which a path can be flipped.
 
     The sets are the same for every matching that differs from this one only in the ends it covers.
@@ -100,9 +101,7 @@ def link_ends(matching: Matching, is_end: np.ndarray, leader: np.ndarray) -> Non
 
 
 @bare_kernel
-def mark_exposable(
-    matching: Matching, is_end: np.ndarray, is_marked: np.ndarray, can_pair: np.ndarray
-) -> None:
+def mark_exposable(matching: Matching, is_end: Bools, is_marked: Bools, can_pair: Bools) -> None:
     """Mark the exposed ends, and each vertex that could be exposed in the place of one.
 
     ``can_pair`` gets the exposed ends that could be covered along with another.

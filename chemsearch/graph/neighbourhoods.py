@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.graph.labelled import Graphs, ranges
+from chemsearch.runtime.arrays import Int64Matrix, Int64s
 from chemsearch.runtime.bits import words_for
 from chemsearch.runtime.compiling import kernel
 
@@ -73,12 +74,12 @@ def neighbour_counts(classes: Neighbourhoods) -> NeighbourCounts:
 
 @kernel
 def _intern(
-    labels: np.ndarray,
-    neighbour_start: np.ndarray,
-    neighbour_labels: np.ndarray,
-    slots: np.ndarray,
-    class_of: np.ndarray,
-    first_vertex: np.ndarray,
+    labels: Int64Matrix,
+    neighbour_start: Int64s,
+    neighbour_labels: Int64s,
+    slots: Int64s,
+    class_of: Int64s,
+    first_vertex: Int64s,
 ) -> int:
     """Sort each vertex's neighbours and look it up in an open hash table. Equality decides."""
     classes = 0

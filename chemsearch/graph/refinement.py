@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.graph.labelled import Graphs, read_only
+from chemsearch.runtime.arrays import Int32s, UInt64s
 from chemsearch.runtime.bits import prefetch
 from chemsearch.runtime.compiling import bare_step, inlined_step, int64
 
@@ -23,22 +24,22 @@ _GOLDEN, _MIXER = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93)
 class Colouring(NamedTuple):
     """A graph and a partition of its vertices. One serves many graphs in turn."""
 
-    size: np.ndarray  # one number: the vertices loaded
-    edge_start: np.ndarray  # by vertex
-    neighbour: np.ndarray  # by half-edge
-    weight: np.ndarray  # by half-edge: stands one to one for its label and that of its other half
-    order: np.ndarray  # the vertices, cell after cell
-    position: np.ndarray  # by vertex: where it is in ``order``
-    colour: np.ndarray  # by vertex
-    cell_end: np.ndarray  # by colour
-    parent: np.ndarray  # by colour: the cell that it was split from
-    history: np.ndarray  # the colours, oldest first
-    splitters: np.ndarray  # the cells whose neighbours the next round looks at
-    tally: np.ndarray  # by vertex: a hash of its edges, to split its cell by; zero between rounds
-    key: np.ndarray  # by place in ``order``: the tally of the vertex there, during a split
-    touched: np.ndarray  # the vertices that have a tally
-    touched_cells: np.ndarray  # their cells
-    touched_in_cell: np.ndarray  # by colour: how many, all at its end; zero between rounds
+    size: Int32s  # one number: the vertices loaded
+    edge_start: Int32s  # by vertex
+    neighbour: Int32s  # by half-edge
+    weight: UInt64s  # by half-edge: stands one to one for its label and that of its other half
+    order: Int32s  # the vertices, cell after cell
+    position: Int32s  # by vertex: where it is in ``order``
+    colour: Int32s  # by vertex
+    cell_end: Int32s  # by colour
+    parent: Int32s  # by colour: the cell that it was split from
+    history: Int32s  # the colours, oldest first
+    splitters: Int32s  # the cells whose neighbours the next round looks at
+    tally: UInt64s  # by vertex: a hash of its edges, to split its cell by; zero between rounds
+    key: UInt64s  # by place in ``order``: the tally of the vertex there, during a split
+    touched: Int32s  # the vertices that have a tally
+    touched_cells: Int32s  # their cells
+    touched_in_cell: Int32s  # by colour: how many, all at its end; zero between rounds
 
 
 def new_colouring(vertices: int, half_edges: int) -> Colouring:

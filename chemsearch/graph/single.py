@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from chemsearch.errors import ChemsearchError
+from chemsearch.errors import ChemsearchError, UndecidedError
 from chemsearch.graph import crab, edge_index, fast_match, text
 from chemsearch.graph.building import LabelCodes, from_edges
 from chemsearch.graph.labelled import Graphs
@@ -130,13 +130,20 @@ class Graph:
         limit, timeout = checked_limit(limit), checked_timeout(timeout)
         return Embeddings(self, as_query(query), limit, timeout)
 
-    def isomorphism(self, other: AnyGraph) -> dict[Hashable, Hashable] | None:
+    def isomorphism(
+        self, other: AnyGraph, *, timeout: float | None = None
+    ) -> dict[Hashable, Hashable] | None:
         """Return a mapping of these vertices to the other graph's, or None if the two differ.
 
-        Test the answer with ``is None``: two empty graphs give an empty mapping.
+        Test the answer with ``is None``: two empty graphs give an empty mapping. If it is not
+        known after ``timeout`` seconds, a ``TimeoutError`` is raised.
         """
-        other = as_graph(other)
-        image = crab.isomorphism(self._arrays, self._codes.translate(other._arrays, other._codes))
+        other, deadline = as_graph(other), Deadline(checked_timeout(timeout))
+        arrays = self._codes.translate(other._arrays, other._codes)
+        try:
+            image = crab.isomorphism(self._arrays, arrays, deadline)
+        except OutOfTime:
+            raise UndecidedError(f"the time ran out after {timeout:g} s") from None
         if image is None:
             return None
         images = image.tolist()

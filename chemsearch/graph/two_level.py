@@ -18,6 +18,7 @@ from chemsearch.graph.refinement import (
     refine,
     scramble,
 )
+from chemsearch.runtime.arrays import Int32s, Int64Matrix, UInt64Matrix
 from chemsearch.runtime.compiling import bare_kernel, int64
 
 
@@ -36,7 +37,7 @@ def keys_and_colours(graphs: Graphs) -> tuple[np.ndarray, np.ndarray]:
 
 
 @bare_kernel
-def _colour(graphs: Graphs, colouring: Colouring, found: np.ndarray, colours: np.ndarray) -> None:
+def _colour(graphs: Graphs, colouring: Colouring, found: UInt64Matrix, colours: Int32s) -> None:
     for row in range(len(found)):
         size = load(colouring, graphs, row, int64(0))
         one = int64(1)
@@ -68,7 +69,7 @@ class TwoLevelIndex:
     def __init__(self, stored: np.ndarray, order: np.ndarray | None = None) -> None:
         """Given ``key_order(stored)``, this reads nothing, so a stored index opens at once."""
         self._keys = stored
-        self._rows = key_order(stored) if order is None else order
+        self._rows = key_order(stored).astype(np.int32) if order is None else order
 
     def candidates(self, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return each pair of a query and a row with equal keys, by query and then by row."""
@@ -81,7 +82,7 @@ class TwoLevelIndex:
 
 
 @bare_kernel
-def _bisect(stored: np.ndarray, rows: np.ndarray, wanted: np.ndarray, bounds: np.ndarray) -> None:
+def _bisect(stored: UInt64Matrix, rows: Int32s, wanted: UInt64Matrix, bounds: Int64Matrix) -> None:
     """Narrow each query's range of sorted rows by the first level, and then by the second."""
     for query in range(len(wanted)):
         bounds[query, 0], bounds[query, 1] = 0, len(rows)

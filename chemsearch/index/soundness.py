@@ -7,6 +7,7 @@ import numpy as np
 from numpy import uint64
 
 from chemsearch.chem import labels
+from chemsearch.runtime.arrays import Int32s, Int64s
 from chemsearch.runtime.bits import words_for
 from chemsearch.runtime.compiling import kernel
 from chemsearch.substructure.packed import (
@@ -109,7 +110,7 @@ def _are_offsets(starts: np.ndarray, rows: int, items: int) -> bool:
 
 
 @kernel
-def _words_are_sound(atom_start: np.ndarray, atoms: np.ndarray, classes: int) -> bool:
+def _words_are_sound(atom_start: Int32s, atoms: Int64s, classes: int) -> bool:
     slack = 0  # turns negative when any number passes its bound
     for row in range(len(atom_start) - 1):
         last = atom_start[row + 1] - atom_start[row] - 1

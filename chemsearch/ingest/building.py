@@ -23,8 +23,6 @@ from chemsearch.runtime import cluster, progress, workers
 BATCHES_PER_TASK = 2  # on a cluster, where each task ends in a file
 BYTES_PER_TASK = 256 << 10  # small files share a task, up to this size
 
-progress.announce_compilation()
-
 
 def new_bar(total: int | None = None, *, is_shown: bool = True) -> progress.Bar:
     return progress.Bar("Reading", total, unit="records", is_shown=is_shown)

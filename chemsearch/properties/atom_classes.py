@@ -9,6 +9,7 @@ import numpy as np
 from chemsearch.chem import labels
 from chemsearch.chem.labels import Order
 from chemsearch.graph.labelled import Graphs, row_sums
+from chemsearch.runtime.arrays import Floats, Int64s
 from chemsearch.runtime.bits import lowest_bit
 from chemsearch.runtime.compiling import bare_kernel
 from chemsearch.substructure.packed import NEIGHBOUR_KIND, PackedGraphs
@@ -89,12 +90,12 @@ class Rule(NamedTuple):
 class RuleTables(NamedTuple):
     """Rules ready for the kernel. Each of those that need a neighbour is a bit."""
 
-    fits: np.ndarray  # int64[classes]: the rules that such an atom may follow
-    offers: np.ndarray  # int64[classes]: those for which it would do as the neighbour
-    allows: np.ndarray  # int64[kinds]: those for which such a bond would do
-    values: np.ndarray  # float64[those rules]
-    otherwise: np.ndarray  # float64[classes]: the value if it follows none of them
-    times: np.ndarray  # float64[classes]
+    fits: Int64s  # [classes]: the rules that such an atom may follow
+    offers: Int64s  # [classes]: those for which it would do as the neighbour
+    allows: Int64s  # [kinds]: those for which such a bond would do
+    values: Floats  # [those rules]
+    otherwise: Floats  # [classes]: the value if it follows none of them
+    times: Floats  # [classes]
 
 
 def sum_of(values: np.ndarray) -> Calculator:
@@ -136,7 +137,7 @@ def _sums(rules: RuleTables, graphs: Graphs) -> np.ndarray:
 
 
 @bare_kernel
-def _add_up(graphs: Graphs, rules: RuleTables, sums: np.ndarray) -> None:
+def _add_up(graphs: Graphs, rules: RuleTables, sums: Floats) -> None:
     vertex_start, class_of, edge_start, neighbour, kind = graphs
     for row in range(len(sums)):
         first, total = vertex_start[row], 0.0

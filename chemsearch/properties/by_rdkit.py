@@ -28,6 +28,7 @@ _CALCULATE: dict[str, Callable[[Chem.Mol], float | str]] = {
     "rings": rdMolDescriptors.CalcNumRings,
     "aromatic_rings": rdMolDescriptors.CalcNumAromaticRings,
     "fsp3": rdMolDescriptors.CalcFractionCSP3,
+    "stereocentres": rdMolDescriptors.CalcNumAtomStereoCenters,
     "scaffold": lambda mol: MurckoScaffoldSmiles(mol=mol),
     "inchikey": rdinchi.MolToInchiKey,
 }
@@ -39,7 +40,9 @@ def values_of(name: str, records: Sequence[Record]) -> list[float | str | None]:
     for at, record in enumerate(records):
         with suppress(ChemsearchError):
             if name == "stereocentres":
-                values[at] = isolated(_stereocentres, smiles_of(record))
+                values[at] = isolated(_by_default, name, smiles_of(record))
+            elif name == "inchikey" and "@" in (smiles := smiles_of(record)):
+                values[at] = isolated(_by_default, name, smiles)
             else:
                 values[at] = guarded(partial(_value_of, name), record)
     return values
@@ -49,15 +52,16 @@ def _value_of(name: str, text: str, notation: Notation) -> float | str:
     return _CALCULATE[name](read_prepared(text, notation))
 
 
-def _stereocentres(smiles: str) -> int | None:
-    """Count them as RDKit does by default. Its newer perception finds four in adamantane.
+def _by_default(name: str, smiles: str) -> float | str | None:
+    """Perceive stereo as RDKit does by default.
 
+    Its newer perception finds four centres in adamantane, and hides some ring stereo from InChI.
     The choice holds for a whole process, so call this only in one of our own.
     """
     before = Chem.GetUseLegacyStereoPerception()
     Chem.SetUseLegacyStereoPerception(True)
     try:
         mol = Chem.MolFromSmiles(smiles)
-        return None if mol is None else rdMolDescriptors.CalcNumAtomStereoCenters(mol)
+        return None if mol is None else _CALCULATE[name](mol)
     finally:
         Chem.SetUseLegacyStereoPerception(before)

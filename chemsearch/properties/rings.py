@@ -6,12 +6,13 @@ import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.reader import structure
-from chemsearch.chem.reader.ligands import NO_PARTNER, refine_while_tied, tied
+from chemsearch.chem.reader.ligands import NO_PARTNER, mixed, refine_while_tied, tied
 from chemsearch.chem.reader.rings import MOST_RINGS, SCRATCH, find_rings
 from chemsearch.chem.reader.stereo import NO, UNSURE, YES, may_be_centre
 from chemsearch.chem.reader.structure import AROMATIC, NO_PARITY, link, start_atom, start_bond
 from chemsearch.graph.labelled import Graphs
 from chemsearch.properties.atom_classes import AtomClasses, Calculator, H, N, P, S, sum_of
+from chemsearch.runtime.arrays import Floats, Int64s
 from chemsearch.runtime.bits import count_bits
 from chemsearch.runtime.compiling import bare_kernel, bare_step, int64
 from chemsearch.substructure.packed import GEOMETRIES
@@ -25,12 +26,12 @@ _IF_HELD = max(NO, YES, UNSURE) + 1  # an amine is a centre if its rings keep it
 class Centres(NamedTuple):
     """An int64 for each class."""
 
-    element: np.ndarray
-    isotope: np.ndarray
-    hydrogens: np.ndarray
-    hybridisation: np.ndarray
-    verdict: np.ndarray  # whether it is a centre if its ligands differ
-    is_marked: np.ndarray  # whether it takes part in any specified stereo
+    element: Int64s
+    isotope: Int64s
+    hydrogens: Int64s
+    hybridisation: Int64s
+    verdict: Int64s  # whether it is a centre if its ligands differ
+    is_marked: Int64s  # whether it takes part in any specified stereo
 
 
 def counter(wanted: int, atoms: AtomClasses) -> Calculator:
@@ -73,11 +74,11 @@ def _count(
     graphs: Graphs,
     centres: Centres,
     wanted: int,
-    all_atoms: np.ndarray,
-    all_bonds: np.ndarray,
-    sizes: np.ndarray,
-    scratch: np.ndarray,
-    counts: np.ndarray,
+    all_atoms: structure.Atoms,
+    all_bonds: structure.Bonds,
+    sizes: Int64s,
+    scratch: Int64s,
+    counts: Floats,
 ) -> None:
     for row in range(len(counts)):
         first, end = graphs.vertex_start[row], graphs.vertex_start[row + 1]
@@ -147,4 +148,30 @@ def _count_centres(
         for other in range(len(atoms) if has_ties and centres.is_marked[classes[index]] else 0):
             if other != index and atoms[other].colour == atom.colour:
                 return -1
-    return count
+    return count if not count or _has_centres_by_valences(count, atoms, bonds) else -1
+
+
+@bare_step
+def _has_centres_by_valences(wanted: int, atoms: np.ndarray, bonds: np.ndarray) -> bool:
+    """Say whether so many are left if a double bond counts as two single ones, as RDKit ranks.
+
+    In some cages that ties ligands which differ.
+    """
+    for atom in atoms:
+        atom.colour = mixed((((atom.isotope << 8) | atom.element) << 8) | atom.hydrogens)
+    for _ in range(len(atoms)):
+        for atom in atoms:
+            atom.next_colour = atom.colour
+        for bond in bonds:
+            one, other = atoms[bond.first], atoms[bond.second]
+            halves = 3 if bond.order == AROMATIC else 2 * bond.order + 2
+            one.next_colour += halves * mixed(other.colour)
+            other.next_colour += halves * mixed(one.colour)
+        for atom in atoms:
+            atom.colour = mixed(atom.next_colour)
+        count = 0
+        for atom in atoms:
+            count += atom.parity > NO_PARITY and not tied(atom, NO_PARTNER, atoms)
+        if count >= wanted:
+            return True
+    return False

@@ -24,6 +24,7 @@ from chemsearch.properties.atom_classes import (
     O,
     S,
 )
+from chemsearch.runtime.arrays import Bools, Floats, Int64s
 from chemsearch.runtime.compiling import bare_kernel
 
 _FIXED, _IN_AMIDE, _FREE = range(3)  # what an atom is as the end of a bond
@@ -32,11 +33,11 @@ _FIXED, _IN_AMIDE, _FREE = range(3)  # what an atom is as the end of a bond
 class Ends(NamedTuple):
     """A Boolean for each class."""
 
-    may_turn: np.ndarray
-    is_carbon: np.ndarray
-    is_methyl: np.ndarray
-    is_acyl: np.ndarray
-    is_hetero: np.ndarray  # as in an amide, an ester or a thioester
+    may_turn: Bools
+    is_carbon: Bools
+    is_methyl: Bools
+    is_acyl: Bools
+    is_hetero: Bools  # as in an amide, an ester or a thioester
 
 
 def rotatable_bonds(atoms: AtomClasses) -> Calculator:
@@ -61,7 +62,7 @@ def rotatable_bonds(atoms: AtomClasses) -> Calculator:
 
 @bare_kernel
 def _count_rotors(
-    graphs: Graphs, ends: Ends, is_axis: np.ndarray, state: np.ndarray, counts: np.ndarray
+    graphs: Graphs, ends: Ends, is_axis: Bools, state: Int64s, counts: Floats
 ) -> None:
     vertex_start, class_of, edge_start, neighbour, kind = graphs
     for row in range(len(counts)):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
 from chemsearch.errors import ChemsearchError
@@ -13,7 +14,8 @@ _TOKEN = re.compile(
     r"""\s*(?:
     (?P<name>`[^`]+`)
     | (?P<text>"[^"]*"|'[^']*'|[\u201c\u2018][^\u201d\u2019]*[\u201d\u2019])
-    | (?P<number>\d{4}-\d\d-\d\d|[$€£¥]?[-+\u2212]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?)(?!\w)
+    | (?P<number>\d{4}-\d\d-\d\d | [$€£¥]\d{1,3}(?:,\d{3})+(?:\.\d+)?
+        | [$€£¥]?[-+\u2212]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?)(?!\w)
     | (?P<word>\w+)
     | (?P<sign><=|>=|==|!=|<>|&&|\|\||\.\.|[<>=≤≥≠&|(),\[\]])
     | (?P<stray>\S)
@@ -179,6 +181,10 @@ class _ExpressionParser:
 
     def _range(self, left: Operand, low: Operand) -> Expression:
         high = self._operand("a number")
+        with suppress(ValueError):
+            if isinstance(low, Constant) and isinstance(high, Constant):
+                if float(low.text) > float(high.text):
+                    raise self._error("a range starts with its lower end")
         return Junction(True, (self._related(left, ">=", low), self._related(left, "<=", high)))
 
     def _related(self, left: Operand, operator: str, *operands: Operand) -> Relation:

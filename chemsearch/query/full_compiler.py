@@ -63,8 +63,9 @@ def _compile(
     for structure in structures:
         own_trees = trees if trees and structure is mol else query_trees(structure)
         as_written = translator.translate(structure, own_trees)
+        parents: list[Query] = []
         if is_core:
-            as_written = with_room_for_hydrogens(structure, as_written)
+            as_written, *parents = with_room_for_hydrogens(structure, as_written)
         readings = _readings(structure, as_written, language, is_drawn)
         warnings += mistakes.warnings_about_structure(language, structure, readings[0], ignore)
         warnings += [] if is_flat else mistakes.warnings_about_stereo(structure)
@@ -72,7 +73,10 @@ def _compile(
             warnings += mistakes.warnings_about_wedges(as_written, readings)
         own, own_templates = _forms_of(structure, readings, is_drawn, ignore, in_a_hurry, warnings)
         forms += own
-        templates += own_templates if len(structures) == 1 else []
+        templates += own_templates if len(structures) == 1 and not parents else []
+        for parent in parents:
+            readings = _readings(structure, parent, language, is_drawn)
+            forms += _forms_of(structure, readings, is_drawn, ignore, in_a_hurry, warnings)[0]
     if translator.has_recursive_stereo and language == "mol" and "stereo" not in ignore:
         warnings.append("RDKit can misread stereo inside $(...); give the query as smarts= text")
     distinct: dict[Query, Form] = {}

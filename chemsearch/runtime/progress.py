@@ -6,7 +6,6 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
@@ -14,10 +13,8 @@ from chemsearch.errors import is_held_back
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
-    from numba.core import event
     from tqdm import auto, std
 else:
-    event = LazyModule("numba.core.event")
     auto = LazyModule("tqdm.auto")
     std = LazyModule("tqdm.std")
 
@@ -45,10 +42,11 @@ def is_silent() -> bool:
 def note(text: str) -> None:
     """Print a line on standard error, above any bar."""
     if not is_held_back():
-        _print(text)
+        announce(text)
 
 
-def _print(text: str) -> None:
+def announce(text: str) -> None:
+    """Print a note at once, even from a worker."""
     if _silent or sys.stderr is None:
         return
     if bars := _shown[-1:]:
@@ -118,22 +116,3 @@ def _watched() -> bool:
     if "ipykernel" in sys.modules and type(sys.stderr).__module__.startswith("ipykernel"):
         return True
     return sys.stderr is not None and sys.stderr.isatty()
-
-
-@cache
-def announce_compilation() -> None:
-    """Explain the wait, once, if Numba has to compile one of our kernels."""
-
-    class Announcer(event.Listener):
-        said = False
-
-        def on_start(self, started: event.Event) -> None:
-            home = started.data["dispatcher"].py_func.__module__ or ""
-            if not self.said and home.startswith("chemsearch."):
-                self.said = True
-                _print("Compiling for this machine. Each kind of work needs this once.")
-
-        def on_end(self, ended: event.Event) -> None:
-            """Numba's interface asks for this, but there is nothing to add."""
-
-    event.register("numba:compile", Announcer())

@@ -55,6 +55,7 @@ def ordered_map(
     jobs: int | None,
     client: Client | None = None,
     are_quick: bool = False,
+    ahead: int | None = None,
 ) -> Generator[Result, None, None]:
     """Yield ``function(item)`` for each item, in order, taking items only as they are needed.
 
@@ -62,6 +63,7 @@ def ordered_map(
     or in this one if there is only one job or one item. The work of a worker that dies is done
     again, so the function must be safe to repeat. Closing the generator cancels what is left.
     Calls that ``are_quick`` beside a cluster's scheduling go to its workers several at a time.
+    Up to ``ahead`` results wait for an earlier one: by default a few for each process.
     """
     if client is not None:
         mapping = cluster.bundled_map if are_quick else cluster.ordered_map
@@ -73,7 +75,7 @@ def ordered_map(
     if len(first) < 2:
         yield from map(function, chain(first, items))
     else:
-        yield from _pooled_map(function, chain(first, items), count)
+        yield from _pooled_map(function, chain(first, items), count, ahead or AHEAD * count)
 
 
 def threaded_map(
@@ -106,7 +108,7 @@ def _in_threads(
 
 
 def _pooled_map(
-    function: Callable[[Item], Result], items: Iterable[Item], jobs: int
+    function: Callable[[Item], Result], items: Iterable[Item], jobs: int, ahead: int
 ) -> Generator[Result, None, None]:
     """Let each of so many threads hand its items to a process."""
     busy: set[children.Child] = set()
@@ -138,7 +140,7 @@ def _pooled_map(
         for child in list(busy):
             child.kill()
 
-    return _in_threads(call, items, jobs, AHEAD * jobs, stop)
+    return _in_threads(call, items, jobs, ahead, stop)
 
 
 def end_processes() -> None:

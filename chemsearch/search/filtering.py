@@ -15,7 +15,9 @@ from rdkit import Chem
 from chemsearch.chem.parsing import call_rdkit, parse_smiles
 from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats import amounts
-from chemsearch.formats.text import quoted
+from chemsearch.formats.fields import SOURCE
+from chemsearch.formats.record import STANDARD_INPUT
+from chemsearch.formats.text import quoted, some_of
 from chemsearch.query.expressions import (
     CONTAINS,
     IS_AMONG,
@@ -33,7 +35,7 @@ from chemsearch.query.expressions import (
 )
 from chemsearch.runtime.progress import counted
 from chemsearch.search import values
-from chemsearch.search.field_numbers import FieldNumbers
+from chemsearch.search.field_numbers import FieldNumbers, plain_unit
 from chemsearch.search.selection import Selection
 from chemsearch.search.value_names import ID, ValueName, name_of
 
@@ -47,6 +49,8 @@ _OPERATORS: dict[str, Callable[..., np.ndarray]] = {
     IS_AMONG: operator.eq,
 }
 _EQUALITIES = "==", "!=", IS_AMONG
+_OWN_UNITS = {"mw": ("Da", "g/mol"), "exact_mass": ("Da",), "tpsa": ("Å²",)}
+_DATE_LENGTH = len("2024-03-01")
 _WITH_UNIT = "give the number its unit, as in {name} < '100 {unit}'"
 
 
@@ -76,10 +80,28 @@ class Filter:
         self._numbers = cache(FieldNumbers)
         self._left_out = 0
         self._lacking: dict[str, str] = {}  # the names, each with a text that was no number
+        self._units: dict[str, str] = {}  # words for the unit that some records of a name lacked
+        self._as_numbers_too = {
+            name_of(relation.name)
+            for relation in relations
+            for each in relation.operands
+            if not _is_textual(name_of(relation.name), relation.operator, each)
+        }
+        self._wanted_sources = [
+            each.text.strip()
+            for relation in relations
+            for each in relation.operands
+            if name_of(relation.name) == ValueName(SOURCE, False)
+            and relation.operator in _EQUALITIES
+            if isinstance(each, Constant)
+        ]
+        self._sources: dict[str, None] = {}
 
     def passing(self, selection: Selection, wanted: int | None = None) -> np.ndarray:
         """Return the indices of the records that pass, or of the first so many."""
         columns = _ColumnCache(selection, self._jobs)
+        if self._wanted_sources:
+            self._sources |= dict.fromkeys(selection.snapshot.source_runs().names)
         is_true, is_false = self._truth(self._expression, columns, np.arange(selection.size))
         passed = np.flatnonzero(is_true)[:wanted]
         end = passed[-1] if wanted and len(passed) == wanted else selection.size
@@ -94,11 +116,14 @@ class Filter:
         return passed
 
     def warn_of_lacking(self) -> None:
+        if self._sources and STANDARD_INPUT not in self._sources:
+            for text in dict.fromkeys(self._wanted_sources).keys() - self._sources:
+                warn(f"no source is {quoted(text)}; they are {some_of(list(self._sources))}")
         if self._left_out:
             example = next(filter(None, self._lacking.values()), "")
             warn(
                 f"left out {counted(self._left_out, 'record')} with no value for "
-                f"{' or '.join(self._lacking)}"
+                + " or ".join(name + self._units.get(name, "") for name in self._lacking)
                 + (f", such as {quoted(example)}" if example else "")
             )
 
@@ -122,6 +147,8 @@ class Filter:
         name, sign = name_of(relation.name), relation.operator
         if sign == IS_MISSING:
             own = columns.of(name, at)
+            if own.dtype == object and name in self._as_numbers_too:  # so is "on request"
+                own = self._numbers(name).read(columns.selection.take(at), own).numbers
             is_missing = own == "" if own.dtype == object else np.isnan(own)
             return Truth(is_missing, ~is_missing)
         is_true, is_false = np.zeros(len(at), bool), np.ones(len(at), bool)
@@ -137,7 +164,9 @@ class Filter:
     ) -> tuple[np.ndarray, np.ndarray]:
         def texts(each: ValueName) -> np.ndarray:
             found = np.array([text.strip() for text in columns.of(each, at)], object)
-            if each.text != "scaffold" or each.is_field:  # that of a chain is empty
+            # The scaffold of a chain is empty, and so is the list of a clean compound's alerts.
+            is_computed = each.text == "scaffold" and not each.is_field
+            if not (is_computed or values.is_added(columns.selection, each.text)):
                 is_known[found == ""] = False
                 columns.lacking.append((each, at[found == ""]))
             return found
@@ -160,9 +189,17 @@ class Filter:
         def numbers(each: ValueName, unit: str) -> np.ndarray:
             found = columns.of(each, at)
             if found.dtype == object:
-                found, units = self._numbers(each).read(columns.selection.take(at), found)
+                texts = found
+                found, units = self._numbers(each).read(columns.selection.take(at), texts)
+                if isinstance(operand, Constant):
+                    _require_dates_on_both_sides(each, texts[~np.isnan(found)], operand)
                 if unit:
-                    found[(units != unit) & (units != "")] = np.nan
+                    others = [
+                        own for own in set(units) if plain_unit(own) not in ("", plain_unit(unit))
+                    ]
+                    found[is_other := np.isin(units, others)] = np.nan
+                    if is_other.any():
+                        self._units[each.text] = f" in {unit}"
                 else:
                     self._numbers(each).require_one_unit(units, _WITH_UNIT)
             columns.lacking.append((each, at[np.isnan(found)]))
@@ -247,4 +284,16 @@ def _amount_for(name: ValueName, constant: Constant) -> tuple[float, str]:
         number, unit = np.nan, ""
     if np.isnan(number):
         raise ChemsearchError(f"{name.text} is compared with {quoted(constant.text)}, not a number")
+    if unit and not name.is_field and unit not in _OWN_UNITS.get(name.text, ()):
+        raise ChemsearchError(f"{name.text} takes a bare number, not {quoted(constant.text)}")
     return number, unit
+
+
+def _require_dates_on_both_sides(name: ValueName, texts: np.ndarray, constant: Constant) -> None:
+    is_date = amounts.is_date(constant.text.strip())
+    for text in set(texts):
+        if amounts.is_date(text.strip()[:_DATE_LENGTH]) != is_date:
+            raise ChemsearchError(
+                f"cannot compare {name.text}, which holds {quoted(text)}, with "
+                f"{quoted(constant.text)}; a date is written as 2024-03-01"
+            )

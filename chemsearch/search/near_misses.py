@@ -14,7 +14,7 @@ from chemsearch.query.compiling import compile_query
 from chemsearch.query.patterns import IGNORABLE, Pattern, ignored
 from chemsearch.query.predicates import Query
 from chemsearch.runtime.deadline import NEVER, Deadline
-from chemsearch.runtime.kernel_cache import kernels_loaded
+from chemsearch.runtime.kernels.kernel import kernels_loaded
 from chemsearch.search.conditions import Condition
 from chemsearch.search.finding import Finding, find
 from chemsearch.search.question import Question
@@ -79,6 +79,8 @@ class NearMisses:
         """Return the question with this word too, unless that cannot give more hits."""
         question, hurry = self._question, not self._is_asked
         if word in question.ignore or question.invert or not question.patterns:
+            return None
+        if hurry and any(each.title for each in question.patterns):  # a named group is as meant
             return None
         try:
             patterns, excluded = (

@@ -43,7 +43,7 @@ class RGroups(NamedTuple):
             for position in selection.positions.tolist():
                 yield [(name, self.pieces[position].smiles.get(name, "")) for name in names]
 
-        return Annotation(names, fields_of)
+        return Annotation(names, fields_of, claims_names=True)
 
 
 def require_core(question: Question | None) -> Pattern:
@@ -56,10 +56,12 @@ def require_core(question: Question | None) -> Pattern:
 def decompose(selection: Selection) -> RGroups:
     pattern, positions = require_core(selection.question), selection.positions.tolist()
     core = _labelled(pattern.mol)
-    rows = call_rdkit(_rows, [core], selection, "stereo" not in pattern.ignore)
-    if None in rows:  # such as other tautomers, or whatever else RDKit's matcher misses
+    has_stereo = "stereo" not in pattern.ignore
+    rows = call_rdkit(_rows, [core], selection, has_stereo)
+    if None in rows:  # a parent that has no stereo, another tautomer, or the like
         with suppress(ChemsearchError):
-            rows = call_rdkit(_rows, [core, _skeleton(core)], selection, False)
+            Chem.RemoveStereochemistry(flat := Chem.Mol(core))
+            rows = call_rdkit(_rows, [core, flat, _skeleton(flat)], selection, has_stereo)
     if failed := [position for position, row in zip(positions, rows, strict=True) if row is None]:
         ids = selection.snapshot.ids(selection.positions[[row is None for row in rows]])
         warn(

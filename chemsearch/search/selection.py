@@ -24,6 +24,7 @@ class Annotation(NamedTuple):
 
     names: tuple[str, ...]
     fields_of: Callable[[Selection], Iterable[Fields]]
+    claims_names: bool = False  # whether a table's older columns of these names give way
 
 
 class Selection(NamedTuple):

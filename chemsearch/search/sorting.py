@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.errors import warn
+from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats import amounts
 from chemsearch.formats.text import quoted
 from chemsearch.runtime.progress import counted
@@ -17,6 +17,7 @@ from chemsearch.search.value_names import ValueName, name_of
 
 _DIRECTION = re.compile(r"(?is)(.*?)\s*:\s*(asc|desc)(?:ending)?\s*")
 _DIGITS = re.compile(r"([0-9]+)")
+_LOCAL_DATE = re.compile(r"\d\d?([/.])\d\d?\1(\d\d){1,2}")
 _ONE_UNIT = "choose one first, as with --where \"{name} contains '{unit}'\""
 
 
@@ -32,6 +33,10 @@ def sort_key_of(given: object, descending: bool = False) -> SortKey:
     """Check a name, which may end in ``:desc``."""
     if isinstance(given, str) and (match := _DIRECTION.fullmatch(given)):
         return SortKey(name_of(match[1]), match[2].lower() == "desc")
+    if not isinstance(descending, bool | np.bool_):
+        raise ChemsearchError(
+            "descending is True or False; for one key of several, write 'mw:desc'"
+        )
     return SortKey(name_of(given), bool(descending))
 
 
@@ -52,6 +57,8 @@ def _ranks(selection: Selection, name: ValueName, jobs: int | None) -> np.ndarra
             ranks, units = reader.read(selection, texts)
             reader.require_one_unit(units, _ONE_UNIT)
         else:
+            if day := next(filter(_LOCAL_DATE.fullmatch, sorted(distinct)), ""):
+                warn(f"{name.text} is sorted as text; {quoted(day)} is a date only as 2024-03-01")
             rank_of = {text: at for at, text in enumerate(sorted(distinct - {""}, key=_natural))}
             ranks = np.array([rank_of.get(text, np.nan) for text in texts], float)
     if len(lacking := np.flatnonzero(np.isnan(ranks))):

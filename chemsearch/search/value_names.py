@@ -1,6 +1,7 @@
 """What a name in ``--where``, ``--sort`` or ``--with`` stands for, and whether it is there."""
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ KINDS: dict[str, type] = {ID: str, SOURCE: str, SIMILARITY: float, **PROPERTIES}
 
 _USUAL_WORDS = {"weight": "mw", "molwt": "mw", "molecular_weight": "mw", "mass": "exact_mass"}
 _USUAL_WORDS |= {"donors": "hbd", "acceptors": "hba", "score": SIMILARITY, "tanimoto": SIMILARITY}
+_R_GROUP = re.compile(r"[Rr]\d+")
+_REVERSED = re.compile(r"(?i)-(.+)|(.+) desc(?:ending)?")
 _MOST_REMEMBERED = 500  # names of fields
 _SOURCES_SAMPLED = 20
 
@@ -97,6 +100,12 @@ class FieldCheck:
         near = near or [key for key in self._seen if field_key(name) in key.split()]
         if name in self._compared:
             hint = f"as text it needs quotes: {quoted(name)}"
+        elif field_key(name) in KINDS:
+            hint = f"write {field_key(name)} without backticks"
+        elif reversed_key := _REVERSED.fullmatch(name):
+            hint = f"to sort from the highest, write {reversed_key[1] or reversed_key[2]}:desc"
+        elif _R_GROUP.fullmatch(name):
+            hint = "R groups are found last, so filter and sort by them in the table"
         elif near:
             hint = f"did you mean {quoted(_as_typed(known[near[0]]))}?"
         else:

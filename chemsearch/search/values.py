@@ -16,7 +16,7 @@ from chemsearch.index.snapshot import Snapshot
 from chemsearch.runtime import progress, workers
 from chemsearch.runtime.lazy import LazyModule
 from chemsearch.search.selection import Selection
-from chemsearch.search.value_names import ID, SIMILARITY, ValueName
+from chemsearch.search.value_names import ID, KINDS, SIMILARITY, ValueName
 
 if TYPE_CHECKING:
     from chemsearch.properties import by_rdkit, descriptors
@@ -71,7 +71,9 @@ def cost(name: ValueName) -> int:
 
 
 def text_of(fields: Fields, name: str) -> str:
-    return next(filter(str.strip, values_of(fields, name)), "")
+    """Return a field's first value. Of one that a command appends to an SDF, the last is newest."""
+    texts = list(filter(str.strip, values_of(fields, name))) or [""]
+    return texts[-1 if name in KINDS else 0]
 
 
 def in_library_order(selection: Selection) -> Iterator[tuple[np.ndarray, Selection]]:

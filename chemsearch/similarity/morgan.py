@@ -18,6 +18,7 @@ from chemsearch.chem import labels, masses
 from chemsearch.chem.molecules import Molecules
 from chemsearch.graph.labelled import Graphs, join_offsets, read_only
 from chemsearch.graph.neighbourhoods import far_ends
+from chemsearch.runtime.arrays import Int64s, UInt16s
 from chemsearch.runtime.compiling import bare_kernel, hot_step, int64
 from chemsearch.runtime.workers import threaded_map
 from chemsearch.substructure.packed import PackedGraphs, class_graphs
@@ -39,8 +40,8 @@ _BOND_TYPES = np.array([int(Chem.BondType.names[name]) for name in _ORDERS])  # 
 class BitLists(NamedTuple):
     """The bits that are set in each of some fingerprints, in no order."""
 
-    start: np.ndarray  # int64[molecules + 1]
-    bits: np.ndarray  # uint16
+    start: Int64s  # [molecules + 1]
+    bits: UInt16s
 
     def split(self) -> list[np.ndarray]:
         return [self.bits[start:end] for start, end in pairwise(self.start.tolist())]
@@ -49,12 +50,12 @@ class BitLists(NamedTuple):
 class Environments(NamedTuple):
     """An int64 for each atom. A set of bonds is the sum of their 64-bit hashes."""
 
-    own_code: np.ndarray
-    near_code: np.ndarray  # of radius 1
-    far_code: np.ndarray  # of radius 2
-    far_bonds: np.ndarray
-    beside: np.ndarray  # the last atom found to be its neighbour
-    pairs: np.ndarray  # room to sort one atom's bonds in
+    own_code: Int64s
+    near_code: Int64s  # of radius 1
+    far_code: Int64s  # of radius 2
+    far_bonds: Int64s
+    beside: Int64s  # the last atom found to be its neighbour
+    pairs: Int64s  # room to sort one atom's bonds in
 
 
 def bits_of_mol(mol: Chem.Mol) -> np.ndarray:
@@ -121,11 +122,11 @@ def _codes(
 
 @bare_kernel
 def _hash_invariants(
-    label: np.ndarray,
-    traits: np.ndarray,
-    starts: np.ndarray,
-    far_labels: np.ndarray,
-    codes: np.ndarray,
+    label: Int64s,
+    traits: Int64s,
+    starts: Int64s,
+    far_labels: Int64s,
+    codes: Int64s,
 ) -> None:
     for at in range(len(label)):
         implicit = hydrogens = (label[at] & _HYDROGENS) >> _HYDROGENS_AT
@@ -148,10 +149,10 @@ def _combined(seed: int, value: int) -> int:
 @bare_kernel
 def _fingerprint(
     graphs: Graphs,
-    class_codes: np.ndarray,
-    bond_types: np.ndarray,
+    class_codes: Int64s,
+    bond_types: Int64s,
     room: Environments,
-    last_set: np.ndarray,
+    last_set: Int64s,
     found: BitLists,
 ) -> None:
     vertex_start, class_of, edge_start, neighbour, _ = graphs

@@ -12,6 +12,7 @@ import numpy as np
 from numpy import uint64
 
 from chemsearch.graph.labelled import row_sums
+from chemsearch.runtime.arrays import Floats, Int16s, Int32s, Int64Cube, Int64Matrix, Int64s
 from chemsearch.runtime.bits import BIT_MASK, WORD_BITS, WORD_SHIFT, lowest_bit, prefetch
 from chemsearch.runtime.compiling import bare_kernel, bare_step, hot_step, int64
 from chemsearch.similarity.morgan import BITS, BitLists, bit_lists
@@ -30,15 +31,15 @@ _SLACK = 1e-9  # keeps rounding from tightening a bound
 class Bitmaps(NamedTuple):
     """The fingerprints of a shard's molecules, each of which has a *place*."""
 
-    blocks: np.ndarray  # int64[blocks, BITS + 1, WORDS]: a bit for each place
-    population: np.ndarray  # int64[BITS]: how many have each bit
-    rows: np.ndarray  # int32[places]
-    sizes: np.ndarray  # int16[places]: the number of bits, ascending
+    blocks: Int64Cube  # int64[blocks, BITS + 1, WORDS]: a bit for each place
+    population: Int64s  # [BITS]: how many have each bit
+    rows: Int32s  # [places]
+    sizes: Int16s  # int16[places]: the number of bits, ascending
 
 
 class Neighbours(NamedTuple):
-    rows: np.ndarray
-    scores: np.ndarray
+    rows: Int64s
+    scores: Floats
 
     def best_first(self, top: int | None) -> "Neighbours":
         """Sort them, equal scores in order of their rows, and keep the first so many."""
@@ -78,7 +79,7 @@ def nearest(bitmaps: Bitmaps, query: np.ndarray, threshold: float, top: int | No
 
 
 @bare_kernel
-def _transpose(lists: BitLists, order: np.ndarray, bitmaps: Bitmaps) -> None:
+def _transpose(lists: BitLists, order: Int64s, bitmaps: Bitmaps) -> None:
     for place in range(len(order)):
         block = bitmaps.blocks[place // ROWS_PER_BLOCK]
         word, flag = uint64((place >> WORD_SHIFT) % WORDS), 1 << (place & BIT_MASK)
@@ -90,11 +91,11 @@ def _transpose(lists: BitLists, order: np.ndarray, bitmaps: Bitmaps) -> None:
 @bare_kernel
 def _search(
     bitmaps: Bitmaps,
-    query: np.ndarray,
+    query: Int64s,
     bits: int,
     threshold: float,
-    best: np.ndarray,
-    planes: np.ndarray,
+    best: Floats,
+    planes: Int64Matrix,
     found: Neighbours,
 ) -> int:
     """Visit the blocks by their bounds, highest first. ``best`` is a heap of the top scores."""

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
+from chemsearch.chem.labels import StereoElements
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.arrays import Bools, Int64Matrix, Int64s
 from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, bit_at, highest_bit, set_bit, words_for
 from chemsearch.runtime.compiling import bare_kernel, bare_step, hot_step
 from chemsearch.substructure import stereo_checks
@@ -37,25 +39,25 @@ class Targets(NamedTuple):
     """Molecules to search. A vertex's label is its column in the bit matrix."""
 
     graphs: Graphs
-    stereo_start: np.ndarray
-    stereo: np.ndarray
+    stereo_start: Int64s
+    stereo: StereoElements
 
 
 class Tasks(NamedTuple):
-    molecule: np.ndarray  # int64[tasks]
-    anchor: np.ndarray  # int64[tasks]: where the first atom of the order must land, or NONE
-    found: np.ndarray  # bool[tasks]
+    molecule: Int64s  # [tasks]
+    anchor: Int64s  # [tasks]: where the first atom of the order must land, or NONE
+    found: Bools  # [tasks]
 
 
 class Backtracking(NamedTuple):
     """All the state of a search, so that it can stop for the clock and go on."""
 
-    place: np.ndarray  # int64[2]: the task, and the depth in it (NONE before it starts)
-    image: np.ndarray  # int64[steps]: the paper's f
-    cursor: np.ndarray  # int64[steps]: the next option, or NONE before the first
-    conflicts: np.ndarray  # int64[steps, words]: the earlier steps that ruled options out
-    holder: np.ndarray  # int64[atoms of a molecule]: the step that has taken each, or NONE
-    outcomes: np.ndarray  # int64[stereo checks, 2]: see ``stereo_holds``
+    place: Int64s  # [2]: the task, and the depth in it (NONE before it starts)
+    image: Int64s  # [steps]: the paper's f
+    cursor: Int64s  # [steps]: the next option, or NONE before the first
+    conflicts: Int64Matrix  # [steps, words]: the earlier steps that ruled options out
+    holder: Int64s  # [atoms of a molecule]: the step that has taken each, or NONE
+    outcomes: Int64Matrix  # [stereo checks, 2]: see ``stereo_holds``
 
 
 def start(targets: Targets, steps: int, checks: int) -> Backtracking:
@@ -73,12 +75,12 @@ def start(targets: Targets, steps: int, checks: int) -> Backtracking:
 def match_general(
     targets: Targets,
     tasks: Tasks,
-    allowed: np.ndarray,
+    allowed: Int64Matrix,
     order: MatchingOrder,
-    checks: np.ndarray,
+    checks: Int64Matrix,
     state: Backtracking,
     budget: int,
-    embeddings: np.ndarray,
+    embeddings: Int64Matrix,
 ) -> tuple[int, int]:
     """Recursive_Search, as a loop. Return how many embeddings it wrote, and the budget spent.
 

@@ -7,6 +7,7 @@ It decides by classes and bond kinds alone. What needs more, or too many steps, 
 import numpy as np
 from numpy import uint64
 
+from chemsearch.runtime.arrays import Int8s, Int32s, Int64Matrix, Int64s
 from chemsearch.runtime.bits import BIT_MASK, WORD_BITS, bit_at, lowest_bit, prefetch
 from chemsearch.runtime.compiling import bare_step, kernel
 from chemsearch.substructure.matching_order import (
@@ -30,11 +31,11 @@ _ATOMS_FETCHED, _ATOMS_PER_CACHE_LINE = 40, 8
 
 @kernel
 def count_options(
-    atom_start: np.ndarray,
-    atoms: np.ndarray,
-    rows: np.ndarray,
-    allowed: np.ndarray,
-    counts: np.ndarray,
+    atom_start: Int32s,
+    atoms: Int64s,
+    rows: Int64s,
+    allowed: Int64Matrix,
+    counts: Int64Matrix,
 ) -> None:
     """Fill ``counts[molecule, set]`` with how many atoms are of a class in each allowed set."""
     for index in range(len(rows)):
@@ -48,13 +49,13 @@ def count_options(
 
 @kernel
 def match_ordinary(
-    atom_start: np.ndarray,
-    atoms: np.ndarray,
-    rows: np.ndarray,
-    allowed: np.ndarray,
-    steps: np.ndarray,
-    closures: np.ndarray,
-    verdicts: np.ndarray,
+    atom_start: Int32s,
+    atoms: Int64s,
+    rows: Int64s,
+    allowed: Int64Matrix,
+    steps: Int64Matrix,
+    closures: Int64Matrix,
+    verdicts: Int8s,
 ) -> int:
     """Recursive_Search, as a loop: give each row a verdict, and return the number of steps taken.
 

@@ -22,6 +22,7 @@ from chemsearch.query.predicates import (
     bonds_of_order,
     topology,
 )
+from chemsearch.runtime.arrays import BoolMatrix, Int32s, Int64Matrix, Int64s
 from chemsearch.runtime.bits import BIT_MASK, WORD_BITS, WORD_SHIFT, count_bits, lowest_bit
 from chemsearch.runtime.compiling import bare_step, kernel
 from chemsearch.substructure import fragments
@@ -35,17 +36,17 @@ _FAR_LABELS = 1 << FAR_LABEL.width
 
 
 class QueryGraph(NamedTuple):
-    edge_start: np.ndarray  # int64[atoms + 1]
-    neighbour: np.ndarray  # int32[half-edges]
-    kinds: np.ndarray  # int64[half-edges]: the bond kinds that each admits
+    edge_start: Int64s  # [atoms + 1]
+    neighbour: Int32s  # [half-edges]
+    kinds: Int64s  # [half-edges]: the bond kinds that each admits
 
 
 class Outline(NamedTuple):
     """What is sure about any embedding, given the classes that the shard holds."""
 
-    element: np.ndarray  # int64[atoms], or fragments.UNKNOWN
-    kind: np.ndarray  # int32[half-edges]: a kind of the only order possible, else labels.KINDS
-    types: np.ndarray  # bool[atoms, type columns]: the columns that each atom may fall in
+    element: Int64s  # [atoms], or fragments.UNKNOWN
+    kind: Int32s  # [half-edges]: a kind of the only order possible, else labels.KINDS
+    types: BoolMatrix  # [atoms, type columns]: the columns that each atom may fall in
 
 
 class BitMatrix:
@@ -191,7 +192,7 @@ def _graph_of(atoms: int, bonds: tuple[Bond, ...]) -> QueryGraph:
 
 
 @kernel
-def _connect(bonds: np.ndarray, graph: QueryGraph) -> None:
+def _connect(bonds: Int64s, graph: QueryGraph) -> None:
     """Fill the graph from (begin, end, kinds) triples. Bonds on a cycle must be ring bonds.
 
     Only cycles of ordinary bonds count, as RDKit finds no ring through a dative one.
@@ -238,7 +239,7 @@ def _connect(bonds: np.ndarray, graph: QueryGraph) -> None:
 
 @kernel
 def _include_and_outline(
-    graph: QueryGraph, tables: ClassTables, allowed: np.ndarray, outline: Outline
+    graph: QueryGraph, tables: ClassTables, allowed: Int64Matrix, outline: Outline
 ) -> bool:
     """Keep the classes whose neighbourhood includes the query atom's, and outline what is left.
 

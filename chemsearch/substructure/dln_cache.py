@@ -13,6 +13,7 @@ from chemsearch.chem import labels
 from chemsearch.chem.masses import milli_daltons
 from chemsearch.graph.neighbourhoods import Neighbourhoods, neighbour_counts
 from chemsearch.query.predicates import Range
+from chemsearch.runtime.arrays import Int64Cube, Int64s
 from chemsearch.runtime.bits import bitmap_of
 from chemsearch.substructure.packed import (
     FAR_IS_HEAVY_HYDROGEN,
@@ -46,12 +47,12 @@ _CARBON_NEIGHBOUR = 6
 class ClassTables(NamedTuple):
     """What the bit matrix is made from. A *run* is some classes alike in label and column."""
 
-    bond_kind: np.ndarray  # int64[neighbour labels]
-    far_label: np.ndarray  # int64[neighbour labels]: element and aromaticity at the far end
-    more_than: np.ndarray  # see NeighbourCounts
-    label: np.ndarray  # int64[classes]: element and aromaticity
-    type_column: np.ndarray  # int64[classes]
-    run_end: np.ndarray  # int64[classes]: the first class after this one's run
+    bond_kind: Int64s  # [neighbour labels]
+    far_label: Int64s  # [neighbour labels]: element and aromaticity at the far end
+    more_than: Int64Cube  # see NeighbourCounts
+    label: Int64s  # [classes]: element and aromaticity
+    type_column: Int64s  # [classes]
+    run_end: Int64s  # [classes]: the first class after this one's run
 
 
 class DlnCache:

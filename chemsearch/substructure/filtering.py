@@ -8,6 +8,7 @@ import numpy as np
 from chemsearch.chem import labels
 from chemsearch.chem.molecules import Molecules
 from chemsearch.query.predicates import AllOf, AnyOf, Predicate, Range, Recursive, bonds_of_order
+from chemsearch.runtime.arrays import BoolMatrix, Int64Matrix, Int64s
 from chemsearch.runtime.bits import WORD_SHIFT, bitmap_of, count_bits, lowest_bit
 from chemsearch.runtime.compiling import kernel
 from chemsearch.substructure import fragments
@@ -129,9 +130,7 @@ def rows_of(bitmap: np.ndarray, size: int) -> np.ndarray:
 
 
 @kernel
-def _choose(
-    bits: np.ndarray, types: np.ndarray, population: np.ndarray, size: int, clauses: np.ndarray
-) -> int:
+def _choose(bits: Int64s, types: BoolMatrix, population: Int64s, size: int, clauses: Int64s) -> int:
     """List the rarest marked columns, then each atom's type columns where they are few.
 
     A clause is a run of alternative columns; all but its last are complemented.
@@ -168,7 +167,7 @@ def _choose(
 
 
 @kernel
-def _intersect(columns: np.ndarray, clauses: np.ndarray, passed: np.ndarray) -> None:
+def _intersect(columns: Int64Matrix, clauses: Int64s, passed: Int64s) -> None:
     """AND the clauses into ``passed``, a stretch at a time, leaving a stretch once it is empty."""
     stretch = 64
     either = np.empty(stretch, np.int64)
@@ -192,7 +191,7 @@ def _intersect(columns: np.ndarray, clauses: np.ndarray, passed: np.ndarray) -> 
 
 
 @kernel
-def _list_bits(bitmap: np.ndarray, rows: np.ndarray) -> int:
+def _list_bits(bitmap: Int64s, rows: Int64s) -> int:
     count = 0
     for index in range(len(bitmap)):
         word = bitmap[index]

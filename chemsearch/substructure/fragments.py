@@ -11,6 +11,7 @@ import numpy as np
 from numpy import uint64
 
 from chemsearch.chem.labels import ORDER_SHIFT
+from chemsearch.runtime.arrays import Int32s, Int64s
 from chemsearch.runtime.compiling import hot_step, kernel
 
 MAX_ATOMS = 7
@@ -25,13 +26,13 @@ ORDERS = 4  # single, double, triple, aromatic; other bonds are in no fragment
 
 @kernel
 def list_fragments(
-    edge_start: np.ndarray,
-    neighbour: np.ndarray,
-    kind: np.ndarray,
-    element: np.ndarray,
+    edge_start: Int64s,
+    neighbour: Int32s,
+    kind: Int32s,
+    element: Int64s,
     first: int,
     size: int,
-    keys: np.ndarray,
+    keys: Int64s,
 ) -> int:
     """Write the keys of the graph on atoms ``first:first + size``, and return their number.
 

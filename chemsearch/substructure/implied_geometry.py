@@ -8,6 +8,7 @@ from chemsearch.chem.labels import Order
 from chemsearch.graph.labelled import Graphs, offsets_of, owners
 from chemsearch.graph.refinement import scramble
 from chemsearch.query.predicates import EITHER_PARITY
+from chemsearch.runtime.arrays import Int64Matrix, Int64s, UInt64Matrix
 from chemsearch.runtime.compiling import bare_kernel, bare_step
 
 _LARGEST_CIS_RING = 7
@@ -40,7 +41,7 @@ def with_implied_geometry(
 
 @bare_kernel
 def _find_parities(
-    graphs: Graphs, bonds: np.ndarray, parity: np.ndarray, paths: np.ndarray, colours: np.ndarray
+    graphs: Graphs, bonds: Int64Matrix, parity: Int64s, paths: Int64Matrix, colours: UInt64Matrix
 ) -> None:
     """Each bond is a molecule and two of its atoms."""
     coloured = -1

@@ -13,6 +13,7 @@ from chemsearch.graph import matchings
 from chemsearch.graph.labelled import Graphs, owners
 from chemsearch.graph.matchings import EXPOSED, Matching, cover
 from chemsearch.query.predicates import KEKULE_DOUBLE, KEKULE_SINGLE, Query
+from chemsearch.runtime.arrays import Bools, Int64Matrix, Int64s
 from chemsearch.runtime.compiling import bare_kernel, bare_step
 
 _NO_EDGE = -1
@@ -61,13 +62,13 @@ class KekuleForms:
 def _try_embeddings(
     graphs: Graphs,
     matching: Matching,
-    mate: np.ndarray,
-    is_open: np.ndarray,
-    needed: np.ndarray,
-    molecules: np.ndarray,
-    embeddings: np.ndarray,
-    is_done: np.ndarray,
-    fits: np.ndarray,
+    mate: Int64s,
+    is_open: Bools,
+    needed: Int64Matrix,
+    molecules: Int64s,
+    embeddings: Int64Matrix,
+    is_done: Bools,
+    fits: Bools,
 ) -> None:
     for row in range(len(embeddings)):
         task = embeddings[row, 0]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.graph.fast_on import order_vertices
+from chemsearch.runtime.arrays import Floats, Int64Matrix
 from chemsearch.runtime.compiling import kernel
 from chemsearch.substructure.bit_matrix import QueryGraph
 
@@ -25,8 +26,8 @@ PARTNER, PARTNER_KINDS = 0, 1
 
 
 class MatchingOrder(NamedTuple):
-    steps: np.ndarray  # int64[atoms, columns]
-    closures: np.ndarray  # int64[bonds, columns]: the bonds that close rings
+    steps: Int64Matrix  # [atoms, columns]
+    closures: Int64Matrix  # [bonds, columns]: the bonds that close rings
 
 
 def matching_order_of(graph: QueryGraph, cost: np.ndarray, first: int = -1) -> MatchingOrder:
@@ -40,7 +41,7 @@ def matching_order_of(graph: QueryGraph, cost: np.ndarray, first: int = -1) -> M
 
 
 @kernel
-def _lay_out(graph: QueryGraph, cost: np.ndarray, first: int, order: MatchingOrder) -> None:
+def _lay_out(graph: QueryGraph, cost: Floats, first: int, order: MatchingOrder) -> None:
     steps, atoms = order.steps, len(cost)
     atoms_in_order, depth_of = np.empty(atoms, np.int64), np.empty(atoms, np.int64)
     order_vertices(graph.edge_start, graph.neighbour, cost, first, atoms_in_order)

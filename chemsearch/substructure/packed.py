@@ -17,6 +17,7 @@ from chemsearch.errors import ChemsearchError
 from chemsearch.graph import labelled, neighbourhoods
 from chemsearch.graph.labelled import Graphs, join_offsets, offsets_of, ranges, read_only
 from chemsearch.graph.neighbourhoods import Neighbourhoods
+from chemsearch.runtime.arrays import Int32s, Int64s
 from chemsearch.runtime.compiling import bare_step, kernel
 
 CLASS_BITS = KIND_SHIFT = 20
@@ -214,12 +215,12 @@ def assembled(
 
 @kernel
 def _expand(
-    atom_start: np.ndarray,
-    atoms: np.ndarray,
+    atom_start: Int32s,
+    atoms: Int64s,
     wide: Graphs,
-    hydrogens: np.ndarray,
-    rows: np.ndarray,
-    wide_index: np.ndarray,
+    hydrogens: Int64s,
+    rows: Int64s,
+    wide_index: Int64s,
     out: Graphs,
 ) -> tuple[int, int]:
     """Return how many vertices and half-edges it wrote; or, given no room, how many need it."""

@@ -8,6 +8,7 @@ from chemsearch.chem.molecules import Molecules
 from chemsearch.graph import labelled, neighbourhoods
 from chemsearch.graph.labelled import offsets_of, ranges, read_only
 from chemsearch.graph.neighbourhoods import Neighbourhoods
+from chemsearch.runtime.arrays import Bools, Int32s, Int64Matrix, Int64s, UInt16s
 from chemsearch.runtime.compiling import bare_kernel, hot_step
 from chemsearch.substructure.packed import (
     FAR_IS_HEAVY_HYDROGEN,
@@ -85,13 +86,13 @@ def _add_geometries(label: np.ndarray, molecules: Molecules) -> None:
 @bare_kernel
 def _pack(
     graphs: labelled.Graphs,
-    traits: np.ndarray,
-    slots: np.ndarray,
-    samples: np.ndarray,
-    sample_of: np.ndarray,
-    neighbour_labels: np.ndarray,
-    words: np.ndarray,
-    is_wide: np.ndarray,
+    traits: Int64s,
+    slots: Int32s,
+    samples: Int64Matrix,
+    sample_of: Int32s,
+    neighbour_labels: UInt16s,
+    words: Int64s,
+    is_wide: Bools,
 ) -> int:
     """Write each atom's word but for its class, and return the number of *samples*.
 

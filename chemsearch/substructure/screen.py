@@ -14,6 +14,7 @@ from numpy import uint64
 
 from chemsearch.chem import labels
 from chemsearch.graph.labelled import Graphs, offsets_of, read_only
+from chemsearch.runtime.arrays import Bools, Int32s, Int64Cube, Int64Matrix, Int64s
 from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, count_bits, words_for
 from chemsearch.runtime.compiling import bare_step, hot_step, kernel
 from chemsearch.substructure import fragments
@@ -48,7 +49,7 @@ class Screen(NamedTuple):
 class Directory(NamedTuple):
     """Finds a fragment's columns."""
 
-    slots: np.ndarray  # int64[slots, 3]: a key (0 if none), its first column, and their number
+    slots: Int64Matrix  # [slots, 3]: a key (0 if none), its first column, and their number
     first_hashed: int
     hashed: int
 
@@ -163,7 +164,7 @@ def _place_of(key: int, directory: Directory) -> tuple[uint64, int]:
 
 
 @kernel
-def set_column_bits(keys: np.ndarray, directory: Directory, bits: np.ndarray, bit: int) -> None:
+def set_column_bits(keys: Int64s, directory: Directory, bits: Int64s, bit: int) -> None:
     """Set ``bit`` in the word of each column that a graph with these fragments belongs to."""
     for key in keys:
         slot, column = _place_of(key, directory)
@@ -175,15 +176,15 @@ def set_column_bits(keys: np.ndarray, directory: Directory, bits: np.ndarray, bi
 
 @kernel
 def _fill_ordinary(
-    atom_start: np.ndarray,
-    atoms: np.ndarray,
-    element: np.ndarray,
-    type_column: np.ndarray,
+    atom_start: Int32s,
+    atoms: Int64s,
+    element: Int64s,
+    type_column: Int64s,
     directory: Directory,
-    paths: np.ndarray,
-    onward: np.ndarray,
-    block: np.ndarray,
-    is_done: np.ndarray,
+    paths: Int64Cube,
+    onward: Int64s,
+    block: Int64Matrix,
+    is_done: Bools,
 ) -> None:
     """Set the bits of all but the wide molecules, and those that have very many paths."""
     keys = np.empty(2 * fragments.MAX_ATOMS * MOST_PATHS, np.int64)
@@ -205,11 +206,11 @@ def _fill_ordinary(
 @kernel
 def _fill(
     graphs: Graphs,
-    rows: np.ndarray,
-    element: np.ndarray,
-    type_column: np.ndarray,
+    rows: Int64s,
+    element: Int64s,
+    type_column: Int64s,
     directory: Directory,
-    block: np.ndarray,
+    block: Int64Matrix,
 ) -> None:
     keys = np.empty(MOST_FRAGMENTS, np.int64)
     for index, row in enumerate(rows):
@@ -234,7 +235,7 @@ def _fill(
 
 
 @kernel
-def _count_molecules(block: np.ndarray, population: np.ndarray) -> None:
+def _count_molecules(block: Int64Matrix, population: Int64s) -> None:
     for word in range(len(block)):
         for column in range(len(population)):
             population[column] += count_bits(block[word, column])

@@ -286,3 +286,28 @@ def test_pictures_show_what_was_named_and_how_it_was_chosen(tmp_path):
             ]
         )
         assert text.index("Q-07") < text.index("Q-01") and "Q-02" not in text
+
+
+def test_a_clean_compound_has_matched_no_alert():
+    clean = done("scan", SERIES, "--alerts", "pains", "--clean")
+    kept = done(
+        "scan", SERIES, "--alerts", "pains,brenk", "--where", "not matched contains 'PAINS'"
+    )
+    assert ids(kept) == ids(clean) and "no value" not in kept.stderr
+
+
+def test_a_second_search_through_an_sdf_sorts_by_its_own_scores():
+    other = "c1ccc(Nc2ncnc3ccccc23)cc1"
+    done("similar", SERIES, "-s", HIT, "--threshold", "0.1", "-o", "first.sdf")
+    done("similar", "first.sdf", "-s", other, "--threshold", "0.1", "-o", "second.sdf")
+    ordered = ids(done("export", "second.sdf", "--sort", "similarity:desc"))
+    expected = dict(zip(ROWS["id"], scores(other), strict=True))
+    assert len(ordered) > 10 and ordered == sorted(ordered, key=lambda id: -expected[id])
+
+
+def test_a_field_that_equals_its_property_keeps_its_cell(tmp_path):
+    (tmp_path / "a.csv").write_text("smiles,id,hbd\nCO,a,1\nCN,b,5\n")
+    written = pd.read_csv(
+        io.StringIO(done("export", "a.csv", "--with", "hbd", "--format", "csv").stdout)
+    )
+    assert written[["hbd", "hbd_2"]].values.tolist() == [[1, 1], [1, 5]]

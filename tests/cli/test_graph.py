@@ -6,6 +6,7 @@ from click.testing import CliRunner
 from support.networks import as_text
 
 from chemsearch.cli import main
+from chemsearch.graph import Graph
 
 
 @pytest.fixture(autouse=True)
@@ -91,3 +92,12 @@ def test_a_bad_query_stops_the_run_before_any_answer():
 def test_mistakes(line, status, message):
     Path("empty").write_text("t # 0\n")
     assert message in run(line, status).stderr
+
+
+def test_iso_that_runs_out_of_time_is_undecided_and_not_different():
+    for name, seed in ("one", 1), ("other", 2):
+        Path(name).write_text(as_text(nx.random_regular_graph(3, 400, seed)))
+    assert run("iso one other --timeout 0", 3).stdout == "undecided\n"
+    assert run("iso one other --timeout 600").stdout == "not isomorphic\n"
+    with pytest.raises(TimeoutError):
+        Graph.read("one").isomorphism(Graph.read("other"), timeout=0)

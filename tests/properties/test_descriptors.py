@@ -83,3 +83,11 @@ def test_rdkit_is_asked_only_for_the_records_that_need_it(monkeypatch):
     drugs = Library.build(SAMPLE / "drugs.smi")[:]
     found = drugs.where("scaffold == 'C1=CC=CC=C1' and mw < 152")
     assert asked == drugs.where("mw < 152").ids and "paracetamol" in found.ids
+
+
+@pytest.mark.parametrize(
+    "smiles", ["NCC1CC[C@]2(CC1)OO[C@]1(O2)C2CC3CC(C2)CC1C3", "C[C@H]1C=C2CCC[C@H]3CCCC(=C1)N23"]
+)
+def test_an_inchikey_has_the_ring_stereo_that_rdkit_gives_it_by_default(smiles):
+    (key,) = Library.from_smiles([smiles])[:].to_frame(["inchikey"])["inchikey"]
+    assert key == Chem.MolToInchiKey(Chem.MolFromSmiles(smiles)) and "UHFFFAOYSA" not in key

@@ -1,9 +1,5 @@
 import io
-import os
-import subprocess
 import sys
-
-import pytest
 
 from chemsearch.runtime import progress
 
@@ -35,24 +31,3 @@ def test_silence_holds_for_its_block_only(monkeypatch):
     with progress.silenced():
         assert shown_on(Terminal(), monkeypatch) == ""
     assert shown_on(Terminal(), monkeypatch)
-
-
-COMPILE = """
-from chemsearch.runtime import progress
-from chemsearch.runtime.compiling import kernel
-def own(word):
-    return word + 1
-own.__module__ = {module!r}
-progress.announce_compilation()
-compiled = kernel(own)
-compiled(1), compiled(1.0)
-"""
-
-
-@pytest.mark.parametrize("module, first_run", [("chemsearch.runtime.progress", 1), ("__main__", 0)])
-def test_compiling_our_kernels_is_announced_once(module, first_run, tmp_path):
-    (script := tmp_path / "script.py").write_text(COMPILE.format(module=module))
-    env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
-    for expected in (first_run, 0)[: 1 + first_run]:
-        result = subprocess.run([sys.executable, script], env=env, capture_output=True, check=True)
-        assert result.stderr.count(b"Compiling") == expected

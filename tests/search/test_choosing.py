@@ -266,3 +266,87 @@ def test_hits_of_a_frame_keep_its_rows_and_it_is_not_changed():
         "heavy_atoms": [3, 2],
     }
     assert list(frame.index) == ["z", "y"] and list(given) == ["smiles", "dose"]
+
+
+def values_in(tmp_path, name, values):
+    return Library.build(column(tmp_path, name, values))[:]
+
+
+@pytest.mark.parametrize(
+    "name, values", [("Price", ["$10", "$200", "2 weeks"]), ("IC50", ["5", "200", "see note 3"])]
+)
+def test_a_remark_is_one_whichever_records_are_asked_about(tmp_path, name, values):
+    hits = values_in(tmp_path, name, values)
+    with pytest.warns(ChemsearchWarning, match="1 record with no value"):
+        assert hits.where(f"{name} < 100").ids == ["n0"]
+    with pytest.warns(ChemsearchWarning, match="1 record with no value"):
+        assert hits[2:].where(f"{name} < 100").ids == []
+    with pytest.warns(ChemsearchWarning, match="sorted last"):
+        assert hits.sort(name).ids == ["n0", "n1", "n2"]
+    assert hits.where(f"{name} < 100 or {name} is missing").ids == ["n0", "n2"]
+    assert hits.where(f"{name} is missing").ids == []
+
+
+@pytest.mark.parametrize(
+    "values, expression, expected",
+    [
+        (["1.2 µM", "3 uM"], "x < '2 uM'", ["n0"]),
+        (["2024-03-01 10:30:00", "2024-03-02T00:00:00"], "x <= 2024-03-01", ["n0"]),
+        (["$1,200.00", "$200.00"], "x in ($1,200.00)", ["n0"]),
+        (["$95.00/5mg", "$1,200.00 / 5 mg"], "x < 100", ["n0"]),
+        (["Batch 4", "Batch 12"], "x < 5", ["n0"]),
+        (["1", "2"], "mw < '17 Da' and x == 1", ["n0"]),
+    ],
+)
+def test_values_as_people_write_them(tmp_path, values, expression, expected):
+    assert values_in(tmp_path, "x", values).where(expression).ids == expected
+
+
+@pytest.mark.parametrize(
+    "expression, reason",
+    [
+        ("made > 2024", "a date is written as 2024-03-01"),
+        ("`Unit price` > 2024-01-01", "a date is written as 2024-03-01"),
+        ("mw < '0.03 kDa'", "mw takes a bare number"),
+        ("mw between 400 and 200", "lower end"),
+        ("`id` == 1", "without backticks"),
+        ("R1 == 'C'", "R groups are found last"),
+    ],
+)
+def test_a_comparison_that_would_mislead_is_refused(stock, expression, reason):
+    with pytest.raises(ChemsearchError, match=reason):
+        stock.where(expression)
+
+
+def test_what_cannot_be_what_was_meant_is_told(stock, tmp_path):
+    with pytest.warns(ChemsearchWarning, match="no source is 'a'; they are .*a.csv"):
+        assert not stock.where("source == 'a'")
+    with pytest.warns(ChemsearchWarning, match="no value for x in nM, such as '1 uM'"):
+        values_in(tmp_path, "x", ["5 nM", "1 uM"]).where("x < '9 nM'")
+    with pytest.warns(ChemsearchWarning, match="sorted as text"):
+        values_in(tmp_path, "x", ["12/31/2023", "1/2/2024"]).sort("x")
+    for key, descending in (["mw", "logp"], [True, False]), ("-mw", False), ("mw desc", False):
+        with pytest.raises(ChemsearchError, match="mw:desc"):
+            stock.sort(key, descending)
+    with pytest.raises(ChemsearchError, match="alerts='pains'"):
+        stock.library.scan("pains")
+
+
+def test_labels_among_numbers_sort_last(tmp_path):
+    with pytest.warns(ChemsearchWarning, match="2 records with no value"):
+        hits = values_in(tmp_path, "Batch", ["12", "A7", "7", "B2", "8.0"]).sort("Batch")
+    assert hits.ids == ["n2", "n4", "n0", "n1", "n3"]
+
+
+def test_a_frames_own_numbers_stay_among_texts():
+    frame = pd.DataFrame({"smiles": ["C", "N", "O"], "x": [1, "2", 3.5]})
+    hits = Library.from_frame(frame, "smiles")[:]
+    assert hits.to_frame(numeric=["x"])["x"].tolist() == [1, 2, 3.5]
+
+
+def test_sorted_hits_take_the_scores_of_the_neighbours_that_they_meet(drugs):
+    near = drugs.library.similar("CC(=O)Nc1ccc(O)cc1", 0.1)
+    both = drugs.library.search("c1ccccc1").sort("mw") & near
+    scores = dict(zip(near.ids, near.scores, strict=True))
+    assert len(both) > 5 and both.scores.tolist() == [scores[id] for id in both.ids]
+    assert both.to_frame(["mw"])["mw"].is_monotonic_increasing

@@ -145,3 +145,41 @@ def test_a_notebook_draws_the_table_with_the_columns_that_it_has_now(series):
     assert type(table.head(1)) is pd.DataFrame
     table.index = table.index[::-1]
     assert "<img" not in table._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "core, right, wrong, expected",
+    [
+        (
+            "N[C@@H]([*:1])C(=O)O",
+            ["N[C@@H](C)C(=O)O", "NCC(=O)O"],
+            ["N[C@H](C)C(=O)O", "NC(C)C(=O)O"],
+            ["C[*:1]", "[H][*:1]"],
+        ),
+        (
+            "N[C@@]([H])([*:1])C(=O)O",
+            ["N[C@@H](C)C(=O)O", "NCC(=O)O"],
+            ["N[C@H](C)C(=O)O"],
+            ["C[*:1]", "[H][*:1]"],
+        ),
+        (
+            "[*:1]/C=C/C(=O)O",
+            ["C/C=C/C(=O)O", "C=CC(=O)O"],
+            ["C/C=C\\C(=O)O", "CC=CC(=O)O"],
+            ["C[*:1]", "[H][*:1]"],
+        ),
+        ("N[C@@]([*:1])(C)C(=O)O", ["N[C@@H](C)C(=O)O"], ["N[C@H](C)C(=O)O"], ["[H][*:1]"]),
+    ],
+)
+def test_a_cores_stereo_holds_and_its_flat_parent_is_a_hit(core, right, wrong, expected):
+    hits = Library.from_smiles([*right, *wrong]).search(core, rgroups=True)
+    assert [record.structure for record in hits] == right
+    assert hits.rgroups()["R1"].tolist() == expected
+
+
+def test_older_columns_give_way_to_the_groups(tmp_path):
+    (old := tmp_path / "old.csv").write_text("smiles,id,R1,core\nCc1ccncc1,a,mine,kept\n")
+    result = run("search", old, "-s", "[*:1]c1ccncc1", "--rgroups", "-o", tmp_path / "new.csv")
+    assert result.exit_code == 0
+    (row,) = pd.read_csv(tmp_path / "new.csv").to_dict("records")
+    assert (row["R1"], row["R1_2"], row["core_2"]) == ("C[*:1]", "mine", "kept")

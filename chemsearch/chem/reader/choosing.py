@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from rdkit import rdBase
 
 from chemsearch.errors import ChemsearchError
-from chemsearch.runtime import kernel_cache, progress
+from chemsearch.runtime import progress
+from chemsearch.runtime.kernels.kernel import remembered
 from chemsearch.runtime.lazy import LazyModule
 from chemsearch.runtime.locks import ForkSafeLock
 
@@ -47,7 +48,7 @@ def uses_reader(records: int) -> bool:
 def _is_trusted() -> bool:
     """Another RDKit may perceive otherwise, so the two are compared once for each release of it."""
     version = rdBase.rdkitVersion
-    agrees = kernel_cache.remembered(reading.read_texts, version, lambda: agreement.passes_probes())
+    agrees = remembered(reading.read_texts, version, lambda: agreement.passes_probes())
     if not agrees:
         progress.note(
             f"RDKit {version} reads some molecules otherwise than chemsearch's own reader does, "

@@ -16,17 +16,17 @@ def refine_while_tied(atoms: np.ndarray, bonds: np.ndarray, slots: np.ndarray) -
     """Colour atoms by ever wider surroundings. Say whether a mark has tied ligands in the end."""
     for atom in atoms:
         label = (((atom.isotope << 8) | atom.element) << 16) + (atom.charge << 4) + atom.degree
-        atom.colour = _mixed(label)
+        atom.colour = mixed(label)
     colours = 0
     while True:
         for atom in atoms:
             atom.next_colour = atom.colour
         for bond in bonds:
             one, other = atoms[bond.first], atoms[bond.second]
-            one.next_colour += _mixed(other.colour + bond.order)
-            other.next_colour += _mixed(one.colour + bond.order)
+            one.next_colour += mixed(other.colour + bond.order)
+            other.next_colour += mixed(one.colour + bond.order)
         for atom in atoms:
-            atom.colour = _mixed(atom.next_colour)
+            atom.colour = mixed(atom.next_colour)
         ties = 0
         for atom in atoms:
             if atom.parity > NO_PARITY:
@@ -43,7 +43,7 @@ def refine_while_tied(atoms: np.ndarray, bonds: np.ndarray, slots: np.ndarray) -
 
 
 @bare_step
-def _mixed(word: int) -> int:
+def mixed(word: int) -> int:
     word = (word ^ (word >> 31)) * _MIX
     return (word ^ (word >> 29)) * _MIX
 

@@ -20,6 +20,7 @@ from chemsearch.chem.reader.structure import NO_PARITY, link
 from chemsearch.chem.reader.v2000 import column, parse_v2000
 from chemsearch.chem.reader.v3000 import ABSOLUTE, parse_v3000
 from chemsearch.chem.reader.valence import fill_valences
+from chemsearch.runtime.arrays import Bools, Int64Matrix, Int64s, UInt8s
 from chemsearch.runtime.bits import count_bits, lowest_bit
 from chemsearch.runtime.compiling import bare_kernel, bare_step
 from chemsearch.runtime.scanning import array_of, has_at, line_at
@@ -52,15 +53,15 @@ def read(text: bytes, spans: np.ndarray, is_molfile: np.ndarray) -> tuple[Molecu
 
 @bare_kernel
 def read_texts(
-    data: np.ndarray,
-    spans: np.ndarray,
-    is_molfile: np.ndarray,
-    all_atoms: np.ndarray,
-    all_bonds: np.ndarray,
-    sizes: np.ndarray,
-    scratch: np.ndarray,
+    data: UInt8s,
+    spans: Int64Matrix,
+    is_molfile: Bools,
+    all_atoms: structure.Atoms,
+    all_bonds: structure.Bonds,
+    sizes: Int64s,
+    scratch: Int64s,
     batch: Molecules,
-    causes: np.ndarray,
+    causes: UInt8s,
 ) -> None:
     """The steps are called from here alone, since Numba optimises one anew for each caller."""
     for row in range(len(spans)):

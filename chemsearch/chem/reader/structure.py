@@ -1,11 +1,12 @@
 """The one molecule that the reader is working on: an array of atoms and an array of bonds."""
 
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
 from chemsearch.chem.labels import Order
 from chemsearch.chem.reader.causes import ACCEPTED, SIZE, SYNTAX
+from chemsearch.runtime.arrays import ArrayOf
 from chemsearch.runtime.compiling import bare_step
 
 MOST_ATOMS, MOST_BONDS, MOST_NEIGHBOURS = 999, 1100, 6
@@ -51,6 +52,8 @@ ATOM = np.dtype(
     align=True,
 )
 BOND = np.dtype([(name, np.int64) for name in _BOND_FIELDS], align=True)
+Atoms: TypeAlias = Annotated[np.ndarray, ArrayOf(ATOM)]
+Bonds: TypeAlias = Annotated[np.ndarray, ArrayOf(BOND)]
 
 # One item of such an array. In a kernel its fields are attributes, which NumPy's types cannot say.
 Atom: TypeAlias = Any

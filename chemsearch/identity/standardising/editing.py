@@ -8,6 +8,7 @@ from chemsearch.chem import labels
 from chemsearch.chem.labels import Field
 from chemsearch.chem.molecules import Molecules, without_stereo
 from chemsearch.graph.labelled import Graphs, offsets_of, owners, ranges
+from chemsearch.runtime.arrays import Bools, Int64s
 from chemsearch.runtime.compiling import kernel
 
 
@@ -150,7 +151,7 @@ def connected(bonds: Bonds, linked: np.ndarray | slice = slice(None)) -> np.ndar
 
 
 @kernel
-def _unite(root: np.ndarray, near: np.ndarray, far: np.ndarray) -> None:
+def _unite(root: Int64s, near: Int64s, far: Int64s) -> None:
     """Rem's union-find. A parent is never higher than its child."""
     for edge in range(len(near)):
         a, b = near[edge], far[edge]
@@ -165,8 +166,6 @@ def _unite(root: np.ndarray, near: np.ndarray, far: np.ndarray) -> None:
 
 
 @kernel
-def _count_neighbours(
-    counts: np.ndarray, near: np.ndarray, far: np.ndarray, chosen: np.ndarray
-) -> None:
+def _count_neighbours(counts: Int64s, near: Int64s, far: Int64s, chosen: Bools) -> None:
     for edge in range(len(near)):
         counts[near[edge]] += chosen[far[edge]]

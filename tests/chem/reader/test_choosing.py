@@ -1,6 +1,5 @@
 """When the compiled reader is used, and when it steps aside."""
 
-import numba
 import pandas as pd
 import pytest
 from support.encoding import DRUGS, are_equal, needs_reader, record
@@ -20,7 +19,7 @@ RECORDS = list(map(record, DRUGS))
 def fresh(monkeypatch, tmp_path):
     """A process that has not chosen yet, on a machine that has compared no RDKit yet."""
     encode_records(RECORDS)  # loads the kernel from the usual cache
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.delenv(choosing.VARIABLE)
     choosing._is_trusted.cache_clear()
     yield
