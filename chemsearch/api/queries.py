@@ -35,7 +35,7 @@ def pattern_of(
             raise ChemsearchError("give one query: SMILES text, a Mol, smarts= or group=")
         name, text = named_patterns.group_named(group)
         pattern = compile_query("smarts", text, ignored(ignore))
-        return pattern._replace(warnings=(), title=f"the group {name}")
+        return pattern.changed(warnings=(), title=f"the group {name}")
     if isinstance(smarts, bool):
         raise ChemsearchError("smarts= takes the query itself, as in smarts='[CX3]=O'")
     if (query is None) == (smarts is None):

@@ -6,61 +6,79 @@ Gouda and Hassaan, "A Fast Algorithm for Subgraph Search Problem".
 import numpy as np
 
 from chemsearch.graph.neighbourhoods import COUNTED_NEIGHBOURS
-from chemsearch.runtime.arrays import BoolMatrix, Floats, Int32s, Int64Cube, Int64Matrix, Int64s
-from chemsearch.runtime.compiling import kernel
+from chemsearch.runtime.arrays import Floats, Int32s, Int64Cube, Int64Matrix, Int64s
+from chemsearch.runtime.bits import WORD_SHIFT, lowest_bit
+from chemsearch.runtime.compiling import bare_kernel, hot_step, kernel
 
 
-@kernel
+@bare_kernel
 def include_neighbourhoods(
-    more_than: Int64Cube, edge_start: Int64s, fits: BoolMatrix, allowed: Int64Matrix
+    more_than: Int64Cube,
+    edge_start: Int64s,
+    fits: Int64Matrix,
+    allowed: Int64Matrix,
+    held: Int64Matrix,
 ) -> bool:
     """Clear from the bit matrix each class whose neighbourhood cannot hold a query vertex's.
 
-    ``allowed[vertex]`` is a bitmap over the classes, and ``fits[half_edge, label]`` says which
-    labels of the ``NeighbourCounts`` a query half-edge may land on. Inclusion (the paper's Theorem
+    ``allowed[vertex]`` is a bitmap over the classes, and ``fits[half_edge]`` one over the labels of
+    the ``NeighbourCounts`` that a query half-edge may land on. Inclusion (the paper's Theorem
     4.1) is then a bipartite matching, tested by Hall's condition: n half-edges that fit only within
     one set of labels need n neighbours with those. That is exact where any two sets are nested or
-    disjoint, and never clears too much elsewhere.
+    disjoint, and never clears too much elsewhere. ``held`` is room for COUNTED_NEIGHBOURS bitmaps.
     Return whether it was exact for every vertex.
     """
-    labels, words = fits.shape[1], allowed.shape[1]
-    held = np.empty((COUNTED_NEIGHBOURS, words), np.int64)
     is_exact = True
     for vertex in range(len(allowed)):
         is_exact &= edge_start[vertex + 1] - edge_start[vertex] <= COUNTED_NEIGHBOURS
+        row, first, end = allowed[vertex], 0, allowed.shape[1]
         for edge in range(edge_start[vertex], edge_start[vertex + 1]):
             needed = 0
             for rival in range(edge_start[vertex], edge_start[vertex + 1]):
-                wider = narrower = shared = False
-                for label in range(labels):
-                    wider |= fits[rival, label] > fits[edge, label]
-                    narrower |= fits[rival, label] < fits[edge, label]
-                    shared |= fits[rival, label] & fits[edge, label]
-                is_exact &= not (wider and narrower and shared)
+                wider = narrower = shared = 0
+                for word in range(fits.shape[1]):
+                    wider |= fits[rival, word] & ~fits[edge, word]
+                    narrower |= fits[edge, word] & ~fits[rival, word]
+                    shared |= fits[rival, word] & fits[edge, word]
+                is_exact &= not (wider != 0 and narrower != 0 and shared != 0)
                 if rival < edge and not wider and not narrower:
                     break  # the same set of labels was tested already
                 if not wider and needed < COUNTED_NEIGHBOURS:
                     needed += 1
             else:
-                for level in range(needed):
-                    for word in range(words):
-                        held[level, word] = 0
-                for label in range(labels):
-                    if not fits[edge, label]:
-                        continue
-                    # Add two counts in unary: held[n] becomes "more than n neighbours so far".
-                    for level in range(needed - 1, -1, -1):
-                        total, added = held[level], more_than[label, level]
-                        for word in range(words):
-                            total[word] |= added[word]
-                        for part in range(level):
-                            before, added = held[part], more_than[label, level - 1 - part]
-                            for word in range(words):
-                                total[word] |= before[word] & added[word]
-                total, row = held[needed - 1], allowed[vertex]
-                for word in range(words):
-                    row[word] &= total[word]
+                while first < end and row[first] == 0:
+                    first += 1
+                while first < end and row[end - 1] == 0:
+                    end -= 1
+                _count_neighbours(more_than, fits[edge], needed, first, end, held)
+                total, part = held[needed - 1][first:end], row[first:end]
+                for word in range(len(part)):
+                    part[word] &= total[word]
     return is_exact
+
+
+@hot_step
+def _count_neighbours(
+    more_than: np.ndarray, labels: np.ndarray, needed: int, first: int, end: int, held: np.ndarray
+) -> None:
+    """Count in unary, for some words: ``held[n]`` gets the classes with over n of these labels."""
+    for level in range(needed):
+        total = held[level][first:end]
+        for word in range(len(total)):
+            total[word] = 0
+    for index in range(len(labels)):
+        left = labels[index]
+        while left:
+            counts = more_than[(index << WORD_SHIFT) | lowest_bit(left)]
+            left &= left - 1
+            for level in range(needed - 1, -1, -1):
+                total, added = held[level][first:end], counts[level][first:end]
+                for word in range(len(total)):
+                    total[word] |= added[word]
+                for part in range(level):
+                    before, added = held[part][first:end], counts[level - 1 - part][first:end]
+                    for word in range(len(total)):
+                        total[word] |= before[word] & added[word]
 
 
 @kernel

@@ -68,9 +68,9 @@ def inclusion_matrix(cache: Cache, query: Graphs) -> np.ndarray:
     if numbers is None:
         return np.zeros_like(allowed)
     used, which = np.unique(numbers % MOST_NEIGHBOUR_LABELS, return_inverse=True)
-    fits = which[:, None] == np.arange(len(used))
-    bits = bitmap_of(allowed)
-    fast_on.include_neighbourhoods(cache.table.more_than[used], query.edge_start, fits, bits)
+    fits, bits = bitmap_of(which[:, None] == np.arange(len(used))), bitmap_of(allowed)
+    room = np.empty((neighbourhoods.COUNTED_NEIGHBOURS, bits.shape[1]), np.int64)
+    fast_on.include_neighbourhoods(cache.table.more_than[used], query.edge_start, fits, bits, room)
     return flags_of(bits, allowed.shape[1])
 
 

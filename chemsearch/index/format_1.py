@@ -84,14 +84,9 @@ class _ColumnChecker:
     def __init__(self, file: ArrayFile) -> None:
         self._file = file
         self._columns = file.unchecked(_COLUMNS)
-        self._is_checked = np.zeros(len(self._columns), bool)
 
-    def __call__(self, wanted: np.ndarray) -> None:
-        if self._is_checked[wanted].all():
-            return
-        new = np.asarray(wanted)[~self._is_checked[wanted]]
+    def __call__(self, new: np.ndarray) -> None:
         with self._file.blamed("screen"):
             expected = self._file[stored_names.SCREEN_CHECKSUMS][new]
             if not np.array_equal(column_checksums(self._columns[new]), expected):
                 raise self._file.damage("a column of its screen fails its checksum")
-        self._is_checked[new] = True

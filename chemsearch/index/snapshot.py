@@ -88,7 +88,8 @@ class Snapshot:
         if live is not None:
             ranks = np.searchsorted(live[:-1], rows)
             rows = ranks[live[ranks] == rows]
-        return np.asarray(rows, np.int64) + self.starts[number]
+        rows = np.asarray(rows, np.int64)
+        return rows + self.starts[number] if number else rows
 
     def records(self, positions: np.ndarray) -> list[Record]:
         return self.gather(positions, lambda shard, rows: shard.records(rows))

@@ -1,19 +1,21 @@
 """A query as a chemist gives it, compiled to the forms that the index searches for."""
 
 import re
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from rdkit import Chem
 
 from chemsearch.chem.binary import binary_of, decode
 from chemsearch.chem.labels import ELEMENT
 from chemsearch.chem.parsing import guarded, read_drawn, read_prepared
+from chemsearch.chem.reader import choosing
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Record
 from chemsearch.query.forms import forms_of
 from chemsearch.query.metals import METALS
 from chemsearch.query.patterns import Language, Pattern
-from chemsearch.query.plain import query_of_molecule
+from chemsearch.query.plain import PlainQuery, query_of_molecule
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
@@ -36,9 +38,44 @@ def compile_query(
 ) -> Pattern:
     """Compile text in the given language, or a Mol. A hurry lowers the limit on tautomers."""
     if language == "smiles" and source and not is_core and not _NEEDS_A_CLOSER_LOOK.search(source):
-        if pattern := _plain_pattern(source, ignore):
+        if pattern := (not ignore and _read_plainly(source)) or _plain_pattern(source, ignore):
             return pattern
     return full_compiler.compile_in_full(language, source, ignore, in_a_hurry, is_core)
+
+
+class PlainPattern(Pattern):
+    """A SMILES that the compiled reader has read. RDKit reads it only if more is asked."""
+
+    language = "smiles"
+
+    def __init__(self, smiles: str, query: PlainQuery) -> None:
+        self.source, self._query = smiles, query
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return PlainPattern, (self.source, self._query)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("mol", "forms"):
+            raise AttributeError(name)
+        full = _plain_pattern(self.source, ()) or full_compiler.compile_in_full(
+            "smiles", self.source, (), False, False
+        )
+        self.mol, self.forms = full.mol, full.forms
+        return getattr(full, name)
+
+    @property
+    def queries(self) -> Sequence[PlainQuery]:
+        return (self._query,)
+
+
+def _read_plainly(smiles: str) -> Pattern | None:
+    # A map number on a hydrogen may make a stereocentre of its atom.
+    if "*" in smiles or "[H:" in smiles or not choosing.reads_queries():
+        return None
+    if (read := choosing.reading.read_smiles(smiles.encode())) is None:
+        return None
+    query = PlainQuery(read[0], read[1] if "H" in smiles else None)
+    return PlainPattern(smiles, query) if "[" not in smiles or query.says_it_all else None
 
 
 def _plain_pattern(smiles: str, ignore: tuple[str, ...]) -> Pattern | None:

@@ -1,11 +1,13 @@
 """A compiled query: the forms that the index searches for, and what they came from."""
 
-from collections.abc import Collection
-from typing import Literal, NamedTuple
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Literal, NamedTuple
 
 from rdkit import Chem
 
 from chemsearch.errors import ChemsearchError
+from chemsearch.query.plain import PlainQuery
 from chemsearch.query.predicates import Query
 
 Language = Literal["smiles", "smarts", "molfile", "mol"]
@@ -26,7 +28,8 @@ class Form(NamedTuple):
         return [atom for atom in range(len(self.drawn.atoms)) if atom not in self.left_out]
 
 
-class Pattern(NamedTuple):
+@dataclass
+class Pattern:
     """A compiled query. A molecule is a hit if it holds any of the forms."""
 
     language: Language
@@ -40,6 +43,14 @@ class Pattern(NamedTuple):
     is_whole: bool = True  # false if it has too many tautomers or readings to try them all
     is_core: bool = False  # whether its numbered positions may hold hydrogen
     title: str = ""  # if it was asked for by name
+
+    @property
+    def queries(self) -> Sequence[Query | PlainQuery]:
+        """What the index searches for."""
+        return [form.query for form in self.forms]
+
+    def changed(self, **changes: Any) -> "Pattern":
+        return Pattern(**{each.name: getattr(self, each.name) for each in fields(self)} | changes)
 
 
 def ignored(words: object) -> tuple[str, ...]:

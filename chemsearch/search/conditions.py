@@ -64,16 +64,18 @@ class Contains(NamedTuple):
     def by_the_index(self, scope: Scope) -> Answer:
         """Return the rows that hold any of the pattern's forms."""
         shard, within, limit, deadline, jobs = scope
-        search, forms = shard.substructure_index.search, self.pattern.forms
-        if len(forms) == 1:
-            found = search(forms[0].query, within=within, limit=limit, deadline=deadline, jobs=jobs)
+        search, queries = shard.substructure_index.search, self.pattern.queries
+        if len(queries) == 1:
+            found = search(queries[0], within=within, limit=limit, deadline=deadline, jobs=jobs)
             return Answer(found.rows, found.complete)
         complete = True
         if self.pattern.template is not None:
             fitting = search(self.pattern.template, within=within, deadline=deadline, jobs=jobs)
             scope, complete = scope._replace(within=fitting.rows), fitting.complete
-        each = (Contains(self.pattern._replace(forms=(form,), left_to_rdkit=())) for form in forms)
-        rows, is_done = Either(tuple(each)).answer(scope)
+        each = (
+            self.pattern.changed(forms=(form,), left_to_rdkit=()) for form in self.pattern.forms
+        )
+        rows, is_done = Either(tuple(map(Contains, each))).answer(scope)
         return Answer(rows, complete and is_done)
 
 

@@ -118,7 +118,7 @@ def _why_no_hits(pattern: Pattern, snapshot: Snapshot, jobs: int) -> list[str]:
         lone = Query(
             (predicate,), (), hydrogen_sites=(0,) if atoms[0] in form.query.hydrogen_sites else ()
         )
-        only = pattern._replace(forms=(form._replace(query=lone),), left_to_rdkit=())
+        only = pattern.changed(forms=(form._replace(query=lone),), left_to_rdkit=())
         if not len(find(snapshot, Contains(only), limit=1, jobs=jobs).positions):
             where = listed("atom", [form.kept[atom] for atom in atoms])
             lines.append(f"No molecule has an atom for query {where}: {atom_words(predicate)}.")

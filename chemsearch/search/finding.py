@@ -42,6 +42,9 @@ def find(
             wanted = None if limit is None else limit - found
             yield condition, Scope(snapshot[number], rows, wanted, deadline, threads)
 
+    if len(places) == 1 and client is None:  # most searches, and they take less time than a bar
+        rows, complete = answer_task(next(tasks()))
+        return Finding(snapshot.positions(places[0][0], rows)[:limit], complete)
     answers = workers.ordered_map(answer_task, tasks(), jobs=1, client=client, are_quick=True)
     with closing(answers), progress.Bar("Searching", snapshot.size) as bar:
         for (number, _), (rows, is_done) in zip(places, answers, strict=False):

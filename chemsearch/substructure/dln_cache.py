@@ -4,16 +4,19 @@ A *class* is one distinct labelled neighbourhood together with the atom's own la
 that one bit answers for both. The paper's position array is each atom's class in ``packed``.
 """
 
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from collections.abc import Iterable
+from functools import cached_property, lru_cache, reduce
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from chemsearch.chem import labels
 from chemsearch.chem.masses import milli_daltons
 from chemsearch.graph.neighbourhoods import Neighbourhoods, neighbour_counts
+from chemsearch.query.logic import tests_in
+from chemsearch.query.plain import predicate_of
 from chemsearch.query.predicates import Range
-from chemsearch.runtime.arrays import Int64Cube, Int64s
+from chemsearch.runtime.arrays import Int64Cube, Int64Matrix, Int64s
 from chemsearch.runtime.bits import bitmap_of
 from chemsearch.substructure.packed import (
     FAR_IS_HEAVY_HYDROGEN,
@@ -47,8 +50,8 @@ _CARBON_NEIGHBOUR = 6
 class ClassTables(NamedTuple):
     """What the bit matrix is made from. A *run* is some classes alike in label and column."""
 
-    bond_kind: Int64s  # [neighbour labels]
-    far_label: Int64s  # [neighbour labels]: element and aromaticity at the far end
+    with_kind: Int64Matrix  # for each bond kind, a bitmap of the neighbour labels that have it
+    with_far_label: Int64Matrix  # the same for each element and aromaticity at the far end
     more_than: Int64Cube  # see NeighbourCounts
     label: Int64s  # [classes]: element and aromaticity
     type_column: Int64s  # [classes]
@@ -76,17 +79,19 @@ class DlnCache:
         label, column = FAR_LABEL.read(classes.labels[:, 0]), np.append(type_column, 0)
         ends = np.append(np.flatnonzero(np.diff(label) | np.diff(column)) + 1, self.size)
         run_end = np.repeat(ends, np.diff(ends, prepend=0))
+        kinds = NEIGHBOUR_KIND.read(neighbour_labels)
         self.tables = ClassTables(
-            NEIGHBOUR_KIND.read(neighbour_labels),
-            FAR_LABEL.read(neighbour_labels),
+            bitmap_of(np.arange(labels.KINDS)[:, None] == kinds),
+            bitmap_of(np.arange(1 << FAR_LABEL.width)[:, None] == FAR_LABEL.read(neighbour_labels)),
             more_than,
             label,
             column,
             run_end,
         )
-        orders = self.tables.bond_kind >> labels.ORDER_SHIFT
+        orders = kinds >> labels.ORDER_SHIFT
         self.has_unspecified_bonds = bool((orders == labels.Order.UNSPECIFIED).any())
         self.where = lru_cache(maxsize=4096)(self._where)
+        self.like = lru_cache(maxsize=4096)(self._like)
         self.with_stereo = lru_cache(maxsize=None)(self._with_stereo)
 
     def _where(self, test: Range) -> np.ndarray:
@@ -97,6 +102,11 @@ class DlnCache:
             return bitmap_of((labels.RING_SIZES.read(self._classes.labels[:, 1]) & wanted) != 0)
         values = self._values(test.property)
         return bitmap_of((values >= test.low) & (values <= test.high))
+
+    def _like(self, label: int) -> bytes:
+        """Return the bitmap of the stored classes that an atom of a ``PlainQuery`` may land on."""
+        tests = cast(Iterable[Range], tests_in(predicate_of(label)))
+        return reduce(np.bitwise_and, map(self.where, tests), self.stored).tobytes()
 
     def _with_stereo(self, geometry: int) -> np.ndarray:
         return bitmap_of(((GEOMETRIES.read(self._classes.labels[:, 0]) >> geometry) & 1) != 0)

@@ -4,24 +4,36 @@ from collections.abc import Callable
 from functools import reduce
 
 import numpy as np
+from numpy import uint64
 
 from chemsearch.chem import labels
 from chemsearch.chem.molecules import Molecules
-from chemsearch.query.predicates import AllOf, AnyOf, Predicate, Range, Recursive, bonds_of_order
-from chemsearch.runtime.arrays import BoolMatrix, Int64Matrix, Int64s
-from chemsearch.runtime.bits import WORD_SHIFT, bitmap_of, count_bits, lowest_bit
-from chemsearch.runtime.compiling import kernel
+from chemsearch.query.predicates import AllOf, AnyOf, Predicate, Recursive
+from chemsearch.runtime.arrays import Bools, Int64Matrix, Int64s
+from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, bitmap_of, count_bits, lowest_bit
+from chemsearch.runtime.compiling import bare_kernel, bare_step, int64, kernel
 from chemsearch.substructure import fragments
 from chemsearch.substructure.bit_matrix import BitMatrix
 from chemsearch.substructure.fragments import list_fragments
-from chemsearch.substructure.screen import MOST_FRAGMENTS, Screen, directory_of, set_column_bits
+from chemsearch.substructure.inclusion import Outline
+from chemsearch.substructure.query_graph import QueryGraph
+from chemsearch.substructure.screen import (
+    MOST_FRAGMENTS,
+    Directory,
+    Screen,
+    directory_of,
+    set_column_bits,
+)
 
-ColumnCheck = Callable[[np.ndarray], None]
+ColumnLoader = Callable[[np.ndarray], None]  # makes these columns of a stored screen fit to read
 
 _QUERY_FRAGMENTS = 4096
 _MOST_COLUMNS = 48  # the rarest of a large query's columns do nearly all the work
 _MOST_ALTERNATIVES = 12
-_WHOLE_ORDERS = {bonds_of_order(labels.Order(order)) for order in range(fragments.ORDERS)}
+_MOST_WHOLE_COLUMNS = 16  # the commoner ones cost more than the few candidates that they remove
+NO_MOLECULE = -1
+_COLUMN_BITS, _SPARE_ROWS, _TOP_BIT = 16, 8, -1 << BIT_MASK
+_WORDS_PER_LIVE_WORD = 8  # with fewer words left than one in a cache line, only those are read
 
 
 class Unscreened:
@@ -31,7 +43,8 @@ class Unscreened:
         self.everything = self.unlisted = bitmap_of(np.ones(size, bool))
 
     def candidates(self, matrix: BitMatrix) -> tuple[np.ndarray, bool]:
-        return self.everything, False
+        is_possible = matrix.allowed.any(axis=1).all()
+        return self.everything if is_possible else np.zeros_like(self.everything), False
 
     def fitting_inside(self, target: Molecules) -> np.ndarray:
         return self.everything
@@ -40,38 +53,35 @@ class Unscreened:
 class CandidateFilter:
     """Answers with bitmaps over a shard's molecules."""
 
-    def __init__(self, screen: Screen, size: int, check_columns: ColumnCheck | None) -> None:
-        self._screen, self._size = screen, size
-        self._check_columns = check_columns
+    def __init__(self, screen: Screen, size: int, load_columns: ColumnLoader | None) -> None:
+        self._screen, self._size, self._load_columns = screen, size, load_columns
+        self._is_loaded = np.full(len(screen.columns), load_columns is None)
         self._directory = directory_of(screen.named_keys, screen.named_start, len(screen.columns))
         self._named = frozenset(screen.named_keys.tolist())
         self.everything = bitmap_of(np.ones(size, bool))
-        if check_columns:
-            check_columns(np.array([len(screen.columns) - 1]))
+        self._load(np.array([len(screen.columns) - 1]))
         self.unlisted = screen.columns[-1]  # the molecules that it knows nothing about
 
     def candidates(self, matrix: BitMatrix) -> tuple[np.ndarray, bool]:
         """Return the molecules that may hold the query, and whether the listed ones surely do."""
-        screen, outline, core = self._screen, matrix.outline, matrix.core
-        keys = np.empty(_QUERY_FRAGMENTS, np.int64)
-        atoms = len(outline.element)
-        found = list_fragments(
-            core.edge_start, core.neighbour, outline.kind, outline.element, 0, atoms, keys
+        screen, atoms = self._screen, len(matrix.allowed)
+        clauses = np.empty(_MOST_COLUMNS + 1 + atoms * _MOST_ALTERNATIVES, np.int64)
+        count, largest = _choose(
+            matrix.core, matrix.outline, self._directory, screen.population, self._size, clauses
         )
-        bits = np.zeros(len(screen.columns), np.int64)
-        set_column_bits(keys[:found], self._directory, bits, 1)
-        clauses = np.empty(_MOST_COLUMNS + atoms * _MOST_ALTERNATIVES, np.int64)
-        clauses = clauses[: _choose(bits, outline.types, screen.population, self._size, clauses)]
-        if self._check_columns:
-            self._check_columns(np.where(clauses < 0, ~clauses, clauses))
-        passed = self.everything.copy()
-        _intersect(screen.columns, clauses, passed)
+        if count == NO_MOLECULE:
+            return np.zeros_like(self.everything), False
+        # A query that is one named fragment has a column of its own, and none is rarer.
+        is_proof = self._is_one_fragment(matrix, largest)
+        clauses, passed = clauses[: 1 if is_proof else count], self.everything.copy()
+        if not _intersect(screen.columns, self._is_loaded, clauses, passed):
+            self._load(np.maximum(clauses, ~clauses))
+            _intersect(screen.columns, self._is_loaded, clauses, passed)
         if matrix.nested:
             for index, atom in enumerate(matrix.query.atoms):
                 if index not in matrix.sites:
                     passed &= self._implied(matrix, atom)
-        # A query that is one named fragment has a column of its own, and none is rarer.
-        return passed, len(clauses) < _MOST_COLUMNS and self._is_one_fragment(matrix, keys[:found])
+        return passed, is_proof
 
     def fitting_inside(self, target: Molecules) -> np.ndarray:
         """Return the molecules that have no fragment which the one target lacks."""
@@ -86,8 +96,7 @@ class CandidateFilter:
         bits[: screen.named_start[0]] = 1  # an atom fits on atoms of other types than its own
         set_column_bits(keys[:found], self._directory, bits, 1)
         absent = np.flatnonzero(bits == 0)
-        if self._check_columns:
-            self._check_columns(absent)
+        self._load(absent)
         excluded = np.zeros_like(self.everything)
         for column in absent:
             excluded |= screen.columns[column]
@@ -102,101 +111,180 @@ class CandidateFilter:
             return reduce(join, (self._implied(matrix, part) for part in predicate.operands))
         return self.everything
 
-    def _is_one_fragment(self, matrix: BitMatrix, keys: np.ndarray) -> bool:
-        query = matrix.query
-        atoms, bonds = len(query.atoms), len(query.bonds)
-        if atoms > fragments.MAX_ATOMS or not len(keys) or not matrix.is_plain:
-            return False
-        largest = int(keys.max())  # a ring or a branch point outranks any path
+    def _load(self, columns: np.ndarray) -> None:
+        if len(new := np.unique(columns[~self._is_loaded[columns]])) and self._load_columns:
+            self._load_columns(new)
+            self._is_loaded[new] = True
+
+    def _is_one_fragment(self, matrix: BitMatrix, largest: int) -> bool:
+        """``largest`` is the greatest key of its fragments: a ring or a star outranks any path."""
+        atoms, bonds = len(matrix.allowed), len(matrix.core.neighbour) // 2
         shape, size = divmod(largest >> fragments.SHAPE_SHIFT, 8)
         return (
-            largest in self._named
-            and size == atoms
+            size == atoms
             and bonds == (atoms if 8 * shape == fragments.RING else atoms - 1)
-            and all(bond.kinds in _WHOLE_ORDERS for bond in query.bonds)
-            and all(
-                isinstance(atom, Range)
-                and atom.property == "element"
-                and atom.low == atom.high < fragments.LAST_ELEMENT
-                for atom in query.atoms
-            )
+            and largest in self._named
+            and matrix.asks_only_for_elements
         )
 
 
-def rows_of(bitmap: np.ndarray, size: int) -> np.ndarray:
-    """Return the indices of the set bits, of which there are at most ``size``."""
-    rows = np.empty(size, np.int64)
+def rows_of(bitmap: np.ndarray) -> np.ndarray:
+    """Return the indices of the set bits."""
+    rows = np.empty(_count_bits(bitmap) + _SPARE_ROWS, np.int64)
     return rows[: _list_bits(bitmap, rows)]
 
 
 @kernel
-def _choose(bits: Int64s, types: BoolMatrix, population: Int64s, size: int, clauses: Int64s) -> int:
-    """List the rarest marked columns, then each atom's type columns where they are few.
+def _choose(
+    graph: QueryGraph,
+    outline: Outline,
+    directory: Directory,
+    population: Int64s,
+    size: int,
+    clauses: Int64s,
+) -> tuple[int, int]:
+    """List the query's rarest columns, then each atom's type columns where they are few.
 
-    A clause is a run of alternative columns; all but its last are complemented.
+    A clause is a run of alternative columns; all but its last are complemented. Return how many
+    columns there are, and the greatest key of a fragment. An impossible atom gives NO_MOLECULE.
     """
+    types, keys = outline.types, np.empty(_QUERY_FRAGMENTS, np.int64)
+    found = list_fragments(
+        graph.edge_start, graph.neighbour, outline.kind, outline.element, int64(0), len(types), keys
+    )
+    is_wanted, largest = np.zeros(len(population), np.int64), 0
+    set_column_bits(keys[:found], directory, is_wanted, int64(1))
+    for index in range(found):
+        largest = max(largest, keys[index])
     for atom in range(len(types)):
         alternatives = last = 0
-        for column in range(types.shape[1]):
-            if types[atom, column]:
-                alternatives, last = alternatives + 1, column
-        if alternatives == 1:
-            bits[last] = 1
-    count = 0
-    for column in range(len(bits)):
-        if bits[column]:
-            position = count
-            while position and population[clauses[position - 1]] > population[column]:
-                clauses[position] = clauses[position - 1]
-                position -= 1
-            clauses[position] = column
-            count = min(count + 1, _MOST_COLUMNS)
+        for word in range(types.shape[1]):
+            if types[atom, word]:
+                alternatives += count_bits(types[atom, word])
+                last = (word << WORD_SHIFT) | lowest_bit(types[atom, word])
+        if alternatives == 0:
+            return NO_MOLECULE, 0
+        is_wanted[last] |= alternatives == 1
+    count = _rarest(is_wanted, population, clauses)
     for atom in range(len(types)):
-        end, molecules = count, 0
-        for column in range(min(types.shape[1], len(population))):
-            if types[atom, column]:
-                molecules += population[column]
-                if end - count == _MOST_ALTERNATIVES:
+        end, molecules, is_new = count, 0, True
+        for earlier in range(atom):
+            differences = 0
+            for word in range(types.shape[1]):
+                differences |= types[atom, word] ^ types[earlier, word]
+            is_new &= differences != 0
+        for word in range(types.shape[1] if is_new else 0):
+            left = types[atom, word]
+            while left and 3 * molecules < 2 * size:
+                column = (word << WORD_SHIFT) | lowest_bit(left)
+                left &= left - 1
+                if end - count == _MOST_ALTERNATIVES or column >= len(population):
                     molecules = size
-                    break
-                clauses[end] = ~column
-                end += 1
+                else:
+                    clauses[end] = ~column
+                    end, molecules = end + 1, molecules + population[column]
         if end - count > 1 and 3 * molecules < 2 * size:
             clauses[end - 1], count = ~clauses[end - 1], end
+    return count, largest
+
+
+@bare_step
+def _rarest(is_wanted: np.ndarray, population: np.ndarray, clauses: np.ndarray) -> int:
+    """List up to _MOST_COLUMNS of the wanted ones, the rarest first, and return their number."""
+    count = 0
+    for column in range(len(is_wanted)):
+        if is_wanted[column]:
+            # Sorted as one number, which spares a lookup for each comparison.
+            ranked, position = (population[column] << _COLUMN_BITS) | column, count
+            while position and clauses[uint64(position - 1)] > ranked:
+                clauses[uint64(position)] = clauses[uint64(position - 1)]
+                position -= 1
+            clauses[position] = ranked
+            count = min(count + 1, _MOST_COLUMNS)
+    for position in range(count):
+        clauses[position] &= (1 << _COLUMN_BITS) - 1
     return count
 
 
 @kernel
-def _intersect(columns: Int64Matrix, clauses: Int64s, passed: Int64s) -> None:
-    """AND the clauses into ``passed``, a stretch at a time, leaving a stretch once it is empty."""
-    stretch = 64
-    either = np.empty(stretch, np.int64)
-    for first in range(0, len(passed), stretch):
-        part = passed[first : first + stretch]
-        for word in range(stretch):
-            either[word] = 0
-        for clause in clauses:
-            column = columns[max(clause, ~clause)][first : first + stretch]
-            left = clause < 0
-            if left:
-                for word in range(len(part)):
-                    either[word] |= column[word]
-            else:
-                for word in range(len(part)):
-                    part[word] &= either[word] | column[word]
-                    either[word] = 0
-                    left |= part[word] != 0
-            if not left:
-                break
+def _intersect(columns: Int64Matrix, is_loaded: Bools, clauses: Int64s, passed: Int64s) -> bool:
+    """AND the clauses into ``passed``, unless a column is not loaded. Say whether that was done.
+
+    Whole columns are read while many words are live, and after that only the live words.
+    """
+    for clause in clauses:
+        if not is_loaded[max(clause, ~clause)]:
+            return False
+    either, done, live_words = np.zeros(len(passed), np.int64), 0, len(passed)
+    while done < len(clauses) and live_words * _WORDS_PER_LIVE_WORD > len(passed):
+        clause, done = clauses[done], done + 1
+        column = columns[max(clause, ~clause)]
+        if clause >= 0 and done > _MOST_WHOLE_COLUMNS and clauses[done - 2] >= 0:
+            continue
+        if clause < 0:
+            for word in range(len(passed)):
+                either[word] |= column[word]
+            continue
+        live_words = 0
+        if done > 1 and clauses[done - 2] < 0:
+            for word in range(len(passed)):
+                passed[word] &= either[word] | column[word]
+                either[word] = 0
+                live_words += passed[word] != 0
+        else:
+            for word in range(len(passed)):
+                passed[word] &= column[word]
+                live_words += passed[word] != 0
+    if done < len(clauses):
+        _intersect_live_words(columns, clauses[done:], passed, np.empty_like(either), either)
+    return True
 
 
-@kernel
+@bare_step
+def _intersect_live_words(
+    columns: np.ndarray,
+    clauses: np.ndarray,
+    passed: np.ndarray,
+    live: np.ndarray,
+    either: np.ndarray,
+) -> None:
+    count = 0
+    for word in range(len(passed)):
+        live[uint64(count)] = word
+        count += passed[word] != 0
+    for clause in clauses:
+        column, kept = columns[max(clause, ~clause)], 0
+        # A loop of its own lets the processor wait for many words at once.
+        for index in range(count):
+            either[index] |= column[uint64(live[index])]
+        if clause >= 0:
+            for index in range(count):
+                at = uint64(live[index])
+                passed[at] &= either[index]
+                either[index], live[uint64(kept)] = 0, at
+                kept += passed[at] != 0
+            count = kept
+
+
+@bare_kernel
+def _count_bits(bitmap: Int64s) -> int:
+    count = 0
+    for index in range(len(bitmap)):
+        count += count_bits(bitmap[index])
+    return count
+
+
+@bare_kernel
 def _list_bits(bitmap: Int64s, rows: Int64s) -> int:
+    """Write a word's bits _SPARE_ROWS at a time, there or not, which spares most wrong guesses."""
     count = 0
     for index in range(len(bitmap)):
         word = bitmap[index]
-        for _ in range(count_bits(word)):
-            rows[count] = (index << WORD_SHIFT) | lowest_bit(word)
-            word &= word - 1
-            count += 1
+        if word:
+            at, count = count, count + count_bits(word)
+            while word:
+                for spare in range(_SPARE_ROWS):
+                    rows[uint64(at + spare)] = (index << WORD_SHIFT) | lowest_bit(word | _TOP_BIT)
+                    word &= word - 1
+                at += _SPARE_ROWS
     return count

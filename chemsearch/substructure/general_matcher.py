@@ -24,7 +24,7 @@ from chemsearch.substructure.implied_geometry import with_implied_geometry
 from chemsearch.substructure.kekule_forms import KekuleForms, needed_orders
 from chemsearch.substructure.matching_order import matching_order_of
 from chemsearch.substructure.packed import PackedGraphs, class_graphs, stereo_of
-from chemsearch.substructure.stereo_checks import stereo_checks
+from chemsearch.substructure.stereo_checks import NO_CHECKS, stereo_checks
 from chemsearch.substructure.symmetry import break_symmetry
 
 ROWS_PER_BATCH = 4096
@@ -110,7 +110,7 @@ class GeneralMatcher:
     def _decide(self, matrix: BitMatrix, tasks: Tasks, cost: np.ndarray, first: int) -> None:
         targets, allowed = self._resolve(matrix)
         order = matching_order_of(matrix.graph, cost, first)
-        checks = stereo_checks(matrix.query, order)
+        checks = stereo_checks(matrix.query, order) if matrix.stereo else NO_CHECKS
         state = backtracking_general.start(targets, len(allowed), len(checks))
         # With Kekule orders to check, the first embedding is not enough.
         rows = _EMBEDDINGS_PER_CALL if matrix.needs_kekule_form else 0

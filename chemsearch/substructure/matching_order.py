@@ -11,7 +11,7 @@ import numpy as np
 from chemsearch.graph.fast_on import order_vertices
 from chemsearch.runtime.arrays import Floats, Int64Matrix
 from chemsearch.runtime.compiling import kernel
-from chemsearch.substructure.bit_matrix import QueryGraph
+from chemsearch.substructure.query_graph import QueryGraph
 
 # The columns of MatchingOrder.steps. Other steps are named by their depth.
 ATOM = 0
@@ -32,16 +32,22 @@ class MatchingOrder(NamedTuple):
 
 def matching_order_of(graph: QueryGraph, cost: np.ndarray, first: int = -1) -> MatchingOrder:
     """Order the atoms as Fast-ON does, but start and break ties by lowest cost, not by degree."""
+    return order_and_parts(graph, cost, first)[0]
+
+
+def order_and_parts(
+    graph: QueryGraph, cost: np.ndarray, first: int = -1
+) -> tuple[MatchingOrder, int]:
+    """Also return the number of components."""
     order = MatchingOrder(
         np.empty((len(cost), _STEP_COLUMNS), np.int64),
         np.empty((len(graph.kinds) // 2, 2), np.int64),
     )
-    _lay_out(graph, cost, first, order)
-    return order
+    return order, _lay_out(graph, cost, first, order)
 
 
 @kernel
-def _lay_out(graph: QueryGraph, cost: Floats, first: int, order: MatchingOrder) -> None:
+def _lay_out(graph: QueryGraph, cost: Floats, first: int, order: MatchingOrder) -> int:
     steps, atoms = order.steps, len(cost)
     atoms_in_order, depth_of = np.empty(atoms, np.int64), np.empty(atoms, np.int64)
     order_vertices(graph.edge_start, graph.neighbour, cost, first, atoms_in_order)
@@ -49,7 +55,7 @@ def _lay_out(graph: QueryGraph, cost: Floats, first: int, order: MatchingOrder) 
         depth_of[atoms_in_order[depth]] = depth
         steps[depth, PARENT] = steps[depth, AFTER] = -1
         steps[depth, PARENT_KINDS] = 0
-    closures = 0
+    closures = components = 0
     for depth in range(atoms):
         atom = steps[depth, ATOM] = atoms_in_order[depth]
         steps[depth, CLOSURES_BEGIN] = closures
@@ -62,3 +68,5 @@ def _lay_out(graph: QueryGraph, cost: Floats, first: int, order: MatchingOrder) 
                 order.closures[closures, PARTNER_KINDS] = graph.kinds[edge]
                 closures += 1
         steps[depth, CLOSURES_END] = closures
+        components += steps[depth, PARENT] < 0
+    return components

@@ -18,12 +18,13 @@ COLUMNS = 10
 
 # The columns of a table of outcomes: what each check found in the molecule.
 MET_GROUP, INVERTED = 0, 1
+NO_CHECKS = np.empty((0, COLUMNS), np.int64)
 
 
 def stereo_checks(query: Query, order: MatchingOrder) -> np.ndarray:
     """Return the query's stereo elements as the matching order completes them."""
     if not query.stereo:
-        return np.empty((0, COLUMNS), np.int64)
+        return NO_CHECKS
     neighbours = neighbours_of(query)
     depth_of = [*np.argsort(order.steps[:, ATOM]).tolist(), -1]
     checks = []

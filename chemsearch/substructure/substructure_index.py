@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsearch.chem.molecules import Molecules
+from chemsearch.query.plain import PlainQuery
 from chemsearch.query.predicates import Query
 from chemsearch.runtime.bits import bitmap_of
 from chemsearch.runtime.deadline import NEVER, Deadline, OutOfTime
-from chemsearch.substructure.bit_matrix import BitMatrix
+from chemsearch.substructure.bit_matrix import BitMatrix, bit_matrix_of
 from chemsearch.substructure.dln_cache import DlnCache
-from chemsearch.substructure.filtering import CandidateFilter, ColumnCheck, Unscreened, rows_of
+from chemsearch.substructure.filtering import CandidateFilter, ColumnLoader, Unscreened, rows_of
 from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, GeneralMatcher
 from chemsearch.substructure.packed import PackedGraphs, merge
 from chemsearch.substructure.packing import pack
@@ -34,7 +35,7 @@ class SubstructureIndex:
     """
 
     def __init__(
-        self, packed: PackedGraphs, screen: Screen | None, check_columns: ColumnCheck | None = None
+        self, packed: PackedGraphs, screen: Screen | None, load_columns: ColumnLoader | None = None
     ) -> None:
         self._packed, self._size = packed, len(packed.annotated)
         self._filter: CandidateFilter | Unscreened
@@ -43,7 +44,7 @@ class SubstructureIndex:
             self._filter = Unscreened(self._size)
         else:
             self._cache = DlnCache(packed, screen.type_column)
-            self._filter = CandidateFilter(screen, self._size, check_columns)
+            self._filter = CandidateFilter(screen, self._size, load_columns)
 
     @classmethod
     def of(cls, molecules: Molecules) -> "SubstructureIndex":
@@ -52,15 +53,15 @@ class SubstructureIndex:
 
     def screen(self, query: Query) -> np.ndarray:
         """Return the rows that the screen cannot rule out."""
-        return rows_of(self._candidates(BitMatrix(query, self._cache))[0], self._size)
+        return rows_of(self._filter.candidates(BitMatrix(query, self._cache))[0])
 
     def fitting_inside(self, target: Molecules) -> np.ndarray:
         """Return the rows that the screen cannot rule out as substructures of one molecule."""
-        return rows_of(self._filter.fitting_inside(target), self._size)
+        return rows_of(self._filter.fitting_inside(target))
 
     def search(
         self,
-        query: Query,
+        query: Query | PlainQuery,
         *,
         within: np.ndarray | None = None,
         limit: int | None = None,
@@ -69,20 +70,22 @@ class SubstructureIndex:
         use_screen: bool = True,
     ) -> ShardHits:
         """Return the rows that hold the query, or the first ``limit`` of them."""
-        matrix = BitMatrix(query, self._cache)
+        matrix = bit_matrix_of(query, self._cache)
         passed, is_proof = (
-            self._candidates(matrix) if use_screen else (self._filter.everything, False)
+            self._filter.candidates(matrix) if use_screen else (self._filter.everything, False)
         )
         if within is not None:
             passed = passed & self._bitmap(within)
-        rows = rows_of(passed, self._size)
-        doubtful = rows_of(passed & self._filter.unlisted, self._size) if is_proof else rows
+        rows = doubtful = rows_of(passed)
+        if is_proof:
+            doubtful = rows_of(passed & self._filter.unlisted)
         if not len(doubtful):
             return ShardHits(rows[:limit], True, len(rows), 0)
         verification = Verification(self._packed, matrix, doubtful, deadline, jobs)
         hits, complete = verification.hits(None if is_proof else limit)
         if is_proof:
-            hits = np.setdiff1d(rows, np.setdiff1d(doubtful, hits))
+            misses = np.setdiff1d(doubtful, hits)
+            hits = np.delete(rows, np.searchsorted(rows, misses)) if len(misses) else rows
         return ShardHits(hits[:limit], complete, len(rows), sum(verification.steps))
 
     def matches(
@@ -137,8 +140,3 @@ class SubstructureIndex:
         flags = np.zeros(self._size, bool)
         flags[rows] = True
         return bitmap_of(flags)
-
-    def _candidates(self, matrix: BitMatrix) -> tuple[np.ndarray, bool]:
-        if not matrix.allowed.any(axis=1).all():
-            return np.zeros_like(self._filter.everything), False
-        return self._filter.candidates(matrix)

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Hashable
 
 from chemsearch.query.predicates import Query, neighbours_of
-from chemsearch.substructure.bit_matrix import QueryGraph
 from chemsearch.substructure.matching_order import AFTER, ATOM, PARENT, MatchingOrder
+from chemsearch.substructure.query_graph import QueryGraph
 
 _REFINEMENTS = 8
 

@@ -10,18 +10,20 @@ from chemsearch.substructure.backtracking_ordinary import (
     HIT,
     MISS,
     UNDECIDED,
-    count_options,
     match_ordinary,
 )
 from chemsearch.substructure.bit_matrix import BitMatrix
+from chemsearch.substructure.counting import count_options, rank_atoms
 from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, GeneralMatcher
-from chemsearch.substructure.matching_order import PARENT, matching_order_of
+from chemsearch.substructure.matching_order import MatchingOrder, order_and_parts
 from chemsearch.substructure.packed import PackedGraphs
+from chemsearch.substructure.symmetry import break_symmetry
 
 _ROWS_PER_CHUNK = 16_384  # at worst a fifth of a second between two looks at the clock
 _FEWEST_ROWS = 512  # fewer are not worth a thread or a wave of their own
-_SAMPLED_ROWS = 16
 _COMPONENTS_WORTH_COUNTING = 3
+_TRIED_ROWS, _TRIED_FIRSTS = 96, 5
+_STEPS_WORTH_A_TRIAL, _STEPS_WORTH_SYMMETRY = 10_000, 60_000  # that would come to nothing
 
 
 class Verification:
@@ -36,41 +38,48 @@ class Verification:
         jobs: int,
     ) -> None:
         self._packed, self._matrix, self._rows = packed, matrix, rows
-        # Its own deadline, which an interrupt ends early to stop the other threads.
-        self._deadline, self._jobs = Deadline(deadline.seconds_left()), jobs
-        self._verdicts = np.full(len(rows), MISS, np.int8)
-        self._open = np.empty(0, np.int64)  # the places of the rows that are left undecided
+        self._deadline, self._jobs = deadline, jobs
+        self._verdicts = np.zeros(len(rows), np.int8)  # MISS
+        self._open = rows[:0]  # the places of the rows that are left undecided
+        self._has_undecided = False
         self.steps: list[int] = []  # of backtracking, in each chunk of any thread
-        self._cost = self._rank_atoms()
-        order = matching_order_of(matrix.core, self._cost)
-        # Hydrogen sites cost most, so they come last, and the ordinary matcher skips them.
-        self._order = order._replace(steps=order.steps[: len(self._cost) - len(matrix.sites)])
-        self._components = np.count_nonzero(self._order.steps[:, PARENT] < 0)
+        self._cost = np.empty(len(matrix.allowed))
+        words = packed.atom_start, packed.atoms
+        rank_atoms(*words, rows, matrix.allowed, matrix.core.edge_start, self._cost)
+        if matrix.sites:
+            self._cost[matrix.sites] = np.inf
+        self._order, self._components = self._ordered(-1)
+        if len(rows) >= _FEWEST_ROWS:
+            self._improve_order()
 
     def hits(self, limit: int | None) -> tuple[np.ndarray, bool]:
         """Return the hits, or at least the first ``limit``, and whether there was time for that."""
         first, complete = 0, True
         try:
-            for end in self._waves(limit):
+            for end in (len(self._rows),) if limit is None else self._waves(limit):
                 self._share_out(self._try_ordinary, first, end, _ROWS_PER_CHUNK)
-                self._open = first + np.flatnonzero(self._verdicts[first:end] == UNDECIDED)
-                self._share_out(self._try_general, 0, len(self._open), ROWS_PER_BATCH)
+                if self._has_undecided:
+                    self._open = first + np.flatnonzero(self._verdicts[first:end] == UNDECIDED)
+                    self._share_out(self._try_general, 0, len(self._open), ROWS_PER_BATCH)
                 first = end
         except OutOfTime:
             complete = False
         return self._rows.compress(self._verdicts == HIT), complete
 
-    def _waves(self, limit: int | None) -> Iterator[int]:
+    def _waves(self, limit: int) -> Iterator[int]:
         """Yield where each run of rows ends, until they hold enough hits."""
-        end = len(self._rows) if limit is None else limit + _FEWEST_ROWS
+        end = limit + _FEWEST_ROWS
         while end < len(self._rows):
             yield end
-            if np.count_nonzero(self._verdicts[:end] == HIT) >= (limit or 0):
+            if np.count_nonzero(self._verdicts[:end] == HIT) >= limit:
                 return
             end *= 4
         yield len(self._rows)
 
     def _share_out(self, work: Callable[[slice], None], first: int, end: int, most: int) -> None:
+        if end - first <= _FEWEST_ROWS:
+            self._deadline.check()
+            return work(slice(first, end))
         size = most
         if self._jobs > 1:
             size = min(most, max(_FEWEST_ROWS, (end - first) // (4 * self._jobs) + 1))
@@ -83,6 +92,8 @@ class Verification:
 
         if self._jobs == 1 or end - first <= size:
             return drain()
+        # Its own deadline, which an interrupt ends early to stop the other threads.
+        self._deadline = Deadline(self._deadline.seconds_left())
         with ThreadPoolExecutor(self._jobs - 1) as pool:
             try:
                 others = [pool.submit(drain) for _ in range(self._jobs - 1)]
@@ -94,37 +105,61 @@ class Verification:
                 raise
 
     def _try_ordinary(self, chunk: slice) -> None:
-        packed, matrix, rows = self._packed, self._matrix, self._rows[chunk]
-        chosen: slice | np.ndarray = slice(None)
-        if self._components >= _COMPONENTS_WORTH_COUNTING:
-            chosen = self._has_enough_atoms(rows)
-            rows = rows[chosen]
-        verdicts = np.full(len(rows), UNDECIDED, np.int8)
+        rows = self._rows[chunk]
+        if self._components < _COMPONENTS_WORTH_COUNTING:
+            self.steps.append(self._match(rows, self._order, self._verdicts[chunk]))
+            return
+        is_possible = self._has_enough_atoms(rows)
+        verdicts = np.empty(np.count_nonzero(is_possible), np.int8)
+        self.steps.append(self._match(rows[is_possible], self._order, verdicts))
+        self._verdicts[chunk][is_possible] = verdicts
+
+    def _match(self, rows: np.ndarray, order: MatchingOrder, verdicts: np.ndarray) -> int:
+        packed, allowed = self._packed, self._matrix.allowed
+        steps, undecided = 0, len(rows)
         if self._components:
-            words = packed.atom_start, packed.atoms
-            self.steps.append(match_ordinary(*words, rows, matrix.allowed, *self._order, verdicts))
-        if not matrix.is_plain:
-            verdicts[verdicts == HIT] = UNDECIDED
-        self._verdicts[chunk][chosen] = verdicts
+            if_found = HIT if self._matrix.is_plain else UNDECIDED
+            classes = allowed.ravel(), allowed.shape[1]
+            steps, undecided = match_ordinary(
+                packed.atom_start, packed.atoms, rows, *classes, order, if_found, verdicts
+            )
+        else:
+            verdicts[:] = UNDECIDED
+        if undecided:
+            self._has_undecided = True
+        return steps
+
+    def _improve_order(self) -> None:
+        """Try other first atoms on a sample, and break symmetries if much would be in vain."""
+        matrix, stride = self._matrix, len(self._rows) // _TRIED_ROWS + 1
+        sample = self._rows[::stride].copy()
+        verdicts, size = np.empty(len(sample), np.int8), len(self._order.steps)
+        fewest = self._match(sample, self._order, verdicts)
+        for first in np.argsort(self._cost)[1 : min(size, _TRIED_FIRSTS)].tolist():
+            if (fewest - size * len(sample)) * stride < _STEPS_WORTH_A_TRIAL:
+                return
+            order, _ = self._ordered(first)
+            if (steps := self._match(sample, order, verdicts)) < fewest:
+                self._order, fewest = order, steps
+        if (fewest - size * len(sample)) * stride > _STEPS_WORTH_SYMMETRY and not matrix.sites:
+            self._order = break_symmetry(matrix.query, matrix.core, self._order, is_anchored=False)
+
+    def _ordered(self, first: int) -> tuple[MatchingOrder, int]:
+        """Return the ordinary matcher's steps, and their number of components."""
+        order, components = order_and_parts(self._matrix.core, self._cost, first)
+        if sites := len(self._matrix.sites):  # they cost most, so they come last, and it skips them
+            order = order._replace(steps=order.steps[:-sites])
+        return order, components - sites
 
     def _try_general(self, batch: slice) -> None:
-        places = self._open[batch]
+        if not len(places := self._open[batch]):
+            return
         matcher = GeneralMatcher(self._packed, self._rows[places], self._matrix, self._deadline)
         try:
             matcher.decide(self._cost)
         finally:
             self._verdicts[places] = np.where(matcher.found, HIT, MISS)
             self.steps.append(matcher.steps)
-
-    def _rank_atoms(self) -> np.ndarray:
-        """Return a cost for each of the query's atoms: those rare among the candidates go first."""
-        matrix, sample = self._matrix, self._rows[:: len(self._rows) // _SAMPLED_ROWS + 1].copy()
-        degrees = matrix.core.edge_start[1:] - matrix.core.edge_start[:-1]
-        # A leaf seldom fails, as the class of its neighbour has vouched for it.
-        cost = self._count(sample, matrix.allowed).sum(axis=0) + (degrees < 2) * 1e6 - degrees * 0.1
-        if matrix.sites:
-            cost[matrix.sites] = np.inf
-        return cost
 
     def _has_enough_atoms(self, rows: np.ndarray) -> np.ndarray:
         """Rule out the molecules in which a query's parts would compete for too few atoms."""
@@ -134,9 +169,6 @@ class Verification:
         classes = np.array([np.bitwise_or.reduce(allowed[group]) for group in groups])
         # A wide molecule has no packed atoms to count, so it passes.
         is_wide = self._packed.atom_start[rows] == self._packed.atom_start[rows + 1]
-        return (self._count(rows, classes) >= np.sum(groups, axis=1)).all(axis=1) | is_wide
-
-    def _count(self, rows: np.ndarray, allowed: np.ndarray) -> np.ndarray:
-        counts = np.empty((len(rows), len(allowed)), np.int64)
-        count_options(self._packed.atom_start, self._packed.atoms, rows, allowed, counts)
-        return counts
+        counts = np.empty((len(rows), len(classes)), np.int64)
+        count_options(self._packed.atom_start, self._packed.atoms, rows, classes, counts)
+        return (counts >= np.sum(groups, axis=1)).all(axis=1) | is_wide

@@ -8,7 +8,7 @@ from rdkit import rdBase
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.runtime import progress
-from chemsearch.runtime.kernels.kernel import remembered
+from chemsearch.runtime.kernels.kernel import is_stored, remembered
 from chemsearch.runtime.lazy import LazyModule
 from chemsearch.runtime.locks import ForkSafeLock
 
@@ -37,11 +37,23 @@ def is_off() -> bool:
 
 
 def uses_reader(records: int) -> bool:
-    is_worth_it = records >= FEWEST or setting() == "compiled" or _is_trusted.cache_info().currsize
-    if is_off() or not (records and is_worth_it):
+    chosen = setting()
+    if chosen == "rdkit" or not records:
         return False
-    with _DECIDING:
+    if _is_trusted.cache_info().currsize:
         return _is_trusted()
+    with _DECIDING:
+        return (records >= FEWEST or chosen == "compiled") and _is_trusted()
+
+
+def reads_queries() -> bool:
+    """Say whether the reader is at hand. A few queries are not worth compiling it."""
+    return uses_reader(FEWEST if _is_compiled() else 1)
+
+
+@cache
+def _is_compiled() -> bool:
+    return not is_off() and is_stored(reading.read_texts)
 
 
 @cache

@@ -68,6 +68,7 @@ def _take_in(atom: Atom, atoms: np.ndarray, bonds: np.ndarray) -> None:
         if atoms[atom.neighbours[slot]].number != _GONE:
             continue
         atom.hydrogens += 1
+        atom.drawn_hydrogens += 1
         if NO_PARITY < atom.parity < UNCLEAR:
             atom.parity ^= (atom.degree - 1 - slot) & 1
         for other in range(atom.degree):

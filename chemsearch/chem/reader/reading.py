@@ -1,5 +1,7 @@
 """The reader's one kernel: from the texts of a batch to its graphs."""
 
+import threading
+
 import numpy as np
 
 from chemsearch.chem import drafts, labels
@@ -29,6 +31,26 @@ _SHORTEST_LINE = 10  # of an atom or a bond in a molfile
 _VALENCE_AT = labels.VALENCE.shift
 
 
+class _Room(threading.local):
+    """What one thread's reader works in."""
+
+    def __init__(self) -> None:
+        self.arrays = (
+            np.empty(structure.MOST_ATOMS, structure.ATOM),
+            np.empty(structure.MOST_BONDS, structure.BOND),
+            np.empty(rings.MOST_RINGS, np.int64),
+            np.empty(rings.SCRATCH, np.int64),
+        )
+        self.drawn_hydrogens = self.arrays[0]["drawn_hydrogens"]
+        # For one SMILES at a time.
+        self.span, self.is_molfile = np.zeros((1, 2), np.int64), np.zeros(1, bool)
+        self.batch = drafts.new_batch(1, structure.MOST_ATOMS, structure.MOST_BONDS)
+        self.cause = np.empty(1, np.uint8)
+
+
+_room = _Room()
+
+
 def read(text: bytes, spans: np.ndarray, is_molfile: np.ndarray) -> tuple[Molecules, np.ndarray]:
     """Return a graph for each start and end in the text, and why any were declined.
 
@@ -37,18 +59,20 @@ def read(text: bytes, spans: np.ndarray, is_molfile: np.ndarray) -> tuple[Molecu
     most = (spans[:, 1] - spans[:, 0]) // np.where(is_molfile, _SHORTEST_LINE, 1)
     room = int(np.minimum(most, structure.MOST_BONDS).sum())
     batch, causes = drafts.new_batch(len(spans), room, room), np.empty(len(spans), np.uint8)
-    read_texts(
-        array_of(text),
-        np.array(spans, np.int64, order="C"),
-        np.array(is_molfile, bool),
-        np.empty(structure.MOST_ATOMS, structure.ATOM),
-        np.empty(structure.MOST_BONDS, structure.BOND),
-        np.empty(rings.MOST_RINGS, np.int64),
-        np.empty(rings.SCRATCH, np.int64),
-        batch,
-        causes,
-    )
+    spans, is_molfile = np.array(spans, np.int64, order="C"), np.array(is_molfile, bool)
+    read_texts(array_of(text), spans, is_molfile, *_room.arrays, batch, causes)
     return drafts.trimmed(batch), causes
+
+
+def read_smiles(smiles: bytes) -> tuple[Molecules, np.ndarray] | None:
+    """Return one molecule and how many hydrogens each atom had drawn, unless it is declined.
+
+    The arrays are longer than the molecule, and last only until this thread reads again.
+    """
+    room = _room
+    room.span[0, 1] = len(smiles)
+    read_texts(array_of(smiles), room.span, room.is_molfile, *room.arrays, room.batch, room.cause)
+    return None if room.cause[0] else (room.batch, room.drawn_hydrogens)
 
 
 @bare_kernel

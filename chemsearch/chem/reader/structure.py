@@ -25,6 +25,7 @@ FLAT, UP, DOWN, WAVY = 0, 1, -1, 2
 # Every field is an int64, which spares Numba the conversions.
 _ATOM_FIELDS = (
     *("element", "charge", "isotope", "hydrogens", "radicals", "aromatic", "hybridisation"),
+    "drawn_hydrogens",  # those of its hydrogens that were atoms of the text
     "takes_hydrogens",  # whether its valence is filled up with them
     "valence",  # the orders of its bonds in a Kekule form, and its hydrogens
     "degree",
@@ -64,7 +65,7 @@ Bond: TypeAlias = Any
 def start_atom(atom: Atom, element: int) -> None:
     atom.element, atom.takes_hydrogens, atom.parity = element, 1, NO_PARITY
     atom.charge = atom.isotope = atom.hydrogens = atom.radicals = atom.aromatic = 0
-    atom.group = atom.is_wavy = atom.is_wedged = atom.is_mapped = 0
+    atom.group = atom.is_wavy = atom.is_wedged = atom.is_mapped = atom.drawn_hydrogens = 0
 
 
 @bare_step

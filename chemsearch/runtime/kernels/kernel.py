@@ -129,6 +129,10 @@ class Kernel:
         return compiler.dispatcher(self._function, self._options)
 
 
+def is_stored(kernel: Any) -> bool:
+    return kernel.stored() is not None
+
+
 def remembered(kernel: Any, circumstance: str, test: Callable[[], bool]) -> bool:
     """Return the result of a kernel's test, which is run once for its code and a circumstance."""
     return files.remembered(kernel.name, kernel.digest, circumstance, test)

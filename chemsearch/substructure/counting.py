@@ -1,0 +1,48 @@
+"""How many atoms of some molecules a query's atoms may land on."""
+
+from numpy import uint64
+
+from chemsearch.runtime.arrays import Floats, Int32s, Int64Matrix, Int64s
+from chemsearch.runtime.bits import bit_at
+from chemsearch.runtime.compiling import bare_kernel
+from chemsearch.substructure.packed import CLASS_MASK
+
+_SAMPLED_ROWS, _LEAST_STRIDE = 16, 6
+
+
+@bare_kernel
+def count_options(
+    atom_start: Int32s,
+    atoms: Int64s,
+    rows: Int64s,
+    allowed: Int64Matrix,
+    counts: Int64Matrix,
+) -> None:
+    """Fill ``counts[molecule, set]`` with how many atoms are of a class in each allowed set."""
+    for index in range(len(rows)):
+        row = rows[index]
+        for chosen in range(len(allowed)):
+            count = 0
+            for atom in range(atom_start[row], atom_start[row + 1]):
+                count += bit_at(allowed, chosen, atoms[uint64(atom)] & CLASS_MASK)
+            counts[index, chosen] = count
+
+
+@bare_kernel
+def rank_atoms(
+    atom_start: Int32s,
+    atoms: Int64s,
+    rows: Int64s,
+    allowed: Int64Matrix,
+    edge_start: Int64s,
+    cost: Floats,
+) -> None:
+    """Give each query atom a cost, so that those rare in a sample of the rows go first."""
+    stride = max(len(rows) // _SAMPLED_ROWS + 1, _LEAST_STRIDE)
+    for chosen in range(len(allowed)):
+        count, degree = 0, edge_start[chosen + 1] - edge_start[chosen]
+        for index in range(0, len(rows), stride):
+            for atom in range(atom_start[rows[index]], atom_start[rows[index] + 1]):
+                count += bit_at(allowed, uint64(chosen), atoms[uint64(atom)] & CLASS_MASK)
+        # A leaf seldom fails, as the class of its neighbour has vouched for it.
+        cost[chosen] = count + (degree < 2) * 1e6 - degree * 0.1
