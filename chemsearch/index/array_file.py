@@ -6,7 +6,7 @@ import mmap
 import os
 import secrets
 import struct
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +14,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import zstandard
 from xxhash import xxh3_64_intdigest as checksum
 
 from chemsearch.errors import ChemsearchError, MissingFileError
@@ -22,6 +23,7 @@ from chemsearch.graph.labelled import read_only
 MAGIC = b"\x89CSX\r\n\x1a\n"
 PREFIX = struct.Struct("<8sQ")  # the magic, and the length of the table that follows it
 ALIGNMENT = 64
+_LARGEST_COMPRESSED = 2 << 30
 
 
 class DamagedIndexError(ChemsearchError):
@@ -50,7 +52,9 @@ class Place(NamedTuple):
     shape: tuple[int, ...]
     start: int
     end: int
-    checksum: int
+    checksum: int  # of the stored bytes
+    compressed: np.dtype | None = None  # the type of the items in its Zstandard frame, if it is one
+    is_summed: bool = False  # whether those items are the differences between the array's
 
 
 def new_name(suffix: str) -> str:
@@ -61,6 +65,17 @@ def new_name(suffix: str) -> str:
 def bytes_of(array: np.ndarray) -> np.ndarray:
     """Return an array's bytes, without copying them if they are in order."""
     return np.ascontiguousarray(array).reshape(-1).view(np.uint8)
+
+
+def decompressed(
+    frame: bytes | memoryview, size: int, decompressor: zstandard.ZstdDecompressor | None = None
+) -> bytes:
+    """Return what a frame holds, which must be so many bytes."""
+    try:
+        require(zstandard.frame_content_size(frame) == size)
+        return (decompressor or zstandard.ZstdDecompressor()).decompress(frame) if size else b""
+    except zstandard.ZstdError as error:
+        raise ValueError(str(error)) from None
 
 
 def write_file(path: Path, parts: Iterable[bytes | memoryview]) -> int:
@@ -100,18 +115,34 @@ class ArrayFile:
         self.path = folder / stamp.name
         self.stamp = stamp
         self._checked: set[str] = set()
+        self._opened: dict[str, np.ndarray] = {}  # the compressed ones that are in use
 
     @classmethod
-    def write(cls, folder: Path, suffix: str, arrays: Mapping[str, np.ndarray]) -> "ArrayFile":
-        """Save arrays under a new name in a folder."""
+    def write(
+        cls,
+        folder: Path,
+        suffix: str,
+        arrays: Mapping[str, np.ndarray],
+        compressed: Collection[str] = (),
+        offsets: Collection[str] = (),
+    ) -> "ArrayFile":
+        """Save arrays under a new name in a folder. Those that are ``offsets`` never descend."""
         table, body, offset = {}, list[bytes | memoryview](), 0
         for name, array in arrays.items():
-            data = bytes_of(array)
+            data, form = bytes_of(array), dict[str, object]()
+            if name in offsets:
+                steps = np.diff(array, prepend=array.dtype.type(0))
+                steps = steps.astype(np.min_scalar_type(steps.max()))
+                data, form["differences"] = bytes_of(steps), steps.dtype.str
+            if name in offsets or name in compressed:
+                data = np.frombuffer(zstandard.compress(data.data, 1), np.uint8)
+                form["compressed"] = len(data)
             table[name] = {
                 "dtype": np.lib.format.dtype_to_descr(array.dtype),
                 "shape": array.shape,
                 "offset": offset,
                 "checksum": checksum(data.data),
+                **form,
             }
             body += [data.data, _padding(len(data))]
             offset += len(data) + len(body[-1])
@@ -135,13 +166,24 @@ class ArrayFile:
         """Return an array whose parts the caller will check, as it uses them."""
         place = self._place(name)
         with self.blamed(f"array {name}"):
-            return np.ndarray(place.shape, place.dtype, self.mapped, place.start)
+            if place.compressed is None:
+                return np.ndarray(place.shape, place.dtype, self.mapped, place.start)
+            if name not in self._opened:
+                self.check([name])
+                size = math.prod(place.shape) * place.compressed.itemsize
+                items = np.frombuffer(decompressed(self._bytes(place), size), place.compressed)
+                items = np.cumsum(items, dtype=place.dtype) if place.is_summed else items
+                self._opened[name] = read_only(items.reshape(place.shape))
+            return self._opened[name]
+
+    def _bytes(self, place: Place) -> memoryview:
+        return np.ndarray(place.end - place.start, np.uint8, self.mapped, place.start).data
 
     def check(self, names: Iterable[str]) -> None:
         """Compare these arrays with their checksums, unless that has been done."""
         for name in names:
             if name not in self._checked:
-                if checksum(bytes_of(self.unchecked(name)).data) != self._places[name].checksum:
+                if checksum(self._bytes(self._place(name))) != self._places[name].checksum:
                     raise self.damage(f"its array {name} fails its checksum")
                 self._checked.add(name)
 
@@ -207,13 +249,19 @@ class ArrayFile:
     def _read_place(self, base: int, entry: dict) -> Place:
         dtype, shape, offset = entry["dtype"], entry["shape"], entry["offset"]
         kind = np.dtype(dtype if isinstance(dtype, str) else [tuple(field) for field in dtype])
-        end = base + offset + math.prod(shape) * kind.itemsize
+        size = math.prod(shape) * kind.itemsize
+        items = np.dtype(entry.get("differences", kind)) if "compressed" in entry else None
+        end = base + offset + entry.get("compressed", size)
         # An array of objects would be an array of pointers that the file chose.
-        if kind.hasobject or offset % ALIGNMENT or min([offset, *shape]) < 0:
+        if kind.hasobject or offset % ALIGNMENT or min([offset, end - base - offset, *shape]) < 0:
+            raise ValueError("not a plain array")
+        if items is not None and (items.hasobject or size > _LARGEST_COMPRESSED):
             raise ValueError("not a plain array")
         if end > self.stamp.bytes:
             raise ValueError("past the end of the file")
-        return Place(kind, tuple(shape), base + offset, end, entry["checksum"])
+        return Place(
+            kind, tuple(shape), base + offset, end, entry["checksum"], items, "differences" in entry
+        )
 
     def _place(self, name: str) -> Place:
         if name not in self._places:

@@ -1,4 +1,4 @@
-"""A shard's graphs and screen, to and from the arrays of format 1, which format 2 shares."""
+"""A shard's graphs and screen as plain arrays: in format 1, and in memory."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from chemsearch.index import stored_names
 from chemsearch.index.array_file import ArrayFile, Arrays, bytes_of, checksum, require
 from chemsearch.index.soundness import graphs_are_sound, screen_is_sound
 from chemsearch.index.stored_names import from_stored, to_stored
+from chemsearch.substructure.filtering import NOT_AT_HAND, ScreenColumns
 from chemsearch.substructure.packed import CLASS_MASK, GEOMETRIES, NEIGHBOUR_KIND, PackedGraphs
 from chemsearch.substructure.screen import Screen, build_screen
 from chemsearch.substructure.substructure_index import SubstructureIndex
@@ -21,16 +22,24 @@ def arrays_of_graphs(graphs: PackedGraphs) -> dict[str, np.ndarray]:
 
 
 def arrays_of_screen(screen: Screen) -> dict[str, np.ndarray]:
-    checksums = {stored_names.SCREEN_CHECKSUMS: column_checksums(screen.columns)}
-    return to_stored(stored_names.SCREEN, screen) | checksums
+    return to_stored(stored_names.SCREEN, screen)
+
+
+def graphs_in(arrays: Arrays, atoms: np.ndarray) -> PackedGraphs:
+    """Return the graphs unchecked, with these words."""
+    own = stored_names.GRAPHS["atoms"]
+    graphs = from_stored(
+        stored_names.GRAPHS, PackedGraphs, lambda name: atoms if name == own else arrays[name]
+    )
+    with arrays.blamed("set of graphs"):
+        require(graphs.stereo.dtype == stored_names.STEREO)
+        return graphs._replace(stereo=graphs.stereo.view(labels.STEREO))
 
 
 def load_graphs(arrays: Arrays, size: int) -> PackedGraphs:
-    graphs = from_stored(stored_names.GRAPHS, PackedGraphs, arrays.__getitem__)
-    with arrays.blamed("set of graphs"):
-        require(graphs.stereo.dtype == stored_names.STEREO)
-        graphs = graphs._replace(stereo=graphs.stereo.view(labels.STEREO))
-        if isinstance(arrays, ArrayFile):
+    graphs = graphs_in(arrays, arrays[stored_names.GRAPHS["atoms"]])
+    if isinstance(arrays, ArrayFile):
+        with arrays.blamed("set of graphs"):
             require(len(graphs.annotated) == size and graphs_are_sound(graphs))
     return graphs
 
@@ -48,7 +57,7 @@ def load_substructure_index(arrays: Arrays, graphs: PackedGraphs) -> Substructur
         return SubstructureIndex(graphs, screen)
     with arrays.blamed("screen"):
         require(screen_is_sound(screen, graphs))
-    return SubstructureIndex(graphs, screen, _ColumnChecker(arrays))
+    return SubstructureIndex(graphs, screen, _CheckedColumns(arrays))
 
 
 def rows_with_outdated_keys(graphs: PackedGraphs) -> np.ndarray:
@@ -73,20 +82,18 @@ def rows_with_outdated_keys(graphs: PackedGraphs) -> np.ndarray:
     return np.union1d(np.searchsorted(graphs.atom_start, atoms, "right") - 1, graphs.wide_rows)
 
 
-def column_checksums(columns: np.ndarray) -> np.ndarray:
-    """Return a checksum for each of the screen's columns, since a query reads only a few."""
-    return np.array([checksum(bytes_of(column).data) for column in columns], np.uint64)
-
-
-class _ColumnChecker:
+class _CheckedColumns(ScreenColumns):
     """Checks the columns of a stored screen, each the first time that a query asks for it."""
 
     def __init__(self, file: ArrayFile) -> None:
-        self._file = file
-        self._columns = file.unchecked(_COLUMNS)
+        self._file, self.bitmaps = file, file.unchecked(_COLUMNS)
+        self.row_of = np.full(len(self.bitmaps), NOT_AT_HAND)
 
-    def __call__(self, new: np.ndarray) -> None:
+    def fetched(self, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        new = wanted[self.row_of[wanted] == NOT_AT_HAND]
         with self._file.blamed("screen"):
-            expected = self._file[stored_names.SCREEN_CHECKSUMS][new]
-            if not np.array_equal(column_checksums(self._columns[new]), expected):
+            expected = self._file[stored_names.SCREEN_CHECKSUMS][new].tolist()
+            if [checksum(bytes_of(self.bitmaps[column]).data) for column in new] != expected:
                 raise self._file.damage("a column of its screen fails its checksum")
+        self.row_of[new] = new
+        return self.bitmaps, self.row_of

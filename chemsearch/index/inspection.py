@@ -46,6 +46,8 @@ def _check(shard: Shard) -> None:
     for file in shard.files:
         file.check_all()
     _ = shard.graphs, shard.substructure_index, shard.keys, shard.key_order, shard.live_rows
+    shard.graphs.all_words()
+    shard.substructure_index.fetch_all_columns()
     _ = shard.record_sources, shard.problem_sources
     shard.problems()
     shard.problem_places()

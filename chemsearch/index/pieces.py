@@ -17,7 +17,7 @@ from chemsearch.formats import spans
 from chemsearch.formats.packing import pack_records
 from chemsearch.formats.record import Problem
 from chemsearch.formats.runs import ListedRun, Run
-from chemsearch.index import blocks, format_1, stored_names, strings
+from chemsearch.index import blocks, format_1, format_2, stored_names, strings
 from chemsearch.index.array_file import ArrayFile, MemoryArrays
 from chemsearch.index.manifest import SHARD, Contents
 from chemsearch.index.shard import Shard, steps
@@ -176,7 +176,8 @@ def join(
         arrays.update(format_1.arrays_of_screen(build_screen(graphs, jobs)))
     if folder is None:
         return Shard(arrays, contents, kept_mols=kept_mols)
-    return Shard(ArrayFile.write(folder, SHARD, arrays), contents)
+    small = format_2.condensed(arrays, graphs), stored_names.COMPRESSED, stored_names.OFFSETS
+    return Shard(ArrayFile.write(folder, SHARD, *small), contents)
 
 
 def _source_arrays(

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from chemsearch.formats import splicing
     from chemsearch.graph import two_level
     from chemsearch.identity import equivalence
-    from chemsearch.index import format_1
+    from chemsearch.index import format_1, format_2
     from chemsearch.properties import descriptors
     from chemsearch.similarity import tanimoto
     from chemsearch.substructure import packed
@@ -40,6 +40,7 @@ else:  # opening an index and reading its records need neither Numba nor RDKit's
     two_level = LazyModule("chemsearch.graph.two_level")
     equivalence = LazyModule("chemsearch.identity.equivalence")
     format_1 = LazyModule("chemsearch.index.format_1")
+    format_2 = LazyModule("chemsearch.index.format_2")
     descriptors = LazyModule("chemsearch.properties.descriptors")
     tanimoto = LazyModule("chemsearch.similarity.tanimoto")
     packed = LazyModule("chemsearch.substructure.packed")
@@ -89,7 +90,7 @@ class Shard:
     @property
     def has_screen(self) -> bool:
         """Whether its screen was built with it. Otherwise the first search builds one."""
-        return stored_names.SCREEN["columns"] in self.arrays
+        return stored_names.SCREEN["population"] in self.arrays
 
     @property
     def entry(self) -> ShardEntry:
@@ -107,11 +108,11 @@ class Shard:
 
     @cached_property
     def graphs(self) -> packed.PackedGraphs:
-        return format_1.load_graphs(self.arrays, self.size)
+        return format_2.load_graphs(self.arrays, self.size)
 
     @cached_property
     def substructure_index(self) -> SubstructureIndex:
-        return format_1.load_substructure_index(self.arrays, self.graphs)
+        return format_2.load_substructure_index(self.arrays, self.graphs)
 
     @cached_property
     def properties(self) -> descriptors.Descriptors:

@@ -32,14 +32,22 @@ _TYPES = {
 
 
 def graphs_are_sound(packed: PackedGraphs) -> bool:
+    return (
+        tables_are_sound(packed)
+        and packed.atom_start[-1] == len(packed.atoms)
+        and _words_are_sound(packed.atom_start, packed.atoms, len(packed.class_label))
+    )
+
+
+def tables_are_sound(packed: PackedGraphs) -> bool:
+    """Test all but the words."""
     size, classes = len(packed.annotated), len(packed.class_label)
     return (
         all(_is_list(array, _TYPES.get(name, np.int64)) for name, array in packed._asdict().items())
         and len(packed.class_traits) == classes
         and _are_offsets(packed.class_neighbour_start, classes, len(packed.class_neighbour_labels))
         and _are_below(NEIGHBOUR_KIND.read(packed.class_neighbour_labels), labels.KINDS)
-        and _are_offsets(packed.atom_start, size, len(packed.atoms))
-        and _words_are_sound(packed.atom_start, packed.atoms, classes)
+        and _are_offsets(packed.atom_start, size, packed.atom_start.max(initial=0))
         and _wide_graphs_are_sound(packed)
         and _stereo_is_sound(packed)
     )

@@ -82,9 +82,19 @@ SOURCES = {  # since format 2
         "first_row": "problem_sources.first_row",
     },
 }
+# Since format 2, a file has these in place of ``graphs.atoms`` and ``screen.columns``.
+ATOM_CODE = {"data": "graphs.code", "start": "graphs.code_start", "classes": "graphs.code_classes"}
+COLUMN_FRAMES = {"data": "screen.frames", "start": "screen.frame_start"}
 SCREEN_CHECKSUMS = "screen.checksums"
 KEYS, KEY_ORDER = "keys", "key_order"
 ID_HASHES, IS_BARE, PROBLEM_ROWS = "id_hashes", "is_bare", "problem_rows"
+
+# Those that format 2 compresses whole. Of offsets it compresses the differences.
+OFFSETS = {
+    *(GRAPHS[name] for name in GRAPHS if name.endswith("_start")),
+    *(names["start"] for names in (ATOM_CODE, *STRINGS.values())),
+}
+COMPRESSED = {*GRAPHS.values(), *SCREEN.values(), IS_BARE} - OFFSETS
 
 # The arrays of a removals file. The second is there since format 2.
 LIVE, LIVE_PROBLEMS = "live", "live_problems"

@@ -155,11 +155,12 @@ def _count_centres(
 def _has_centres_by_valences(wanted: int, atoms: np.ndarray, bonds: np.ndarray) -> bool:
     """Say whether so many are left if a double bond counts as two single ones, as RDKit ranks.
 
-    In some cages that ties ligands which differ.
+    It also stops after half as many rounds as there are atoms. In some cages that ties ligands
+    which differ.
     """
     for atom in atoms:
         atom.colour = mixed((((atom.isotope << 8) | atom.element) << 8) | atom.hydrogens)
-    for _ in range(len(atoms)):
+    for _ in range(len(atoms) // 2):
         for atom in atoms:
             atom.next_colour = atom.colour
         for bond in bonds:

@@ -7,8 +7,6 @@ from chemsearch.runtime.bits import bit_at
 from chemsearch.runtime.compiling import bare_kernel
 from chemsearch.substructure.packed import CLASS_MASK
 
-_SAMPLED_ROWS, _LEAST_STRIDE = 16, 6
-
 
 @bare_kernel
 def count_options(
@@ -37,11 +35,10 @@ def rank_atoms(
     edge_start: Int64s,
     cost: Floats,
 ) -> None:
-    """Give each query atom a cost, so that those rare in a sample of the rows go first."""
-    stride = max(len(rows) // _SAMPLED_ROWS + 1, _LEAST_STRIDE)
+    """Give each query atom a cost, so that those rare in these rows go first."""
     for chosen in range(len(allowed)):
         count, degree = 0, edge_start[chosen + 1] - edge_start[chosen]
-        for index in range(0, len(rows), stride):
+        for index in range(len(rows)):
             for atom in range(atom_start[rows[index]], atom_start[rows[index] + 1]):
                 count += bit_at(allowed, uint64(chosen), atoms[uint64(atom)] & CLASS_MASK)
         # A leaf seldom fails, as the class of its neighbour has vouched for it.

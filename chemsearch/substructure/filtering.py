@@ -1,6 +1,5 @@
 """Filtering by the screen: from a query's bit matrix to its candidates."""
 
-from collections.abc import Callable
 from functools import reduce
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy import uint64
 from chemsearch.chem import labels
 from chemsearch.chem.molecules import Molecules
 from chemsearch.query.predicates import AllOf, AnyOf, Predicate, Recursive
-from chemsearch.runtime.arrays import Bools, Int64Matrix, Int64s
+from chemsearch.runtime.arrays import Int64Matrix, Int64s
 from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, bitmap_of, count_bits, lowest_bit
 from chemsearch.runtime.compiling import bare_kernel, bare_step, int64, kernel
 from chemsearch.substructure import fragments
@@ -25,8 +24,6 @@ from chemsearch.substructure.screen import (
     set_column_bits,
 )
 
-ColumnLoader = Callable[[np.ndarray], None]  # makes these columns of a stored screen fit to read
-
 _QUERY_FRAGMENTS = 4096
 _MOST_COLUMNS = 48  # the rarest of a large query's columns do nearly all the work
 _MOST_ALTERNATIVES = 12
@@ -34,6 +31,20 @@ _MOST_WHOLE_COLUMNS = 16  # the commoner ones cost more than the few candidates 
 NO_MOLECULE = -1
 _COLUMN_BITS, _SPARE_ROWS, _TOP_BIT = 16, 8, -1 << BIT_MASK
 _WORDS_PER_LIVE_WORD = 8  # with fewer words left than one in a cache line, only those are read
+
+
+NOT_AT_HAND = -1
+
+
+class ScreenColumns:
+    """A screen's bitmaps, and the row of ``bitmaps`` that holds each column."""
+
+    def __init__(self, bitmaps: np.ndarray) -> None:
+        self.bitmaps, self.row_of = bitmaps, np.arange(len(bitmaps))
+
+    def fetched(self, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return such a pair with these columns in it. A stored screen has others NOT_AT_HAND."""
+        return self.bitmaps, self.row_of
 
 
 class Unscreened:
@@ -53,14 +64,13 @@ class Unscreened:
 class CandidateFilter:
     """Answers with bitmaps over a shard's molecules."""
 
-    def __init__(self, screen: Screen, size: int, load_columns: ColumnLoader | None) -> None:
-        self._screen, self._size, self._load_columns = screen, size, load_columns
-        self._is_loaded = np.full(len(screen.columns), load_columns is None)
+    def __init__(self, screen: Screen, size: int, columns: ScreenColumns) -> None:
+        self._screen, self._size, self._columns = screen, size, columns
         self._directory = directory_of(screen.named_keys, screen.named_start, len(screen.columns))
         self._named = frozenset(screen.named_keys.tolist())
         self.everything = bitmap_of(np.ones(size, bool))
-        self._load(np.array([len(screen.columns) - 1]))
-        self.unlisted = screen.columns[-1]  # the molecules that it knows nothing about
+        bitmaps, row_of = columns.fetched(np.array([len(screen.columns) - 1]))
+        self.unlisted = bitmaps[row_of[-1]]  # the molecules that it knows nothing about
 
     def candidates(self, matrix: BitMatrix) -> tuple[np.ndarray, bool]:
         """Return the molecules that may hold the query, and whether the listed ones surely do."""
@@ -74,9 +84,8 @@ class CandidateFilter:
         # A query that is one named fragment has a column of its own, and none is rarer.
         is_proof = self._is_one_fragment(matrix, largest)
         clauses, passed = clauses[: 1 if is_proof else count], self.everything.copy()
-        if not _intersect(screen.columns, self._is_loaded, clauses, passed):
-            self._load(np.maximum(clauses, ~clauses))
-            _intersect(screen.columns, self._is_loaded, clauses, passed)
+        if not _intersect(self._columns.bitmaps, self._columns.row_of, clauses, passed):
+            _intersect(*self._columns.fetched(np.maximum(clauses, ~clauses)), clauses, passed)
         if matrix.nested:
             for index, atom in enumerate(matrix.query.atoms):
                 if index not in matrix.sites:
@@ -96,10 +105,10 @@ class CandidateFilter:
         bits[: screen.named_start[0]] = 1  # an atom fits on atoms of other types than its own
         set_column_bits(keys[:found], self._directory, bits, 1)
         absent = np.flatnonzero(bits == 0)
-        self._load(absent)
+        bitmaps, row_of = self._columns.fetched(absent)
         excluded = np.zeros_like(self.everything)
         for column in absent:
-            excluded |= screen.columns[column]
+            excluded |= bitmaps[row_of[column]]
         return (self.everything & ~excluded) | self.unlisted
 
     def _implied(self, matrix: BitMatrix, predicate: Predicate) -> np.ndarray:
@@ -110,11 +119,6 @@ class CandidateFilter:
             join = np.bitwise_and if isinstance(predicate, AllOf) else np.bitwise_or
             return reduce(join, (self._implied(matrix, part) for part in predicate.operands))
         return self.everything
-
-    def _load(self, columns: np.ndarray) -> None:
-        if len(new := np.unique(columns[~self._is_loaded[columns]])) and self._load_columns:
-            self._load_columns(new)
-            self._is_loaded[new] = True
 
     def _is_one_fragment(self, matrix: BitMatrix, largest: int) -> bool:
         """``largest`` is the greatest key of its fragments: a ring or a star outranks any path."""
@@ -207,18 +211,18 @@ def _rarest(is_wanted: np.ndarray, population: np.ndarray, clauses: np.ndarray) 
 
 
 @kernel
-def _intersect(columns: Int64Matrix, is_loaded: Bools, clauses: Int64s, passed: Int64s) -> bool:
-    """AND the clauses into ``passed``, unless a column is not loaded. Say whether that was done.
+def _intersect(bitmaps: Int64Matrix, row_of: Int64s, clauses: Int64s, passed: Int64s) -> bool:
+    """AND the clauses into ``passed``, unless a column is not at hand. Say whether that was done.
 
     Whole columns are read while many words are live, and after that only the live words.
     """
     for clause in clauses:
-        if not is_loaded[max(clause, ~clause)]:
+        if row_of[max(clause, ~clause)] == NOT_AT_HAND:
             return False
     either, done, live_words = np.zeros(len(passed), np.int64), 0, len(passed)
     while done < len(clauses) and live_words * _WORDS_PER_LIVE_WORD > len(passed):
         clause, done = clauses[done], done + 1
-        column = columns[max(clause, ~clause)]
+        column = bitmaps[row_of[max(clause, ~clause)]]
         if clause >= 0 and done > _MOST_WHOLE_COLUMNS and clauses[done - 2] >= 0:
             continue
         if clause < 0:
@@ -236,13 +240,16 @@ def _intersect(columns: Int64Matrix, is_loaded: Bools, clauses: Int64s, passed: 
                 passed[word] &= column[word]
                 live_words += passed[word] != 0
     if done < len(clauses):
-        _intersect_live_words(columns, clauses[done:], passed, np.empty_like(either), either)
+        _intersect_live_words(
+            bitmaps, row_of, clauses[done:], passed, np.empty_like(either), either
+        )
     return True
 
 
 @bare_step
 def _intersect_live_words(
-    columns: np.ndarray,
+    bitmaps: np.ndarray,
+    row_of: np.ndarray,
     clauses: np.ndarray,
     passed: np.ndarray,
     live: np.ndarray,
@@ -253,7 +260,7 @@ def _intersect_live_words(
         live[uint64(count)] = word
         count += passed[word] != 0
     for clause in clauses:
-        column, kept = columns[max(clause, ~clause)], 0
+        column, kept = bitmaps[row_of[max(clause, ~clause)]], 0
         # A loop of its own lets the processor wait for many words at once.
         for index in range(count):
             either[index] |= column[uint64(live[index])]

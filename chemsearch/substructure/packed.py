@@ -28,6 +28,7 @@ SLOTS, KIND_BITS, NEIGHBOUR_BITS = 4, 3, 8
 ORDINARY_KINDS = 1 << KIND_BITS
 KIND_MASK = ORDINARY_KINDS - 1
 ORDINARY_ATOMS = NEIGHBOUR_MASK = (1 << NEIGHBOUR_BITS) - 1
+IN_EVERY_SLOT = sum(1 << (NEIGHBOUR_SHIFT + NEIGHBOUR_BITS * slot) for slot in range(SLOTS))
 
 # A class's label is its atoms' label, and one bit for each geometry of stereo they take part in.
 GEOMETRIES = labels.Field(49, 6)
@@ -56,6 +57,19 @@ class PackedGraphs(NamedTuple):
     stereo_start: np.ndarray  # int32[molecules + 1]
     stereo: np.ndarray  # STEREO
     annotated: np.ndarray  # uint8[molecules]
+
+    def words_of(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return offsets and words that hold these molecules, and their rows in those.
+
+        Read ``atoms`` only through this and ``all_words``: a stored shard decodes them on use.
+        """
+        return self.atom_start, self.atoms, rows
+
+    def all_words(self) -> np.ndarray:
+        return self.atoms
+
+    def note_search(self) -> None:
+        """Learn that a search is starting. After some, a stored shard keeps its words."""
 
 
 @bare_step
@@ -104,8 +118,9 @@ def merge(parts: list[PackedGraphs]) -> PackedGraphs:
     atoms = np.empty(atom_start[-1], np.int64)
     wide, wide_rows, row = [], [], 0
     for part, new_class in zip(parts, renumberings, strict=True):
-        words = atoms[atom_start[row] :][: len(part.atoms)]
-        np.bitwise_or(part.atoms & ~CLASS_MASK, new_class[part.atoms & CLASS_MASK], out=words)
+        own = part.all_words()
+        words = atoms[atom_start[row] :][: len(own)]
+        np.bitwise_or(own & ~CLASS_MASK, new_class[own & CLASS_MASK], out=words)
         wide.append(wide_graphs(part)._replace(vertex_label=new_class[part.wide_class]))
         wide_rows.append(part.wide_rows + row)
         row += len(part.annotated)
@@ -150,7 +165,8 @@ def class_graphs(packed: PackedGraphs, rows: np.ndarray, with_hydrogens: bool = 
         nearest = np.searchsorted(packed.wide_rows[:-1], rows)
         wide_index = np.where(packed.wide_rows[nearest] == rows, nearest, -1)
     hydrogens = labels.HYDROGENS.read(packed.class_label) if with_hydrogens else np.empty(0, "i8")
-    source = packed.atom_start, packed.atoms, wide_graphs(packed), hydrogens, rows, wide_index
+    atom_start, atoms, places = packed.words_of(rows)
+    source = atom_start, atoms, wide_graphs(packed), hydrogens, places, wide_index
     vertices = half_edges = 0
     for _ in ("count", "fill"):
         graphs = Graphs(

@@ -14,6 +14,7 @@ from chemsearch.substructure.packed import (
     FAR_IS_HEAVY_HYDROGEN,
     FAR_LABEL,
     GEOMETRIES,
+    IN_EVERY_SLOT,
     KIND_BITS,
     KIND_SHIFT,
     NEIGHBOUR_BITS,
@@ -26,7 +27,6 @@ from chemsearch.substructure.packed import (
     assembled,
 )
 
-_IN_EVERY_SLOT = sum(1 << (NEIGHBOUR_SHIFT + NEIGHBOUR_BITS * slot) for slot in range(SLOTS))
 _FAR_LABEL, _IS_HEAVY_HYDROGEN = FAR_LABEL.mask, FAR_IS_HEAVY_HYDROGEN.mask
 _KIND_AT, _GEOMETRIES_AT = NEIGHBOUR_KIND.shift, GEOMETRIES.shift
 _ELEMENT, _ISOTOPE, _ISOTOPE_AT = labels.ELEMENT.mask, labels.ISOTOPE.mask, labels.ISOTOPE.shift
@@ -106,7 +106,7 @@ def _pack(
         for index in range(first, end):
             atom, own = uint64(index), index - first
             start, degree = edge_start[atom], edge_start[atom + uint64(1)] - edge_start[atom]
-            word, kinds = own * _IN_EVERY_SLOT, 0
+            word, kinds = own * IN_EVERY_SLOT, 0
             a = b = c = d = 0  # the four greatest neighbour labels, each plus one, descending
             for slot in range(degree):
                 edge = uint64(start + slot)

@@ -69,7 +69,7 @@ def directory_of(named_keys: np.ndarray, named_start: np.ndarray, columns: int) 
 
 def build_screen(packed: PackedGraphs, jobs: int = 1) -> Screen:
     """Choose the columns from a sample of the molecules, then fill them."""
-    size = len(packed.annotated)
+    size, atoms = len(packed.annotated), packed.all_words()
     element = np.minimum(labels.ELEMENT.read(packed.class_label), fragments.LAST_ELEMENT)
     # A sample of an eighth keeps the choosing cheap beside the filling.
     sampled = min(size, SAMPLE_SIZE, size // 8 + 32)
@@ -85,7 +85,7 @@ def build_screen(packed: PackedGraphs, jobs: int = 1) -> Screen:
         block = np.zeros((words_for(len(atom_start) - 1), len(columns)), np.int64)
         is_done = np.empty(len(atom_start) - 1, bool)
         _fill_ordinary(
-            atom_start, packed.atoms, element, type_column, directory, *new_room(), block, is_done
+            atom_start, atoms, element, type_column, directory, *new_room(), block, is_done
         )
         if len(rows := np.flatnonzero(~is_done)):
             graphs = class_graphs(packed, first + rows)

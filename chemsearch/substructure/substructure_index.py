@@ -13,7 +13,7 @@ from chemsearch.runtime.bits import bitmap_of
 from chemsearch.runtime.deadline import NEVER, Deadline, OutOfTime
 from chemsearch.substructure.bit_matrix import BitMatrix, bit_matrix_of
 from chemsearch.substructure.dln_cache import DlnCache
-from chemsearch.substructure.filtering import CandidateFilter, ColumnLoader, Unscreened, rows_of
+from chemsearch.substructure.filtering import CandidateFilter, ScreenColumns, Unscreened, rows_of
 from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, GeneralMatcher
 from chemsearch.substructure.packed import PackedGraphs, merge
 from chemsearch.substructure.packing import pack
@@ -35,21 +35,28 @@ class SubstructureIndex:
     """
 
     def __init__(
-        self, packed: PackedGraphs, screen: Screen | None, load_columns: ColumnLoader | None = None
+        self, packed: PackedGraphs, screen: Screen | None, columns: ScreenColumns | None = None
     ) -> None:
-        self._packed, self._size = packed, len(packed.annotated)
+        self._packed, self._size, self._columns = packed, len(packed.annotated), columns
         self._filter: CandidateFilter | Unscreened
         if screen is None:
             self._cache = DlnCache(packed, np.zeros(len(packed.class_label), np.int64))
             self._filter = Unscreened(self._size)
         else:
             self._cache = DlnCache(packed, screen.type_column)
-            self._filter = CandidateFilter(screen, self._size, load_columns)
+            self._filter = CandidateFilter(
+                screen, self._size, columns or ScreenColumns(screen.columns)
+            )
 
     @classmethod
     def of(cls, molecules: Molecules) -> "SubstructureIndex":
         packed = merge([pack(molecules)])
         return cls(packed, build_screen(packed))
+
+    def fetch_all_columns(self) -> None:
+        """Read the whole of a stored screen, which checks it."""
+        if self._columns is not None:
+            self._columns.fetched(np.arange(len(self._columns.row_of)))
 
     def screen(self, query: Query) -> np.ndarray:
         """Return the rows that the screen cannot rule out."""
@@ -84,7 +91,7 @@ class SubstructureIndex:
         verification = Verification(self._packed, matrix, doubtful, deadline, jobs)
         hits, complete = verification.hits(None if is_proof else limit)
         if is_proof:
-            misses = np.setdiff1d(doubtful, hits)
+            misses = np.delete(doubtful, np.searchsorted(doubtful, hits))
             hits = np.delete(rows, np.searchsorted(rows, misses)) if len(misses) else rows
         return ShardHits(hits[:limit], complete, len(rows), sum(verification.steps))
 

@@ -22,6 +22,7 @@ from chemsearch.substructure.symmetry import break_symmetry
 _ROWS_PER_CHUNK = 16_384  # at worst a fifth of a second between two looks at the clock
 _FEWEST_ROWS = 512  # fewer are not worth a thread or a wave of their own
 _COMPONENTS_WORTH_COUNTING = 3
+_SAMPLED_ROWS, _LEAST_STRIDE = 16, 6
 _TRIED_ROWS, _TRIED_FIRSTS = 96, 5
 _STEPS_WORTH_A_TRIAL, _STEPS_WORTH_SYMMETRY = 10_000, 60_000  # that would come to nothing
 
@@ -44,8 +45,9 @@ class Verification:
         self._has_undecided = False
         self.steps: list[int] = []  # of backtracking, in each chunk of any thread
         self._cost = np.empty(len(matrix.allowed))
-        words = packed.atom_start, packed.atoms
-        rank_atoms(*words, rows, matrix.allowed, matrix.core.edge_start, self._cost)
+        packed.note_search()
+        sample = rows[:: max(len(rows) // _SAMPLED_ROWS + 1, _LEAST_STRIDE)].copy()
+        rank_atoms(*packed.words_of(sample), matrix.allowed, matrix.core.edge_start, self._cost)
         if matrix.sites:
             self._cost[matrix.sites] = np.inf
         self._order, self._components = self._ordered(-1)
@@ -121,7 +123,7 @@ class Verification:
             if_found = HIT if self._matrix.is_plain else UNDECIDED
             classes = allowed.ravel(), allowed.shape[1]
             steps, undecided = match_ordinary(
-                packed.atom_start, packed.atoms, rows, *classes, order, if_found, verdicts
+                *packed.words_of(rows), *classes, order, if_found, verdicts
             )
         else:
             verdicts[:] = UNDECIDED
@@ -170,5 +172,5 @@ class Verification:
         # A wide molecule has no packed atoms to count, so it passes.
         is_wide = self._packed.atom_start[rows] == self._packed.atom_start[rows + 1]
         counts = np.empty((len(rows), len(classes)), np.int64)
-        count_options(self._packed.atom_start, self._packed.atoms, rows, classes, counts)
+        count_options(*self._packed.words_of(rows), classes, counts)
         return (counts >= np.sum(groups, axis=1)).all(axis=1) | is_wide

@@ -11,7 +11,6 @@ from support.libraries import answers, rows, run, use_small_shards, write_smiles
 from chemsearch import ChemsearchError, ChemsearchWarning, Library
 from chemsearch.index import inspection, manifest, transaction
 from chemsearch.index.array_file import ArrayFile, checksum
-from chemsearch.index.format_1 import column_checksums
 from chemsearch.index.shard import Shard
 
 
@@ -70,7 +69,7 @@ def test_a_flipped_bit_in_each_array_is_found_and_named(index):
 
 def test_a_search_checks_the_screen_columns_that_it_reads(index):
     file = first_shard(index).arrays
-    place, data = file._places["screen.columns"], bytearray(file.path.read_bytes())
+    place, data = file._places["screen.frames"], bytearray(file.path.read_bytes())
     data[place.start : place.end] = bytes(place.end - place.start)
     file.path.write_bytes(data)
     with pytest.raises(ChemsearchError, match="screen"):
@@ -137,15 +136,27 @@ def spoiled(array):
         yield np.full(array.nbytes, byte, np.uint8).view(array.dtype).reshape(array.shape)
 
 
-def test_wrong_arrays_under_valid_checksums_crash_nothing(index, tmp_path):
+def with_valid_checksums(arrays):
+    if "screen.columns" in arrays:
+        parts = arrays["screen.columns"]
+    else:
+        parts = np.split(arrays["screen.frames"].ravel(), arrays["screen.frame_start"][1:-1])
+    return {**arrays, "screen.checksums": np.array([checksum(p.tobytes()) for p in parts], "u8")}
+
+
+@pytest.mark.parametrize("format", [1, 2])
+def test_wrong_arrays_under_valid_checksums_crash_nothing(index, tmp_path, format):
     shard = first_shard(index)
     arrays = {name: shard.arrays[name] for name in shard.arrays._places}
+    if format == 1:
+        plain = Library.build(index)._snapshot[0]
+        shard, arrays = plain, with_valid_checksums(dict(plain.arrays))
     refused = 0
     for name, array in arrays.items():
         for wrong in spoiled(array):
             changed = {**arrays, name: wrong}
-            if name == "screen.columns":
-                changed["screen.checksums"] = column_checksums(wrong)
+            if name in ("screen.columns", "screen.frames"):
+                changed = with_valid_checksums(changed)
             with transaction.writing(tmp_path / "b.csx", create=True) as folder:
                 file = ArrayFile.write(folder, ".shard", changed)
                 transaction.commit(folder, [Shard(file, shard.contents._replace(removed=0))])
