@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from xxhash import xxh32_intdigest
 
-from chemsearch.formats.spans import Spanned
+from chemsearch.formats.spans import Spanned, end_to_end, lengths_of
 from chemsearch.graph.labelled import join_offsets
 
 _ERRORS = "surrogatepass"  # an id from Python may be any string
+_SCATTERED = 500  # bytes between strings, from which picking them out is quicker than copying all
 
 
 class Strings(NamedTuple):
@@ -40,6 +41,10 @@ def spans_at(strings: Strings, rows: np.ndarray) -> Spanned:
     first, end = spans.min(), spans.max()
     if first < 0 or end > len(strings.data) or (spans[:, 0] > spans[:, 1]).any():
         raise ValueError("a string lies outside its column")
+    if end - first > _SCATTERED * len(rows):
+        data = strings.data.data
+        texts = [data[start:end] for start, end in spans.tolist()]
+        return b"".join(texts), end_to_end(lengths_of(spans))
     return strings.data[first:end].tobytes(), spans - first
 
 

@@ -34,7 +34,6 @@ from chemsearch.substructure.packed import (
 )
 
 MISS, HIT, UNDECIDED = 0, 1, 2
-_STEPS_PER_MOLECULE = 1000
 _LOOKAHEAD = 6  # molecules
 _ATOMS_FETCHED, _ATOMS_PER_CACHE_LINE = 40, 8
 
@@ -69,16 +68,20 @@ def match_ordinary(
     allowed: Int64s,
     words: int,
     order: MatchingOrder,
+    most_steps: int,
     if_found: int,
     verdicts: Int8s,
 ) -> tuple[int, int]:
     """Give each row a verdict. Return the number of steps taken, and of rows left undecided.
 
-    ``allowed`` is the bit matrix, flat, with so many ``words`` in a row.
+    ``allowed`` is the bit matrix, flat, with so many ``words`` in a row. A molecule is left
+    undecided after ``most_steps``.
     """
     frames = np.empty(_frame_of(len(order.steps) + len(order.closures)), np.int64)
     _write_frames(order, words, frames)
-    return _search(atom_start, atoms, rows, allowed, frames, len(order.steps), if_found, verdicts)
+    return _search(
+        atom_start, atoms, rows, allowed, frames, len(order.steps), most_steps, if_found, verdicts
+    )
 
 
 @hot_step
@@ -117,6 +120,7 @@ def _search(
     allowed: np.ndarray,
     frames: np.ndarray,
     size: int,
+    most_steps: int,
     if_found: int,
     verdicts: np.ndarray,
 ) -> tuple[int, int]:
@@ -149,7 +153,7 @@ def _search(
                 if atom == count:
                     if at == _FIRST_FRAME:
                         break
-                    if taken > _STEPS_PER_MOLECULE:
+                    if taken > most_steps:
                         verdict = UNDECIDED
                         break
                     at -= _FRAME  # backtrack

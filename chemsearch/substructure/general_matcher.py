@@ -60,16 +60,26 @@ class GeneralMatcher:
         """Search each molecule for one embedding."""
         self._decide(self._matrix, self._tasks, cost, NONE)
 
-    def unique_matches(self, limit: int | None) -> Iterator[tuple[int, np.ndarray]]:
-        """Yield a molecule's index and a match for each set of its atoms that the query covers."""
-        matrix, graphs = self._matrix, self._targets.graphs
+    def embeddings(
+        self, most: int, is_crowded: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Yield molecules' indices and embeddings, in runs. One with too many is marked."""
+        counts = np.zeros(len(is_crowded), np.int64)
+        for owners, matches, state in self._runs_of_embeddings():
+            yield owners, matches
+            counts += np.bincount(owners, minlength=len(counts))
+            if (task := state.place[TASK]) < len(counts) and counts[task] > most:
+                is_crowded[task], state.place[TASK], state.place[DEPTH] = True, task + 1, NONE
+
+    def _runs_of_embeddings(self) -> Iterator[tuple[np.ndarray, np.ndarray, Backtracking]]:
+        """Yield at least one embedding for each set of atoms, and the state to go on from."""
+        matrix = self._matrix
         targets, allowed = self._resolve(matrix)
         order = break_symmetry(
             matrix.query, matrix.graph, matching_order_of(matrix.graph, _by_degree(matrix)), False
         )
         checks = stereo_checks(matrix.query, order)
         state = backtracking_general.start(targets, len(allowed), len(checks))
-        current, seen = -1, set[bytes]()
         while self._has_work(state, self._tasks):
             room = np.empty((_EMBEDDINGS_PER_CALL, 1 + len(allowed)), np.int64)
             written, _ = match_general(
@@ -79,7 +89,13 @@ class GeneralMatcher:
             if matrix.needs_kekule_form:
                 every = self._tasks.molecule, room, np.empty(0, bool)
                 room = room[self._kekule_forms.fitting(needed_orders(matrix.query), *every)]
-            owners, matches = room[:, 0], room[:, 1:]
+            yield room[:, 0], room[:, 1:], state
+
+    def unique_matches(self, limit: int | None) -> Iterator[tuple[int, np.ndarray]]:
+        """Yield a molecule's index and a match for each set of its atoms that the query covers."""
+        matrix, graphs = self._matrix, self._targets.graphs
+        current, seen = -1, set[bytes]()
+        for owners, matches, state in self._runs_of_embeddings():
             if matrix.sites:
                 vertices = graphs.vertex_start[owners, None] + matches
                 is_added = graphs.vertex_label[vertices] == matrix.cache.hydrogen_class

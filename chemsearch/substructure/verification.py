@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 
 import numpy as np
 
+from chemsearch.runtime.bits import WORD_BITS
 from chemsearch.runtime.deadline import Deadline, OutOfTime
 from chemsearch.substructure.backtracking_ordinary import (
     HIT,
@@ -17,11 +19,13 @@ from chemsearch.substructure.counting import count_options, rank_atoms
 from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, GeneralMatcher
 from chemsearch.substructure.matching_order import MatchingOrder, order_and_parts
 from chemsearch.substructure.packed import PackedGraphs
+from chemsearch.substructure.parts import QueryParts, can_be_parted
 from chemsearch.substructure.symmetry import break_symmetry
 
 _ROWS_PER_CHUNK = 16_384  # at worst a fifth of a second between two looks at the clock
 _FEWEST_ROWS = 512  # fewer are not worth a thread or a wave of their own
 _COMPONENTS_WORTH_COUNTING = 3
+_STEPS_PER_MOLECULE, _STEPS_BEFORE_PARTING = 1000, 150
 _SAMPLED_ROWS, _LEAST_STRIDE = 16, 6
 _TRIED_ROWS, _TRIED_FIRSTS = 96, 5
 _STEPS_WORTH_A_TRIAL, _STEPS_WORTH_SYMMETRY = 10_000, 60_000  # that would come to nothing
@@ -51,6 +55,7 @@ class Verification:
         if matrix.sites:
             self._cost[matrix.sites] = np.inf
         self._order, self._components = self._ordered(-1)
+        self._is_parted = self._components >= _COMPONENTS_WORTH_COUNTING and can_be_parted(matrix)
         if len(rows) >= _FEWEST_ROWS:
             self._improve_order()
 
@@ -121,9 +126,10 @@ class Verification:
         steps, undecided = 0, len(rows)
         if self._components:
             if_found = HIT if self._matrix.is_plain else UNDECIDED
+            most = _STEPS_BEFORE_PARTING if self._is_parted else _STEPS_PER_MOLECULE
             classes = allowed.ravel(), allowed.shape[1]
             steps, undecided = match_ordinary(
-                *packed.words_of(rows), *classes, order, if_found, verdicts
+                *packed.words_of(rows), *classes, order, most, if_found, verdicts
             )
         else:
             verdicts[:] = UNDECIDED
@@ -156,12 +162,36 @@ class Verification:
     def _try_general(self, batch: slice) -> None:
         if not len(places := self._open[batch]):
             return
+        if self._is_parted and not len(places := self._try_in_parts(places)):
+            return
         matcher = GeneralMatcher(self._packed, self._rows[places], self._matrix, self._deadline)
         try:
             matcher.decide(self._cost)
         finally:
             self._verdicts[places] = np.where(matcher.found, HIT, MISS)
             self.steps.append(matcher.steps)
+
+    def _try_in_parts(self, places: np.ndarray) -> np.ndarray:
+        """Return the places that are still undecided."""
+        starts, rows, left = self._packed.atom_start, self._rows[places], []
+        sizes = starts[rows + 1] - starts[rows]
+        # A set of atoms takes as many words as the largest molecule beside it needs.
+        is_small = (sizes > 0) & (sizes <= WORD_BITS)
+        for some in filter(len, (places[is_small], places[sizes > WORD_BITS], places[sizes == 0])):
+            found = np.zeros(len(some), bool)
+            try:
+                crowded, steps = self._parts.decide(
+                    self._packed, self._rows[some], self._deadline, found
+                )
+            finally:
+                self._verdicts[some] = np.where(found, HIT, MISS)
+            self.steps.append(steps)
+            left.append(some[crowded])
+        return np.concatenate(left)
+
+    @cached_property
+    def _parts(self) -> QueryParts:
+        return QueryParts(self._matrix)
 
     def _has_enough_atoms(self, rows: np.ndarray) -> np.ndarray:
         """Rule out the molecules in which a query's parts would compete for too few atoms."""

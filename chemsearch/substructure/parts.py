@@ -1,0 +1,104 @@
+"""Queries in many parts: each distinct part is embedded alone, and then all are put together."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from chemsearch.graph.labelled import offsets_of, owners
+from chemsearch.query.logic import without_atoms
+from chemsearch.query.predicates import Query, neighbours_of
+from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, bitmap_of, flags_of, words_for
+from chemsearch.runtime.deadline import Deadline
+from chemsearch.substructure.bit_matrix import BitMatrix
+from chemsearch.substructure.general_matcher import GeneralMatcher
+from chemsearch.substructure.packed import PackedGraphs, class_graphs
+from chemsearch.substructure.set_packing import MOLECULE, Sets, new_packing, pack_sets
+
+_MOST_EMBEDDINGS = 4096  # of one part in one molecule
+
+
+def can_be_parted(matrix: BitMatrix) -> bool:
+    """Say whether the parts ask nothing of each other but to keep off each other's atoms."""
+    has_groups = any(element.group for element in matrix.stereo)
+    return not (matrix.needs_hydrogens or matrix.needs_kekule_form or has_groups)
+
+
+class QueryParts:
+    """The distinct parts of a query, the largest first."""
+
+    def __init__(self, matrix: BitMatrix) -> None:
+        query, everything = matrix.query, {*range(len(matrix.query.atoms))}
+        found = [(without_atoms(query, everything - {*own}), own) for own in _components(query)]
+        atoms_of, copies = dict(found), Counter(part for part, _ in found)
+        parts = sorted(copies, key=lambda part: -len(part.atoms))
+        self._matrices = [BitMatrix(part, matrix.cache) for part in parts]
+        self._copies = np.array([copies[part] for part in parts], np.int64)
+
+        elements = matrix.outline.element
+        groups = [elements == element for element in sorted({*elements.tolist()})]
+        classes = np.array([np.bitwise_or.reduce(matrix.allowed[group]) for group in groups])
+        self._is_in_group = flags_of(classes, matrix.cache.size)
+        members = [*groups, np.ones(len(elements), bool)]
+        self._needs = np.array(
+            [[own[atoms_of[p]].sum() for own in members] for p in parts], np.int64
+        )
+
+    def decide(
+        self, packed: PackedGraphs, rows: np.ndarray, deadline: Deadline, found: np.ndarray
+    ) -> tuple[np.ndarray, int]:
+        """Mark the rows that hold the query. Return those that it cannot decide, and its steps."""
+        graphs, is_crowded = class_graphs(packed, rows), np.zeros(len(rows), bool)
+        words = words_for(int(np.diff(graphs.vertex_start).max()))
+        molecules, parts, atoms = [], [], []
+        for part, matrix in enumerate(self._matrices):
+            matcher = GeneralMatcher(packed, rows, matrix, deadline)
+            for molecule, images in matcher.embeddings(_MOST_EMBEDDINGS, is_crowded):
+                molecules.append(molecule)
+                parts.append(np.full(len(molecule), part))
+                atoms.append(_bitmaps(images, words))
+        if not molecules:
+            return np.flatnonzero(is_crowded), 0
+        molecule = np.concatenate(molecules)
+        order = np.argsort(molecule, kind="stable")
+        order = order[~is_crowded[molecule[order]]]
+        sets = Sets(
+            offsets_of(np.bincount(molecule[order], minlength=len(rows))),
+            np.concatenate(parts)[order],
+            np.concatenate(atoms)[order],
+            self._groups_of(graphs.vertex_start, graphs.vertex_label, words),
+            self._copies,
+            self._needs,
+        )
+        state, steps = new_packing(sets), 0
+        while state.place[MOLECULE] < len(rows):
+            steps += pack_sets(sets, state, deadline.next_slice(), found)
+        return np.flatnonzero(is_crowded), steps
+
+    def _groups_of(self, vertex_start: np.ndarray, classes: np.ndarray, words: int) -> np.ndarray:
+        molecule = owners(vertex_start)
+        shape = len(vertex_start) - 1, len(self._is_in_group), words << WORD_SHIFT
+        flags = np.zeros(shape, bool)
+        flags[molecule, :, np.arange(len(classes)) - vertex_start[molecule]] = self._is_in_group[
+            :, classes
+        ].T
+        return bitmap_of(flags).reshape(-1, words)
+
+
+def _components(query: Query) -> Iterator[list[int]]:
+    around, seen = neighbours_of(query), set[int]()
+    for first in range(len(around)):
+        if first not in seen:
+            seen.add(first)
+            component = [first]
+            for atom in component:
+                component += [far for far in around[atom] if far not in seen]
+                seen.update(around[atom])
+            yield component
+
+
+def _bitmaps(images: np.ndarray, words: int) -> np.ndarray:
+    bitmaps, each = np.zeros((len(images), words), np.int64), np.arange(len(images))
+    for atoms in images.T:
+        bitmaps[each, atoms >> WORD_SHIFT] |= 1 << (atoms & BIT_MASK)
+    return bitmaps
