@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import filterfalse
 
 import numpy as np
 
-from chemsearch.graph.labelled import offsets_of, owners
+from chemsearch.graph.labelled import offsets_of, owners, row_sums
 from chemsearch.query.logic import without_atoms
 from chemsearch.query.predicates import Query, neighbours_of
 from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, bitmap_of, flags_of, words_for
@@ -31,18 +32,26 @@ class QueryParts:
         query, everything = matrix.query, {*range(len(matrix.query.atoms))}
         found = [(without_atoms(query, everything - {*own}), own) for own in _components(query)]
         atoms_of, copies = dict(found), Counter(part for part, _ in found)
-        parts = sorted(copies, key=lambda part: -len(part.atoms))
-        self._matrices = [BitMatrix(part, matrix.cache) for part in parts]
-        self._copies = np.array([copies[part] for part in parts], np.int64)
-
         elements = matrix.outline.element
         groups = [elements == element for element in sorted({*elements.tolist()})]
         classes = np.array([np.bitwise_or.reduce(matrix.allowed[group]) for group in groups])
         self._is_in_group = flags_of(classes, matrix.cache.size)
+        self._group_sizes = np.sum(groups, axis=1)
+
+        def is_only_counted(part: Query) -> bool:
+            """A lone atom that may be any of a group apart fits wherever the others leave one."""
+            if len(part.atoms) > 1 or matrix.nested or part.stereo:
+                return False
+            own = matrix.allowed[atoms_of[part][0]]
+            meets = [group for group in classes if (group & own).any()]
+            return len(meets) == 1 and np.array_equal(meets[0], own)
+
+        parts = sorted(filterfalse(is_only_counted, copies), key=_most_demanding)
+        self._matrices = [BitMatrix(part, matrix.cache) for part in parts]
+        self._copies = np.array([copies[part] for part in parts], np.int64)
         members = [*groups, np.ones(len(elements), bool)]
-        self._needs = np.array(
-            [[own[atoms_of[p]].sum() for own in members] for p in parts], np.int64
-        )
+        needs = [[own[atoms_of[part]].sum() for own in members] for part in parts]
+        self._needs = np.array(needs, np.int64)
 
     def decide(
         self, packed: PackedGraphs, rows: np.ndarray, deadline: Deadline, found: np.ndarray
@@ -50,6 +59,12 @@ class QueryParts:
         """Mark the rows that hold the query. Return those that it cannot decide, and its steps."""
         graphs, is_crowded = class_graphs(packed, rows), np.zeros(len(rows), bool)
         words = words_for(int(np.diff(graphs.vertex_start).max()))
+        in_groups = self._is_in_group[:, graphs.vertex_label]
+        counts = np.array([row_sums(own, graphs.vertex_start) for own in in_groups])
+        has_enough = (counts.T >= self._group_sizes).all(axis=1)
+        if not self._matrices:
+            found[:] = has_enough
+            return np.flatnonzero(is_crowded), 0
         molecules, parts, atoms = [], [], []
         for part, matrix in enumerate(self._matrices):
             matcher = GeneralMatcher(packed, rows, matrix, deadline)
@@ -61,12 +76,12 @@ class QueryParts:
             return np.flatnonzero(is_crowded), 0
         molecule = np.concatenate(molecules)
         order = np.argsort(molecule, kind="stable")
-        order = order[~is_crowded[molecule[order]]]
+        order = order[(has_enough & ~is_crowded)[molecule[order]]]
         sets = Sets(
             offsets_of(np.bincount(molecule[order], minlength=len(rows))),
             np.concatenate(parts)[order],
             np.concatenate(atoms)[order],
-            self._groups_of(graphs.vertex_start, graphs.vertex_label, words),
+            _group_bitmaps(graphs.vertex_start, in_groups, words),
             self._copies,
             self._needs,
         )
@@ -75,14 +90,16 @@ class QueryParts:
             steps += pack_sets(sets, state, deadline.next_slice(), found)
         return np.flatnonzero(is_crowded), steps
 
-    def _groups_of(self, vertex_start: np.ndarray, classes: np.ndarray, words: int) -> np.ndarray:
-        molecule = owners(vertex_start)
-        shape = len(vertex_start) - 1, len(self._is_in_group), words << WORD_SHIFT
-        flags = np.zeros(shape, bool)
-        flags[molecule, :, np.arange(len(classes)) - vertex_start[molecule]] = self._is_in_group[
-            :, classes
-        ].T
-        return bitmap_of(flags).reshape(-1, words)
+
+def _most_demanding(part: Query) -> tuple[int, int]:
+    return -len(part.atoms), -max(map(len, neighbours_of(part)))
+
+
+def _group_bitmaps(vertex_start: np.ndarray, in_groups: np.ndarray, words: int) -> np.ndarray:
+    molecule = owners(vertex_start)
+    flags = np.zeros((len(vertex_start) - 1, len(in_groups), words << WORD_SHIFT), bool)
+    flags[molecule, :, np.arange(len(molecule)) - vertex_start[molecule]] = in_groups.T
+    return bitmap_of(flags).reshape(-1, words)
 
 
 def _components(query: Query) -> Iterator[list[int]]:

@@ -11,14 +11,14 @@ import numpy as np
 from numpy import uint64
 
 from chemsearch.runtime.arrays import Bools, Int64Matrix, Int64s
-from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, count_bits, highest_bit
+from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, count_bits, highest_bit, lowest_bit
 from chemsearch.runtime.compiling import bare_kernel, bare_step, hot_step, int64
 
-MOLECULE, DEPTH = 0, 1  # in Packing.place
+MOLECULE, DEPTH, STAGE = range(3)  # in Packing.place
 NONE = -1
 _GIVE_UP = -2  # as an option: the atom stays unused
 _LIVE, _FIRST, _NEXT, _END, _ATOM, _KEY, _CHECK, _FRAME = range(8)
-_FAILURES = 1 << 16
+_FAILURES = 1 << 18
 _SCARCE = 3  # embeddings, up to which the last copy of a part is placed first
 _MIX, _OTHER_MIX = 0x2545F4914F6CDD1D, 0x1B873593CC9E2D51
 
@@ -45,6 +45,9 @@ class Packing(NamedTuple):
     left: Int64s  # [parts]: the copies still to place
     fitting: Int64s  # [parts]: how many live sets each has
     covered: Int64Matrix  # [parts]: their atoms
+    pivot: Int64s  # of each set: the one of its atoms that most sets of its part share
+    pivots: Int64Matrix  # [parts]: those of the live sets. No more copies than that can be placed.
+    tally: Int64s  # [atoms]
     failures: Int64Matrix  # two hashes of each state that led nowhere
 
 
@@ -52,7 +55,7 @@ def new_packing(sets: Sets) -> Packing:
     most, parts, words = int(np.diff(sets.start).max()), len(sets.copies), sets.atoms.shape[1]
     depths = (words << WORD_SHIFT) + 1
     return Packing(
-        np.array([0, NONE], np.int64),
+        np.array([0, NONE, 0], np.int64),
         np.empty((depths, _FRAME), np.int64),
         np.empty((depths + 1, words), np.int64),
         np.empty(most, np.int64),
@@ -60,6 +63,9 @@ def new_packing(sets: Sets) -> Packing:
         np.empty(parts, np.int64),
         np.empty(parts, np.int64),
         np.empty((parts, words), np.int64),
+        np.empty(len(sets.part), np.int64),
+        np.empty((parts, words), np.int64),
+        np.empty(depths, np.int64),
         np.zeros((_FAILURES, 2), np.int64),
     )
 
@@ -83,7 +89,7 @@ def pack_sets(sets: Sets, state: Packing, budget: int, found: Bools) -> int:
             state.failures[slot, 1] = frames[depth, _CHECK]
             depth -= 1
             if depth == NONE:
-                molecule += 1
+                molecule, state.place[STAGE] = molecule + 1, 0
             elif options[frames[depth, _NEXT] - 1] != _GIVE_UP:
                 state.left[sets.part[options[frames[depth, _NEXT] - 1]]] += 1
             continue
@@ -93,8 +99,10 @@ def pack_sets(sets: Sets, state: Packing, budget: int, found: Bools) -> int:
         for part in range(len(state.left)):
             unplaced += state.left[part]
         if unplaced == 0:
-            found[molecule] = True
-            molecule, depth = molecule + 1, NONE
+            depth, state.place[STAGE] = NONE, state.place[STAGE] + 1
+            if state.place[STAGE] == len(state.left):
+                found[molecule] = True
+                molecule, state.place[STAGE] = molecule + 1, 0
             continue
         frames[depth, _LIVE] = _keep_fitting(sets, state, depth, live)
         frames[depth, _FIRST] = frames[depth - 1, _END] if depth else 0
@@ -107,16 +115,43 @@ def pack_sets(sets: Sets, state: Packing, budget: int, found: Bools) -> int:
     return spent
 
 
-@hot_step
+@bare_step
 def _start(sets: Sets, state: Packing, molecule: int) -> int:
-    first, count = sets.start[molecule], sets.start[molecule + 1] - sets.start[molecule]
-    for index in range(count):
+    """Set the molecule's next stage up, and return its number of sets.
+
+    Each stage has one more part than the last. Most failures show in an early one, cheaply.
+    """
+    first, end = sets.start[molecule], sets.start[molecule + 1]
+    if state.place[STAGE] == 0:
+        _find_pivots(sets, state, first, end)
+    for index in range(end - first):
         state.live[index] = first + index
     for part in range(len(state.left)):
-        state.left[part] = sets.copies[part]
+        state.left[part] = sets.copies[part] if part <= state.place[STAGE] else 0
     for word in range(state.free.shape[1]):
         state.free[0, word] = -1
-    return count
+    return end - first
+
+
+@bare_step
+def _find_pivots(sets: Sets, state: Packing, first: int, end: int) -> None:
+    while first < end:
+        last = first
+        while last < end and sets.part[last] == sets.part[first]:
+            last += 1
+        for atom in range(len(state.tally)):
+            state.tally[atom] = 0
+        for is_counted in range(2):
+            for own in range(first, last):
+                most = 0
+                for word in range(sets.atoms.shape[1]):
+                    left = sets.atoms[own, word]
+                    while left:
+                        atom, left = (word << WORD_SHIFT) | lowest_bit(left), left & (left - 1)
+                        state.tally[atom] += 1 - is_counted
+                        if state.tally[atom] > most:
+                            most, state.pivot[own] = state.tally[atom], atom
+        first = last
 
 
 @hot_step
@@ -139,7 +174,7 @@ def _keep_fitting(sets: Sets, state: Packing, depth: int, live: int) -> int:
     for part in range(len(state.left)):
         state.fitting[part] = 0
         for word in range(words):
-            state.covered[part, word] = 0
+            state.covered[part, word] = state.pivots[part, word] = 0
     for index in range(live):
         own = uint64(state.live[index])
         kind, clashes = uint64(sets.part[own]), 0
@@ -148,7 +183,8 @@ def _keep_fitting(sets: Sets, state: Packing, depth: int, live: int) -> int:
         if clashes == 0 and state.left[kind]:
             state.live[index], state.live[uint64(kept)] = state.live[uint64(kept)], own
             state.fitting[kind] += 1
-            kept += 1
+            kept, pivot = kept + 1, state.pivot[own]
+            state.pivots[kind, uint64(pivot >> WORD_SHIFT)] |= 1 << (pivot & BIT_MASK)
             for word in range(words):
                 state.covered[kind, word] |= sets.atoms[own, word]
     for word in range(words):
@@ -182,6 +218,12 @@ def _mixed(digest: int, value: int, factor: int) -> int:
 def _has_room(sets: Sets, state: Packing, molecule: int, depth: int) -> bool:
     """Say whether enough atoms of each group are left: for each part, and for those up to it."""
     groups, words = sets.needs.shape[1] - 1, state.free.shape[1]
+    for part in range(len(state.left)):
+        pivots = 0
+        for word in range(words):
+            pivots += count_bits(state.pivots[part, word])
+        if pivots < state.left[part]:
+            return False
     for group in range(groups + 1):
         needed, together = 0, state.free[depth + 1]
         for word in range(words):
