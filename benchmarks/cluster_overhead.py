@@ -17,9 +17,10 @@ from typing import Any
 import click
 import distributed
 import peers
+from rdkit import Chem
 from report import duration, figure
 
-from chemsearch import ChemsearchError, Library
+from chemsearch import Library
 from chemsearch.index import inspection, pieces
 from chemsearch.runtime.cluster import ITEMS_PER_TASK
 from chemsearch.runtime.workers import ordered_map
@@ -40,13 +41,11 @@ def build(library: Path, index: Path, **where: Any) -> list[str]:
 
 
 def search(library: Library, queries: list[str], **where: Any) -> list[bytes]:
-    found = []
-    for text in queries:
-        try:
-            found.append(library.search(text, **where).positions.tobytes())
-        except ChemsearchError:
-            found.append(b"unreadable")
-    return found
+    return [library.search(text, **where).positions.tobytes() for text in queries]
+
+
+def search_together(library: Library, queries: list[str], **where: Any) -> list[bytes]:
+    return [hits.positions.tobytes() for hits in library.search(queries, **where)]
 
 
 def duplicates(library: Library, **where: Any) -> list[list[int]]:
@@ -89,7 +88,7 @@ def print_estimate(size: float, building: float, query: float, task: float) -> N
 @click.option("--count", default=80, help="How many of the queries to run.")
 def main(library: Path, queries: Path, workers: int, count: int) -> None:
     warnings.simplefilter("ignore")
-    texts = list(itertools.islice(peers.smiles_in(queries), count))
+    texts = list(itertools.islice(filter(Chem.MolFromSmiles, peers.smiles_in(queries)), count))
     with (
         tempfile.TemporaryDirectory() as scratch,
         distributed.LocalCluster(
@@ -106,6 +105,7 @@ def main(library: Path, queries: Path, workers: int, count: int) -> None:
         opened = Library.open(index)
         for name, work in [
             (f"{len(texts)} searches", partial(search, opened, texts)),
+            ("The same, as one list", partial(search_together, opened, texts)),
             ("Finding duplicates", partial(duplicates, opened)),
         ]:
             work(jobs=workers), work(client=client)  # so that both sides have their kernels

@@ -154,11 +154,19 @@ class Library(LibraryState):
         library._frame = frame.copy()
         return library
 
+    @overload
     def search(
+        self, query: str | Mol | None = ..., *, smarts: str | None = ..., **options: Any
+    ) -> Hits[Library]: ...
+    @overload
+    def search(
+        self, query: list[str | Mol] | None = ..., *, smarts: list[str] | None = ..., **options: Any
+    ) -> list[Hits[Library]]: ...
+    def search(  # type: ignore[misc]  # it takes only the options that it names
         self,
-        query: str | Mol | None = None,
+        query: str | Mol | list[str | Mol] | None = None,
         *,
-        smarts: str | None = None,
+        smarts: str | list[str] | None = None,
         group: str | None = None,
         ignore: Iterable[str] = (),
         limit: int | None = None,
@@ -169,7 +177,7 @@ class Library(LibraryState):
         max_matches: int | None = None,
         rgroups: bool = False,
         client: Client | None = None,
-    ) -> Hits[Library]:
+    ) -> Hits[Library] | list[Hits[Library]]:
         """Find the molecules that contain a SMILES or ``Mol`` query, or a ``smarts`` pattern.
 
         ``limit`` keeps the first hits. After ``timeout`` seconds the hits so far are returned,
@@ -178,12 +186,28 @@ class Library(LibraryState):
 
         ``group`` is a name from ``list_groups()``. With ``rgroups`` a numbered star may be a
         hydrogen, and the hits are written and drawn with their R groups.
+
+        A list of queries gives a list of ``Hits``, and goes to a cluster in one journey.
         """
-        pattern = queries.pattern_of(query, smarts, ignore, group, is_core=rgroups)
-        question = queries.single_question(pattern, min_matches, max_matches, wants_rgroups=rgroups)
-        deadline = Deadline(checked_timeout(timeout))
+        is_list = isinstance(query, list) or isinstance(smarts, list)
+        questions = [
+            queries.single_question(
+                queries.pattern_of(one, own_smarts, ignore, group, is_core=rgroups),
+                min_matches,
+                max_matches,
+                wants_rgroups=rgroups,
+            )
+            for one, own_smarts in (
+                queries.one_by_one(query, smarts) if is_list else [(query, smarts)]
+            )
+        ]
+        now, deadline = pinned(self), Deadline(checked_timeout(timeout))
+        if is_list:
+            return searching.search_each(
+                now, questions, deadline, limit=limit, within=within, jobs=jobs, client=client
+            )
         return searching.search(
-            pinned(self), question, deadline, limit=limit, within=within, jobs=jobs, client=client
+            now, questions[0], deadline, limit=limit, within=within, jobs=jobs, client=client
         )
 
     def superstructure(

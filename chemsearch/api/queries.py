@@ -10,6 +10,7 @@ from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats.record import Record
 from chemsearch.query.compiling import compile_query
 from chemsearch.query.patterns import Pattern, ignored
+from chemsearch.runtime.checks import listed
 from chemsearch.runtime.lazy import LazyModule
 from chemsearch.search.conditions import Condition
 from chemsearch.search.question import Question
@@ -49,6 +50,13 @@ def pattern_of(
     if isinstance(source, Chem.Mol):
         return compile_query("mol", source, ignored(ignore), is_core=is_core)
     raise ChemsearchError(f"a query is text or an RDKit Mol, not {type(source).__name__}")
+
+
+def one_by_one(query: object, smarts: object) -> list[tuple[object, object]]:
+    """Return the two arguments for each query of whichever is a list."""
+    if isinstance(query, list):
+        return [(each, smarts) for each in query]
+    return [(query, each) for each in listed(smarts)]
 
 
 def molecule_of(molecule: object) -> Chem.Mol:

@@ -22,7 +22,7 @@ from chemsearch.runtime.checks import checked_limit
 from chemsearch.runtime.deadline import Deadline
 from chemsearch.search.choosing import Chooser
 from chemsearch.search.conditions import Condition
-from chemsearch.search.finding import find
+from chemsearch.search.finding import Finding, find, find_each
 from chemsearch.search.matching import UNDRAWN, AtomMapping, mappings_at
 from chemsearch.search.near_misses import NearMisses, in_words
 from chemsearch.search.question import Question
@@ -53,7 +53,7 @@ def search(
     )
     snapshot, limit = library._snapshot, checked_limit(limit)
     scope = positions_within(snapshot, within)
-    positions, complete = find(
+    found = find(
         snapshot,
         condition,
         within=scope,
@@ -62,14 +62,48 @@ def search(
         jobs=jobs,
         client=client,
     )
-    complete &= within is None or within.complete
-    is_limited = len(positions) == limit
-    count = None
+    return _hits_of(library, question, found, limit, within, jobs)
+
+
+def search_each(
+    library: AnyLibrary,
+    questions: list[Question],
+    deadline: Deadline,
+    *,
+    limit: int | None,
+    within: Hits[AnyLibrary] | None,
+    jobs: int | None,
+    client: Client | None,
+) -> list[Hits[AnyLibrary]]:
+    findings = find_each(
+        library._snapshot,
+        [question.condition() for question in questions],
+        within=positions_within(library._snapshot, within),
+        limit=checked_limit(limit),
+        deadline=deadline,
+        jobs=jobs,
+        client=client,
+    )
+    pairs = zip(questions, findings, strict=True)
+    return [_hits_of(library, question, found, limit, within, jobs) for question, found in pairs]
+
+
+def _hits_of(
+    library: AnyLibrary,
+    question: Question | None,
+    found: Finding,
+    limit: int | None,
+    within: Hits[AnyLibrary] | None,
+    jobs: int | None,
+) -> Hits[AnyLibrary]:
+    complete = found.complete and (within is None or within.complete)
+    is_limited, count = len(found.positions) == limit, None
     if question is not None:
-        hits = len(positions) if complete and not is_limited else None
-        count = partial(_near_misses, snapshot, question, hits, scope, jobs)
+        hits = len(found.positions) if complete and not is_limited else None
+        scope = None if within is None else within.positions
+        count = partial(_near_misses, library._snapshot, question, hits, scope, jobs)
     story = Story(is_limited=is_limited, near_misses=count)
-    return Hits(library, positions, complete=complete, question=question, story=story)
+    return Hits(library, found.positions, complete=complete, question=question, story=story)
 
 
 def _near_misses(

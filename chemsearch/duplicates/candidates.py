@@ -14,7 +14,8 @@ import numpy as np
 
 KEYS_IN_MEMORY = 1 << 22  # 64 MB of entries
 _PARTITION_BITS = 12
-_ENTRY = np.dtype([("key", "<u8"), ("position", "<i8")])
+PARTITIONS = 1 << _PARTITION_BITS
+ENTRY = np.dtype([("key", "<u8"), ("position", "<i8")])
 
 
 def shared_keys(
@@ -24,13 +25,35 @@ def shared_keys(
 
     Each comes with the first position that has its key, and all that share a key come together.
     """
-    for entries in _partitions(batches):
-        key, position = entries["key"], entries["position"]
-        is_first = np.ones(len(key) + 1, bool)
-        is_first[1:-1] = key[1:] != key[:-1]
-        first = position[is_first[:-1]][np.cumsum(is_first[:-1]) - 1]
-        is_shared = ~(is_first[:-1] & is_first[1:])
-        yield position[is_shared], first[is_shared]
+    return map(shared_in, _partitions(batches))
+
+
+def shared_in(entries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Do the same for sorted entries."""
+    key, position = entries["key"], entries["position"]
+    is_first = np.ones(len(key) + 1, bool)
+    is_first[1:-1] = key[1:] != key[:-1]
+    first = position[is_first[:-1]][np.cumsum(is_first[:-1]) - 1]
+    is_shared = ~(is_first[:-1] & is_first[1:])
+    return position[is_shared], first[is_shared]
+
+
+def entries_of(keys: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    entries = np.empty(len(keys), ENTRY)
+    entries["key"], entries["position"] = keys[:, 0] + keys[:, 1], positions
+    return entries
+
+
+def partition_starts(entries: np.ndarray) -> np.ndarray:
+    """Return where each partition starts among sorted entries, and then their number."""
+    partition = entries["key"] >> np.uint64(64 - _PARTITION_BITS)
+    return np.searchsorted(partition, np.arange(PARTITIONS + 1, dtype=np.uint64))
+
+
+def partition_ranges(size: int, fewest: int = 1) -> list[tuple[int, int]]:
+    """Cut the partitions of so many entries into runs that each fit in memory."""
+    cuts = np.linspace(0, PARTITIONS, max(size // KEYS_IN_MEMORY + 1, fewest) + 1).astype(int)
+    return list(pairwise(np.unique(cuts).tolist()))
 
 
 def _partitions(batches: Iterable[tuple[np.ndarray, np.ndarray]]) -> Iterator[np.ndarray]:
@@ -40,24 +63,22 @@ def _partitions(batches: Iterable[tuple[np.ndarray, np.ndarray]]) -> Iterator[np
         held: list[np.ndarray] = []
         count = 0
         for keys, positions in batches:
-            entries = np.empty(len(keys), _ENTRY)
-            entries["key"], entries["position"] = keys[:, 0] + keys[:, 1], positions
-            held.append(entries)
-            count += len(entries)
+            held.append(entries_of(keys, positions))
+            count += len(keys)
             if count >= KEYS_IN_MEMORY:
                 spill = spill or _Spill(stack.enter_context(tempfile.TemporaryFile()))
-                spill.write(_sorted(held))
+                spill.write(in_order(held))
                 held, count = [], 0
         if spill is None:
-            yield _sorted(held)
+            yield in_order(held)
             return
-        spill.write(_sorted(held))
+        spill.write(in_order(held))
         del held
         yield from spill.read()
 
 
-def _sorted(parts: list[np.ndarray]) -> np.ndarray:
-    entries = np.concatenate([np.empty(0, _ENTRY), *parts])
+def in_order(parts: list[np.ndarray]) -> np.ndarray:
+    entries = np.concatenate([np.empty(0, ENTRY), *parts])
     return entries[np.argsort(entries["key"], kind="stable")]
 
 
@@ -70,18 +91,15 @@ class _Spill:
         self._size = 0
 
     def write(self, entries: np.ndarray) -> None:
-        partition = entries["key"] >> np.uint64(64 - _PARTITION_BITS)
-        numbers = np.arange(2**_PARTITION_BITS + 1, dtype=np.uint64)
-        self._starts.append(self._size + np.searchsorted(partition, numbers))
+        self._starts.append(self._size + partition_starts(entries))
         self._file.write(entries.tobytes())
         self._size += len(entries)
 
     def read(self) -> Iterator[np.ndarray]:
         """Yield as many partitions at a time as would fit in memory."""
-        cuts = np.linspace(0, 2**_PARTITION_BITS, self._size // KEYS_IN_MEMORY + 2).astype(int)
-        for low, high in pairwise(np.unique(cuts).tolist()):
-            yield _sorted([self._slice(int(at[low]), int(at[high])) for at in self._starts])
+        for low, high in partition_ranges(self._size):
+            yield in_order([self._slice(int(at[low]), int(at[high])) for at in self._starts])
 
     def _slice(self, start: int, end: int) -> np.ndarray:
-        self._file.seek(start * _ENTRY.itemsize)
-        return np.frombuffer(self._file.read((end - start) * _ENTRY.itemsize), _ENTRY)
+        self._file.seek(start * ENTRY.itemsize)
+        return np.frombuffer(self._file.read((end - start) * ENTRY.itemsize), ENTRY)

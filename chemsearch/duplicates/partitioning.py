@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.duplicates import beyond_graph, candidates
+from chemsearch.duplicates import beyond_graph, candidates, shuffling
 from chemsearch.duplicates.comparison import Comparison, Parcel, key_batches, parcel
 from chemsearch.duplicates.lookup import candidate_pairs
 from chemsearch.identity import equivalence
@@ -52,9 +52,14 @@ class Runs(NamedTuple):
 def find_groups(new: Snapshot, known: Snapshot, comparison: Comparison) -> Runs:
     """Return the groups with a member in ``new``, whose positions follow those of ``known``."""
     snapshot = Snapshot(known.all + new.all)
+    by_workers = (
+        None
+        if _is_small_beside(new, known, comparison)
+        else shuffling.shared_keys(snapshot, comparison)
+    )
     found = [
         Runs.of(*shared).repeated(known.size)
-        for shared in candidates.shared_keys(_keys(new, known, comparison))
+        for shared in by_workers or candidates.shared_keys(_keys(new, known, comparison))
     ]
     runs = Runs.of(*map(np.concatenate, zip(*found, strict=True)))
     with progress.Bar("Comparing", len(runs.position)) as bar:
@@ -66,12 +71,19 @@ def find_groups(new: Snapshot, known: Snapshot, comparison: Comparison) -> Runs:
     return Runs.of(runs.position, first).repeated(known.size)
 
 
+def _is_small_beside(new: Snapshot, known: Snapshot, comparison: Comparison) -> bool:
+    """Say whether the new keys are better looked up among the known ones than sorted with them."""
+    return comparison.uses_stored_keys and 0 < new.size <= min(
+        known.size, candidates.KEYS_IN_MEMORY
+    )
+
+
 def _keys(
     new: Snapshot, known: Snapshot, comparison: Comparison
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yield keys with their positions. Of a large known library only a few need to be sorted."""
     batches = key_batches(new, comparison)
-    if 0 < new.size <= min(known.size, candidates.KEYS_IN_MEMORY) and not comparison.level.words:
+    if _is_small_beside(new, known, comparison):
         wanted = np.concatenate(list(batches))
         batches = iter([wanted])
         distinct = np.unique(wanted, axis=0)

@@ -62,10 +62,13 @@ def threads_of(client: Client) -> list[str]:
 
 
 def ordered_map(
-    function: Callable[[Item], Result], items: Iterable[Item], client: Client
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    client: Client,
+    threads: list[str] | None = None,
 ) -> Generator[Result, None, None]:
     """Be ``workers.ordered_map`` on a cluster, where Dask repeats a dead worker's tasks."""
-    threads, counted_at = threads_of(client), time.monotonic()
+    threads, counted_at = threads or threads_of(client), time.monotonic()
     if not threads:
         progress.note("Waiting for the cluster's first worker.")
     run = _runner()
@@ -105,12 +108,13 @@ def bundled_map(
     function: Callable[[Item], Result], items: Iterable[Item], client: Client
 ) -> Generator[Result, None, None]:
     """Be ``ordered_map`` in fewer tasks: each worker thread gets every n-th item, in one bundle."""
-    threads, rest = max(len(threads_of(client)), 1), iter(items)
+    addresses, rest = threads_of(client), iter(items)
+    threads = max(len(addresses), 1)
     rounds = iter(lambda: list(islice(rest, threads * ITEMS_PER_TASK)), [])
     bundles = (
         batch[first::threads] for batch in rounds for first in range(min(threads, len(batch)))
     )
-    with closing(ordered_map(partial(_each, function), bundles, client)) as answers:
+    with closing(ordered_map(partial(_each, function), bundles, client, addresses)) as answers:
         while answered := list(islice(answers, threads)):
             for turn in range(len(answered[0])):
                 yield from (bundle[turn] for bundle in answered if turn < len(bundle))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -58,6 +59,34 @@ def find(
     return Finding(positions[:limit], complete)
 
 
+def find_each(
+    snapshot: Snapshot,
+    conditions: list[Condition],
+    *,
+    within: np.ndarray | None,
+    limit: int | None,
+    deadline: Deadline,
+    jobs: int | None,
+    client: Client | None,
+) -> list[Finding]:
+    """Be ``find`` for several conditions. A cluster gets them all in each shard's one task."""
+    if client is None or not conditions:
+        each = partial(find, snapshot, within=within, limit=limit, deadline=deadline, jobs=jobs)
+        return list(map(each, conditions))
+    places = _places(snapshot, within, limit is not None)
+    tasks = ((conditions, Scope(snapshot[n], rows, limit, deadline)) for n, rows in places)
+    parts, complete = [[NO_ROWS] for _ in conditions], [True] * len(conditions)
+    answers = workers.ordered_map(answer_each, tasks, jobs=1, client=client)
+    with closing(answers), progress.Bar("Searching", snapshot.size) as bar:
+        for (number, _), own in zip(places, answers, strict=True):
+            for column, (rows, is_done) in enumerate(own):
+                if limit is None or sum(map(len, parts[column])) < limit:
+                    parts[column].append(snapshot.positions(number, rows))
+                    complete[column] &= is_done
+            bar.update(snapshot[number].live_size)
+    return list(map(Finding, (np.concatenate(own)[:limit] for own in parts), complete))
+
+
 def threads_for(jobs: int | None, client: Client | None) -> int:
     """Return how many threads search one shard. A cluster's worker has its own share of cores."""
     return 1 if jobs == 1 or client is not None else workers.job_count(jobs)
@@ -67,6 +96,18 @@ def answer_task(task: tuple[Condition, Scope]) -> Answer:
     """Answer for one shard, in whichever process this runs."""
     condition, scope = task
     return Answer(NO_ROWS, False) if scope.deadline.is_past() else condition.answer(scope)
+
+
+def answer_each(
+    task: tuple[list[Condition], Scope], on_answer: Callable[[], None] | None = None
+) -> list[Answer]:
+    conditions, scope = task
+    answers = []
+    for condition in conditions:
+        answers.append(answer_task((condition, scope)))
+        if on_answer is not None:
+            on_answer()
+    return answers
 
 
 def _places(

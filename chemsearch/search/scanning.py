@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,8 +11,8 @@ import numpy as np
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.runtime import progress, workers
 from chemsearch.runtime.deadline import Deadline
-from chemsearch.search.conditions import NO_ROWS, Answer, Condition, Scope
-from chemsearch.search.finding import Finding, answer_task, threads_for
+from chemsearch.search.conditions import NO_ROWS, Condition, Scope
+from chemsearch.search.finding import Finding, answer_each, threads_for
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -36,7 +35,7 @@ def scan(
     parts: list[list[np.ndarray]] = [[NO_ROWS] for _ in patterns]
     is_finished = np.ones((len(snapshot), len(patterns)), bool)
     with progress.Bar("Scanning", len(snapshot) * len(patterns), "searches") as bar:
-        task = _scan_shard if client is not None else partial(_scan_shard, on_pattern=bar.update)
+        task = answer_each if client is not None else partial(answer_each, on_answer=bar.update)
         with closing(workers.ordered_map(task, tasks, jobs=1, client=client)) as results:
             for number, answers in enumerate(results):
                 for column, (rows, complete) in enumerate(answers):
@@ -45,15 +44,3 @@ def scan(
                 bar.update((number + 1) * len(patterns) - bar.done)
     findings = list(map(Finding, map(np.concatenate, parts), map(all, is_finished.T)))
     return Scan(findings, np.repeat(is_finished.all(axis=1), np.diff(snapshot.starts)))
-
-
-def _scan_shard(
-    task: tuple[list[Condition], Scope], on_pattern: Callable[[], None] | None = None
-) -> list[Answer]:
-    patterns, scope = task
-    answers = []
-    for pattern in patterns:
-        answers.append(answer_task((pattern, scope)))
-        if on_pattern is not None:
-            on_pattern()
-    return answers

@@ -38,7 +38,7 @@ def test_no_value_ranks_last(tmp_path, keep):
         (["$1,050", "12,50 €"], "min:price", "decimal comma or thousands"),
         (["$5 (10 mg, in stock)", "$20"], "min:price", "is not one number"),
         (["12.5"] * 200 + ["1,250", "3,50"], "min:price", "decimal comma or thousands"),
-        (["$5", "$4/5mg"], "min:price", "is not one number"),
+        (["$5", "$4/5mg"], "min:price", r"in '\$' with '\$/5 mg'"),
         (["$5 (1 g)", "$4 (5 mg)"], "min:price", "is not one number"),
         (["5", "2024-13-01"], "min:price", "is not a date"),
         (["5", "6"], "min:cost", "no field 'cost'.*Price"),

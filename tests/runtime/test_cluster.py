@@ -182,3 +182,35 @@ def test_labels_and_overlaps_are_the_local_ones(client, tmp_path):
     assert library.add(library[5:10], "acme", replace=True, client=client) == 5
     assert library.sources == {"beta": 40, "acme": 5}
     assert library.compare(client=client).to_frame().equals(library.compare().to_frame())
+
+
+@pytest.mark.parametrize("options", [{}, {"limit": 7}, {"min_matches": 2}, {"ignore": ["stereo"]}])
+def test_many_searches_take_one_task_a_shard(client, monkeypatch, options):
+    library, queries = Library.open("local.csx"), ["c1ccncc1", "CC", "[H]OC", "C[C@H](N)C", "[Xe]"]
+    library.remove("m3")
+    expected = [library.search(query, **options).ids for query in queries]
+    monkeypatch.setattr(client, "submit", Mock(wraps=client.submit))
+    assert [hits.ids for hits in library.search(queries, client=client, **options)] == expected
+    assert client.submit.call_count == len(library._snapshot) and sum(map(bool, expected)) > 1
+    assert [hits.ids for hits in library.search(queries, **options)] == expected
+    assert library.search(smarts=["[#7]"], client=client)[0].ids == library.search("N").ids
+
+
+@pytest.mark.parametrize("ignore", [(), ("stereo", "salts")])
+def test_the_workers_partition_the_keys(client, monkeypatch, tmp_path, ignore):
+    library = Library.open("local.csx")
+    library.remove("m3")
+    expected = [group.ids for group in library.duplicates(ignore=ignore)]
+    with monkeypatch.context() as patch:
+        patch.setattr("chemsearch.duplicates.partitioning._keys", None)
+        found = library.duplicates(ignore=ignore, client=client)
+    assert [group.ids for group in found] == expected != []
+    assert list(tmp_path.glob(".*")) == []
+
+
+def test_with_no_folder_for_the_keys_this_machine_sorts_them(client, monkeypatch, capsys):
+    library = Library.open("local.csx")
+    monkeypatch.setattr("tempfile.TemporaryDirectory", Mock(side_effect=PermissionError))
+    found = [group.ids for group in library.duplicates(client=client)]
+    assert found == [group.ids for group in library.duplicates()]
+    assert "this machine sorts the keys" in capsys.readouterr().err
