@@ -26,7 +26,7 @@ def measured(*command: object) -> tuple[float, float]:
             family = [process, *process.children(recursive=True)]
             peak = max(peak, sum(member.memory_info().rss for member in family))
         with suppress(psutil.TimeoutExpired):
-            if process.wait(0.2):
+            if process.wait(0.05):
                 raise click.ClickException(f"{command} failed")
             return time.perf_counter() - start, peak / 1e6
 
@@ -55,9 +55,10 @@ def write_molecules(library: Path, count: int, target: Path) -> Path:
     return target
 
 
-def grown_index(library: Path, size: int, folder: Path) -> tuple[Path, float, float]:
-    """Build an index of this many molecules. Return it, the seconds and the peak megabytes."""
-    source, index = write_molecules(library, size, folder / "grown.smi"), folder / f"{size}.csx"
-    seconds, peak = build(source, index)
-    source.unlink()
-    return index, seconds, peak
+def file_commands(source: Path, folder: Path) -> dict[str, tuple[float, float]]:
+    """Return the seconds and the peak megabytes of each command that reads a plain file."""
+    output = ["-o", folder / "out.smi", "--quiet"]
+    return {
+        "dedupe": measured(*CHEMSEARCH, "dedupe", source, *output),
+        "search": measured(*CHEMSEARCH, "search", source, "-s", "c1ccncc1", *output),
+    }

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from building import facts_of, grown_index
+from building import build, facts_of, file_commands, write_molecules
 from report import Row, duration, figure
 from whole_process import QUERIES, timed
 
@@ -20,19 +20,28 @@ class Point(NamedTuple):
     size: int  # bytes
     query: float  # mean seconds on one thread, in a process that has the index open
     command: float  # seconds from start to exit
+    dedupe: float  # of the plain file, on all cores
+    dedupe_peak: float
+    search: float
+    search_peak: float
 
 
 def measure(library: Path, size: int, queries: Sequence[str], folder: Path) -> tuple[Point, Path]:
-    index, building, peak = grown_index(library, size, folder)
+    source, index = write_molecules(library, size, folder / "grown.smi"), folder / f"{size}.csx"
+    building, peak = build(source, index)
+    plain = file_commands(source, folder)
+    source.unlink()
     opened = Library.open(index)
-    opened.search("C[C@H](N)C=O")  # maps and checks the shards
+    for query in queries:  # loads the shards
+        opened.search(query)
     start = time.perf_counter()
     for query in queries:
         opened.search(query)
     mean = (time.perf_counter() - start) / len(queries)
     command = ["-m", "chemsearch", "search", index, "-s", QUERIES["indole"], "--count", "--quiet"]
     facts = facts_of(index)
-    return Point(len(opened), building, peak, facts["bytes"], mean, timed(command, 3)[0]), index
+    searching = mean, timed(command, 3)[0], *plain["dedupe"], *plain["search"]
+    return Point(len(opened), building, peak, facts["bytes"], *searching), index
 
 
 def growth_rows(points: Sequence[Point]) -> Iterator[Row]:
@@ -41,7 +50,9 @@ def growth_rows(points: Sequence[Point]) -> Iterator[Row]:
         ours = (
             f"build {duration(point.building)} in {point.peak:,.0f} MB of memory, "
             f"index {point.size / 1e6:,.0f} MB, mean query {duration(point.query)}, "
-            f"search command {duration(point.command)}"
+            f"search command {duration(point.command)}, "
+            f"dedupe {duration(point.dedupe)} in {point.dedupe_peak:,.0f} MB, "
+            f"search of the file {duration(point.search)} in {point.search_peak:,.0f} MB"
         )
         if before is None:
             yield Row(work, ours, "", "")
@@ -49,7 +60,8 @@ def growth_rows(points: Sequence[Point]) -> Iterator[Row]:
         times = Point(*np.divide(point, before))
         growth = (
             f"{figure(times.building)} times the build time, {figure(times.peak)} times the "
-            f"memory, {figure(times.query)} times the query time"
+            f"memory, {figure(times.query)} times the query time, "
+            f"{figure(times.dedupe)} for dedupe, {figure(times.search)} for the file's search"
         )
         yield Row(work, ours, f"{before.molecules:,} molecules", growth)
 

@@ -18,8 +18,9 @@ from report import Row, duration, note, race
 from chemsearch import Library
 
 BINGO = "Bingo NoSQL"
+PEERS = (*peers.HOLDERS, BINGO)
 COMMON_GROUPS = Path(__file__).with_name("common_groups.smi")
-REPEATS = 5  # our pass over the common groups is so short that it needs an average
+REPEATS = 5  # of each of our passes
 CHECKED_PER_QUERY = 200
 
 
@@ -50,23 +51,39 @@ def run_peer(name: str, source: Path, cache: Path, queries: list[str], groups: l
 
 
 def search_rows(
-    library: Library, source: Path, queries: list[str], stalling: list[str], cache: Path
+    library: Library,
+    source: Path,
+    queries: list[str],
+    stalling: list[str],
+    cache: Path,
+    names: tuple[str, ...],
 ) -> Iterator[Row]:
     groups = list(peers.smiles_in(COMMON_GROUPS))
 
     def ours(jobs: int) -> Callable[[str], np.ndarray]:
         return lambda query: library.search(query, jobs=jobs).positions
 
-    timed(ours(1), ["C[C@H](N)C=O", "[H]C=O"])  # loads the kernels and maps the index
-    own, own_groups = timed(ours(1), queries), timed(ours(1), groups, REPEATS)
-    two_threads = timed(ours(2), groups, REPEATS)
-    slow = timed(ours(1), stalling)
+    timed(ours(1), ["C[C@H](N)C=O", "[H]C=O", "*C=O"])  # loads the kernels
+    # The peers' indexes are loaded before they are timed. Ours loads itself, part by part.
+    loading = timed(ours(1), queries).seconds.sum()
+    slow, passes = timed(ours(1), stalling), []
 
     results, group_results = {}, {}
-    for name in (*peers.HOLDERS, BINGO):
+    for name in dict.fromkeys(["MolHolder", *names]):
+        # Our passes are so short that they are spread among the peers', to meet the same noise.
+        passes.append(
+            [
+                timed(ours(1), queries, REPEATS),
+                *(timed(ours(jobs), groups, 4 * REPEATS) for jobs in (1, 2)),
+            ]
+        )
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             task = pool.submit(run_peer, name, source, cache, queries, groups)
             results[name], group_results[name] = theirs, their_groups = task.result()
+        own, own_groups, two_threads = (
+            Timed(np.mean([each.seconds for each in kind], axis=0), kind[0].hits)
+            for kind in zip(*passes, strict=True)
+        )
         note(
             f"{name}: {duration(theirs.seconds.sum())} in all, median "
             f"{duration(np.median(theirs.seconds))}, groups {duration(their_groups.seconds.sum())}"
@@ -84,8 +101,11 @@ def search_rows(
     median, group_time = float(np.median(own.seconds)), own_groups.seconds.sum()
     yield race(f"{len(queries):,} queries, total time", own.seconds.sum(), totals)
     yield race("The same, beside MolHolder", own.seconds.sum(), {"MolHolder": totals["MolHolder"]})
+    yield race("The same while the index loads", loading, {"MolHolder": totals["MolHolder"]})
     yield race("Median query", median, medians)
-    yield race("The same, beside RDKit", median, {name: medians[name] for name in peers.HOLDERS})
+    yield race(
+        "The same, beside RDKit", median, {name: medians[name] for name in medians.keys() - {BINGO}}
+    )
     group_totals = {name: result.seconds.sum() for name, result in group_results.items()}
     yield race(f"{len(groups)} common groups, all hits", group_time, group_totals)
     yield race("The same on two threads", two_threads.seconds.sum(), {"one thread": group_time})

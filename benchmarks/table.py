@@ -9,9 +9,11 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
+import building
 import click
 import duplicates
 import growth
+import many_parts
 import peers
 import plain_files
 import searching
@@ -21,7 +23,7 @@ from report import Row, print_table
 
 from chemsearch import Library
 
-PARTS = ("search", "scan", "files", "exact", "start", "growth")
+PARTS = ("search", "parts", "scan", "files", "exact", "start", "growth")
 SCAN_SAMPLE = 4000
 GROWTH_QUERIES = 200
 
@@ -58,6 +60,7 @@ def large_rows(
 @click.option("--sizes", default="190000", callback=numbers, help="Of it, beside its own size.")
 @click.option("--plot", type=click.Path(path_type=Path), help="Draw the growth here.")
 @click.option("--only", type=click.Choice(PARTS), multiple=True, help="Measure only this part.")
+@click.option("--peer", type=click.Choice(searching.PEERS), multiple=True, default=searching.PEERS)
 def main(
     library: Path,
     queries: Path,
@@ -68,6 +71,7 @@ def main(
     sizes: list[int],
     plot: Path | None,
     only: tuple[str, ...],
+    peer: tuple[str, ...],
 ) -> None:
     warnings.simplefilter("ignore")
     parts, lines = set(only or PARTS), dict(enumerate(peers.smiles_in(queries), 1))
@@ -77,12 +81,16 @@ def main(
         ]
 
     def rows() -> Iterator[Row]:
-        if parts & {"search", "scan"}:
+        if parts & {"search", "parts", "scan"}:
             with tempfile.TemporaryDirectory() as scratch, peers.reference_settings():
                 index = Library.build(library, Path(scratch, "library.csx"))
                 if "search" in parts:
                     stalling = [lines[line] for line in slow]
-                    yield from searching.search_rows(index, library, usual, stalling, cache)
+                    yield from searching.search_rows(index, library, usual, stalling, cache, peer)
+                    size = building.facts_of(index.path)["bytes"] / len(index)
+                    yield Row("The index, records included", f"{size:.0f} bytes a molecule", "", "")
+                if "parts" in parts:
+                    yield many_parts.row(index)
                 if "scan" in parts:
                     yield from (searching.scan_row(index, file, SCAN_SAMPLE) for file in patterns)
         if "files" in parts:
@@ -90,7 +98,7 @@ def main(
         if "exact" in parts:
             yield from duplicates.exact_rows(library)
         if "start" in parts:
-            yield from whole_process.start_rows()
+            yield from whole_process.start_rows(library)
         if "growth" in parts and large:
             yield from large_rows(large, sizes, usual, cache, plot)
 

@@ -1,11 +1,13 @@
-"""Whole commands, from start to exit: the help, the first search, and a search of millions."""
+"""Whole commands, from start to exit: installing, the first search, and a search of millions."""
 
 import os
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+import venv
 from collections.abc import Iterator
 from pathlib import Path
 from unittest.mock import patch
@@ -17,7 +19,9 @@ from report import Row, duration, figure, note, race
 
 from chemsearch import Library
 
-SAMPLE = Path(__file__).parents[1] / "sample_data" / "drugs.sdf"
+ROOT = Path(__file__).resolve().parents[1]
+FLOOR, IMPORTS = ["-c", "import numpy; from rdkit import Chem"], "importing NumPy and RDKit"
+SAMPLE = ROOT / "sample_data" / "drugs.sdf"
 QUERIES = {
     "quinuclidine": "C1CN2CCC1CC2",
     "coumarin": "O=c1ccc2ccccc2o1",
@@ -45,30 +49,58 @@ def save_peer(library: Path, saved: Path) -> None:
     saved.write_bytes(built.Serialize())
 
 
-def timed(command: list[object], runs: int) -> tuple[float, list[str]]:
+def timed(
+    command: list[object], runs: int, python: object = sys.executable
+) -> tuple[float, list[str]]:
     """Return a command's median time, and the lines that it printed."""
-    times = []
+    times, arguments = [], list(map(str, [python, *command]))
     for _ in range(runs):
         start = time.perf_counter()
-        printed = subprocess.check_output([sys.executable, *map(str, command)], encoding="utf-8")
+        printed = subprocess.check_output(arguments, encoding="utf-8", cwd=tempfile.gettempdir())
         times.append(time.perf_counter() - start)
     return statistics.median(times), printed.splitlines()
 
 
-def start_rows() -> Iterator[Row]:
-    floors, helps = [], []
-    for _ in range(30):
-        floors.append(timed(["-c", "import click"], 1)[0])
-        helps.append(timed(["-m", "chemsearch", "--help"], 1)[0])
-    floor, ours = statistics.median(floors), statistics.median(helps)
-    peer = f"{duration(floor)} (importing click)"
-    yield Row("`chemsearch --help`", duration(ours), peer, f"{figure(ours / floor)} times as long")
+def beside(work: str, ours: float, floor: float, what: str) -> Row:
+    return Row(
+        work, duration(ours), f"{duration(floor)} ({what})", f"{figure(ours / floor)} times as long"
+    )
 
-    search = ["-m", "chemsearch", "search", SAMPLE, "-s", "C[C@H](N)C=O", "--quiet"]
-    with tempfile.TemporaryDirectory() as empty, patch.dict(os.environ, NUMBA_CACHE_DIR=empty):
-        first, later = timed(search, 1)[0], timed(search, 3)[0]
-    yield Row("The first search of the sample, with compiling", duration(first), "", "")
-    yield Row("The same again", duration(later), "", "")
+
+def start_rows(library: Path) -> Iterator[Row]:
+    """Install the checkout in a new environment, and time commands there in turn with their floors."""
+    with (
+        tempfile.TemporaryDirectory() as name,
+        patch.dict(os.environ, NUMBA_CACHE_DIR=f"{name}/cache"),
+    ):
+        os.environ.pop("PYTHONPATH", None)
+        venv.create(f"{name}/venv", with_pip=True)
+        python = Path(name, "venv", "Scripts" if os.name == "nt" else "bin", "python")
+        yield Row(
+            "Installing",
+            duration(timed(["-m", "pip", "install", "-q", ROOT], 1, python)[0]),
+            "",
+            "",
+        )
+
+        def in_turn(*commands: list[object]) -> list[float]:
+            times = [[timed(command, 1, python)[0] for command in commands] for _ in range(15)]
+            return list(map(statistics.median, zip(*times, strict=True)))
+
+        (floor,) = in_turn(FLOOR)
+        sample = ["-m", "chemsearch", "search", SAMPLE, "-s", "C[C@H](N)C=O", "--quiet"]
+        yield beside("The first search of the sample", timed(sample, 1, python)[0], floor, IMPORTS)
+
+        index = Path(name, "library.csx")
+        timed(["-m", "chemsearch", "index", library.resolve(), "-o", index, "--quiet"], 1, python)
+        search = ["-m", "chemsearch", "search", index, "-s", QUERIES["coumarin"], "--quiet"]
+        yield beside("A search of the index", *in_turn(search, FLOOR), IMPORTS)
+        helping = in_turn(["-m", "chemsearch", "--help"], ["-c", "import click"])
+        yield beside("`chemsearch --help`", *helping, "importing click")
+
+        shutil.rmtree(next(Path(name).glob("venv/**/chemsearch/machine_code")))
+        work = "The first search where no kernels came with the package"
+        yield beside(work, timed(sample, 1, python)[0], floor, IMPORTS)
 
 
 def check_hits(library: Library, query: str, printed: int, theirs: set[int]) -> None:
@@ -89,7 +121,7 @@ def command_row(library: Path, index: Path, cache: Path) -> Row:
     That holder trusts its SMILES, and MOSES is nearly all as RDKit writes it. We print
     each hit's SMILES and id; the script prints only its position.
     """
-    saved, opened = cache / f"{library.stem}.saved.bin", Library.open(index)
+    saved, opened = cache.resolve() / f"{library.stem}.saved.bin", Library.open(index)
     if not saved.exists():
         save_peer(library, saved)
     pairs = []

@@ -1,12 +1,14 @@
 """From candidates to hits: the ordinary matcher on all, then the general one on what is left."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
 import numpy as np
 
+from chemsearch.runtime import helpers
+from chemsearch.runtime.arrays import Int8s, Int64s
 from chemsearch.runtime.bits import WORD_BITS
+from chemsearch.runtime.compiling import bare_kernel
 from chemsearch.runtime.deadline import Deadline, OutOfTime
 from chemsearch.substructure.backtracking_ordinary import (
     HIT,
@@ -71,7 +73,9 @@ class Verification:
                 first = end
         except OutOfTime:
             complete = False
-        return self._rows.compress(self._verdicts == HIT), complete
+        hits = np.empty(len(self._rows) + 1, np.int64)
+        hits.resize(_list_hits(self._rows, self._verdicts, hits), refcheck=False)
+        return hits, complete
 
     def _waves(self, limit: int) -> Iterator[int]:
         """Yield where each run of rows ends, until they hold enough hits."""
@@ -89,7 +93,7 @@ class Verification:
             return work(slice(first, end))
         size = most
         if self._jobs > 1:
-            size = min(most, max(_FEWEST_ROWS, (end - first) // (4 * self._jobs) + 1))
+            size = min(most, max(_FEWEST_ROWS, (end - first) // (8 * self._jobs) + 1))
         waiting = iter(range(first, end, size))
 
         def drain() -> None:
@@ -101,15 +105,7 @@ class Verification:
             return drain()
         # Its own deadline, which an interrupt ends early to stop the other threads.
         self._deadline = Deadline(self._deadline.seconds_left())
-        with ThreadPoolExecutor(self._jobs - 1) as pool:
-            try:
-                others = [pool.submit(drain) for _ in range(self._jobs - 1)]
-                drain()
-                for other in others:
-                    other.result()
-            except BaseException:
-                self._deadline.expire()
-                raise
+        helpers.together(drain, self._jobs, self._deadline.expire)
 
     def _try_ordinary(self, chunk: slice) -> None:
         rows = self._rows[chunk]
@@ -204,3 +200,12 @@ class Verification:
         counts = np.empty((len(rows), len(classes)), np.int64)
         count_options(*self._packed.words_of(rows), classes, counts)
         return (counts >= np.sum(groups, axis=1)).all(axis=1) | is_wide
+
+
+@bare_kernel
+def _list_hits(rows: Int64s, verdicts: Int8s, hits: Int64s) -> int:
+    count = 0
+    for index in range(len(rows)):
+        hits[np.uint64(count)] = rows[index]
+        count += verdicts[index] == HIT
+    return count
