@@ -68,7 +68,7 @@ def beside(work: str, ours: float, floor: float, what: str) -> Row:
 
 
 def start_rows(library: Path) -> Iterator[Row]:
-    """Install the checkout in a new environment, and time commands there in turn with their floors."""
+    """Install the checkout in a new environment, and time commands there beside their floors."""
     with (
         tempfile.TemporaryDirectory() as name,
         patch.dict(os.environ, NUMBA_CACHE_DIR=f"{name}/cache"),
