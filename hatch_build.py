@@ -19,8 +19,11 @@ class KernelsHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self._scratch = tempfile.TemporaryDirectory()
         # An editable install changes, so its kernels go to the usual cache.
-        own = {} if version == "editable" else {"NUMBA_CACHE_DIR": self._scratch.name}
-        if subprocess.run(COMPILE, cwd=self.root, env=os.environ | own, check=False).returncode:
+        env = dict(os.environ)
+        if version != "editable":  # a wheel should not have its builder's settings for Numba
+            env = {name: value for name, value in env.items() if not name.startswith("NUMBA_")}
+            env["NUMBA_CACHE_DIR"] = self._scratch.name
+        if subprocess.run(COMPILE, cwd=self.root, env=env, check=False).returncode:
             self.app.display_warning("The kernels were not compiled; they will be at first use.")
         for path in Path(self._scratch.name).glob("*/*"):
             build_data["force_include"][str(path)] = f"chemsearch/machine_code/{path.name}"

@@ -25,6 +25,7 @@ else:  # a plain SMILES, the commonest query, needs none of it
 
 # A query bond, an atomic number, rare stereo, a name, an extension, or what gets a warning.
 _NEEDS_A_CLOSER_LOOK = re.compile(r"[^!-{}]|\[\d*#|@[A-GI-Z]|@]=|\[(([A-Z][a-z]?|c)H\d?|Ar)]")
+_STEREO_MARK = re.compile(r"@(?!@)|[/\\]")
 _STAR_OR_HYDROGEN = re.compile(r"\*|\[\d*H[^a-z]")
 
 
@@ -75,6 +76,9 @@ def _read_plainly(smiles: str) -> Pattern | None:
     if (read := choosing.reading.read_smiles(smiles.encode())) is None:
         return None
     query = PlainQuery(read[0], read[1] if "H" in smiles else None)
+    # The reader drops a mark whose ligands differ only in their drawn hydrogens. A query keeps it.
+    if "[H" in smiles and _STEREO_MARK.findall(smiles) != ["@"] * len(query.stereo):
+        return None
     return PlainPattern(smiles, query) if "[" not in smiles or query.says_it_all else None
 
 

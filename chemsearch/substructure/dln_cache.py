@@ -55,7 +55,14 @@ class ClassTables(NamedTuple):
     more_than: Int64Cube  # see NeighbourCounts
     label: Int64s  # [classes]: element and aromaticity
     type_column: Int64s  # [classes]
+    label_end: Int64s  # [classes]: the first later class that has another label
     run_end: Int64s  # [classes]: the first class after this one's run
+
+
+def _ends_of_runs(changes: np.ndarray) -> np.ndarray:
+    """Return where each class's run ends, given where one class differs from the next."""
+    ends = np.append(np.flatnonzero(changes) + 1, len(changes) + 1)
+    return np.repeat(ends, np.diff(ends, prepend=0))
 
 
 class DlnCache:
@@ -77,8 +84,6 @@ class DlnCache:
 
         neighbour_labels, more_than = neighbour_counts(classes)
         label, column = FAR_LABEL.read(classes.labels[:, 0]), np.append(type_column, 0)
-        ends = np.append(np.flatnonzero(np.diff(label) | np.diff(column)) + 1, self.size)
-        run_end = np.repeat(ends, np.diff(ends, prepend=0))
         kinds = NEIGHBOUR_KIND.read(neighbour_labels)
         self.tables = ClassTables(
             bitmap_of(np.arange(labels.KINDS)[:, None] == kinds),
@@ -86,7 +91,8 @@ class DlnCache:
             more_than,
             label,
             column,
-            run_end,
+            _ends_of_runs(np.diff(label)),
+            _ends_of_runs(np.diff(label) | np.diff(column)),
         )
         orders = kinds >> labels.ORDER_SHIFT
         self.has_unspecified_bonds = bool((orders == labels.Order.UNSPECIFIED).any())

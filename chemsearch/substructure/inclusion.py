@@ -47,17 +47,21 @@ def _include_and_outline(
     fits = np.empty((len(graph.neighbour), tables.with_kind.shape[1]), np.int64)
     held = np.empty((COUNTED_NEIGHBOURS, allowed.shape[1]), np.int64)
     # Once to learn what fits, which inclusion needs; and again for the outline of what it left.
-    _outline_atoms(tables, allowed, as_neighbour, outline)
+    _outline_atoms(tables, tables.label_end, allowed, as_neighbour, outline)
     _outline_bonds(graph, tables, as_neighbour, fits, outline)
     is_exact = include_neighbourhoods(tables.more_than, graph.edge_start, fits, allowed, held)
-    _outline_atoms(tables, allowed, as_neighbour, outline)
+    _outline_atoms(tables, tables.run_end, allowed, as_neighbour, outline)
     _outline_bonds(graph, tables, as_neighbour, fits, outline)
     return is_exact
 
 
 @bare_step
 def _outline_atoms(
-    tables: ClassTables, allowed: np.ndarray, as_neighbour: np.ndarray, outline: Outline
+    tables: ClassTables,
+    run_end: np.ndarray,
+    allowed: np.ndarray,
+    as_neighbour: np.ndarray,
+    outline: Outline,
 ) -> None:
     """Note each atom's type columns, any one element, and the neighbour labels that lead to it."""
     for atom in range(len(allowed)):
@@ -72,7 +76,7 @@ def _outline_atoms(
                 position = (position | BIT_MASK) + 1
                 continue
             found = uint64(position + lowest_bit(rest))
-            label, position = tables.label[found], tables.run_end[found]
+            label, position = tables.label[found], run_end[found]
             set_bit(outline.types, atom, tables.type_column[found])
             if label != last:
                 for word in range(as_neighbour.shape[1]):

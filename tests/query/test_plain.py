@@ -59,6 +59,21 @@ def test_both_ways_find_the_same(library):
     assert sum("[H]" in text for text in compared) > 100 < sum("@" in text for text in compared)
 
 
+@pytest.mark.parametrize(
+    "query, flat",
+    [
+        ("N[C@H](C)C[H]", "CC(C)N"),
+        ("C/C=C(/C)C[H]", "CC=C(C)C"),
+        ("[H][N@]1CC1C", "CC1CN1"),
+        ("C1([H])([H])[C@@H](N)CCC([H])C1", "NC1CCCCC1"),
+    ],
+)
+def test_stereo_that_hangs_on_a_drawn_hydrogen_is_kept(query, flat):
+    library = Library.from_smiles([flat])
+    assert library.search(query, ignore=["stereo"])
+    assert not library.search(query)
+
+
 def test_a_query_outlasts_the_next_and_a_journey(library):
     first, _ = compile_query("smiles", "[H]OC(C)=O"), compile_query("smiles", "c1ccccc1N")
     acids = library.search(smarts="[#6]C(=O)[OH]").positions.tolist()

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from importlib import import_module, invalidate_caches
 from typing import NamedTuple
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -56,6 +57,7 @@ def run(tmp_path, monkeypatch):
         compiler, "machine_code", lambda *all: compiled.append(1) or machine_code(*all)
     )
     kernels._say_once.cache_clear()
+    monkeypatch.setattr(kernels, "_reasons", [])
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
 
     def run(steps=STEPS):
@@ -146,6 +148,19 @@ def test_a_numba_that_defeats_the_cache_is_told_of_once(run, monkeypatch, capsys
     monkeypatch.setattr(compiler, "dispatcher", lambda function, _: function)  # nor would Numba run
     assert [run()[0], run()[0]] == [21, 21]
     assert capsys.readouterr().err.count("each run compiles it again") == 1
+
+
+def test_an_interrupted_compilation_can_be_repeated(run, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(compiler, "introduce", Mock(side_effect=KeyboardInterrupt))
+        run()
+    module = sys.modules["cached_kernel"]
+    assert module.answer(module.Pair(2, 3)) == 21
+
+
+def test_a_user_who_has_turned_numba_off_keeps_it_off(run, monkeypatch):
+    monkeypatch.setattr(compiler.numba.config, "DISABLE_JIT", True)
+    assert [run(), run()] == [(21, 1), (21, 0)] and compiler.numba.config.DISABLE_JIT
 
 
 def test_having_nowhere_to_save_is_told(run, tmp_path, monkeypatch, capsys):

@@ -1,6 +1,7 @@
 """Numba's part: from a kernel to an object file that needs only Python and the C library."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numba
@@ -45,7 +46,8 @@ def machine_code(
     function: Function, options: dict[str, Any], parameters: TupleOf, entry: str
 ) -> MachineCode:
     kinds = tuple(map(_numba_type, parameters.fields))
-    compiled = numba.njit(kinds, no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    with _enabled():
+        compiled = numba.njit(kinds, no_cpython_wrapper=True, **_OPTIONS, **options)(function)
     result = compiled.overloads[kinds]
     if result.library.has_dynamic_globals:
         raise LookupError("its code holds addresses of this process")
@@ -58,9 +60,7 @@ def machine_code(
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != entry and not value.name.startswith("llvm."):
             value.linkage = "internal"
-    passes = llvm.create_new_module_pass_manager()
-    passes.add_global_dead_code_eliminate_pass()
-    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    _drop_unused(module, machine)
     module.verify()
     needed = [
         each.name for each in (*module.functions, *module.global_variables) if each.is_declaration
@@ -69,6 +69,27 @@ def machine_code(
     if private := [name for name in imports if name.startswith(("numba_", "NRT_"))]:
         raise LookupError(f"its code needs Numba's {private[0]}")
     return MachineCode(entry, imports, machine.emit_object(module))
+
+
+def _drop_unused(module: llvm.ModuleRef, machine: llvm.TargetMachine) -> None:
+    passes = llvm.create_new_module_pass_manager()
+    if hasattr(passes, "add_global_dead_code_eliminate_pass"):
+        passes.add_global_dead_code_eliminate_pass()
+        passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    else:  # llvmlite 0.44
+        passes = llvm.create_module_pass_manager()
+        passes.add_global_dce_pass()
+        passes.run(module)
+
+
+@contextmanager
+def _enabled() -> Iterator[None]:
+    """Compile even for a user who debugs their own code uncompiled. Ours cannot run so."""
+    before, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = before
 
 
 def _numba_type(declared: Declared) -> types.Type:

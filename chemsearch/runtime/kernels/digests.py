@@ -23,7 +23,7 @@ def checks_bounds() -> bool:
 
 
 def code_digest(function: Callable[..., object], parameters: object) -> str:
-    return digest(_own_sources(), parameters, _essence(function, set()))
+    return digest(_own_sources(), _essence([parameters, function], set()))
 
 
 def code_size(function: Callable[..., object]) -> int:
@@ -35,7 +35,9 @@ def code_size(function: Callable[..., object]) -> int:
 
 def variant_digest(target: object) -> str:
     """Tell apart the forms of one kernel that may all be in use."""
-    return digest(target, sys.implementation.cache_tag, object.__basicsize__, checks_bounds())
+    # Without docstrings the bytecode differs.
+    python = sys.implementation.cache_tag, object.__basicsize__, sys.flags.optimize > 1
+    return digest(target, python, checks_bounds())
 
 
 @cache
@@ -56,16 +58,26 @@ def _essence(value: object, seen: set[FunctionType]) -> object:
         used += [cell.cell_contents for cell in value.__closure__ or ()]
         return _essence([value.__code__, value.__defaults__, str(vars(value)), used], seen)
     if isinstance(value, CodeType):
-        return value.co_code, value.co_names, _essence(value.co_consts, seen)
+        return value.co_code, value.co_names, value.co_varnames, _essence(value.co_consts, seen)
     if isinstance(value, tuple | list):
-        return [_essence(item, seen) for item in value]
-    if isinstance(value, np.ndarray):
-        return value.dtype, value.shape, xxh3_64_hexdigest(value.tobytes())
-    if isinstance(value, int | float | str | bytes | np.generic | np.dtype | None):
+        return getattr(value, "_fields", ()), [_essence(item, seen) for item in value]
+    # How NumPy prints its own differs among its releases.
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype.descr, value.shape, xxh3_64_hexdigest(value.tobytes())
+    if isinstance(value, np.dtype):
+        return value.descr
+    if isinstance(value, int | float | str | bytes | slice | None):
         return value
+    if isinstance(value, frozenset | set):
+        return sorted(map(repr, value))
     if isinstance(value, type):
-        return value.__name__, getattr(value, "_fields", ()), getattr(value, "__members__", ())
-    return getattr(value, "__name__", type(value).__name__)
+        parts = "_fields", "_field_defaults", "__members__"
+        return _name_of(value), [getattr(value, part, ()) for part in parts]
+    return _name_of(value)
+
+
+def _name_of(value: object) -> str:
+    return getattr(value, "__name__", type(value).__name__).rstrip("_")  # NumPy 1 has a bool_
 
 
 def _names(code: CodeType) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import pickle
 from collections.abc import Callable
 from functools import cache, cached_property, update_wrapper
@@ -29,8 +30,11 @@ WRITTEN_FOR = "0.68"
 
 ALL: list[Kernel] = []  # of the modules imported so far
 _unintroduced: list[tuple[Function, Function]] = []
+_reasons: list[Exception] = []  # why kernels were left to Numba
 _LOADING = ForkSafeLock()
 _loaded = 0
+if hasattr(os, "register_at_fork"):  # loading holds locks of LLVM's and Python's that are not ours
+    os.register_at_fork(before=_LOADING.__enter__, after_in_parent=_LOADING.__exit__)
 
 
 def kernels_loaded() -> int:
@@ -77,12 +81,12 @@ class Kernel:
 
     def stored(self) -> linking.MachineCode | None:
         """Return its machine code, if that has been saved."""
-        return files.load(self.name, self.digest, variant_digest(linking.target()))
+        return files.load(self.name, self.digest, variant_digest(linking.kind_of_machine()))
 
     def compile(self) -> linking.MachineCode:
         """Make its machine code, and save it."""
         _introduce_all()
-        variant = variant_digest(linking.target())
+        variant = variant_digest(linking.kind_of_machine())
         entry = f"chemsearch_{self.digest}_{variant}"
         code = compiler.machine_code(self._function, self._options, self.parameters, entry)
         if not files.save(self.name, self.digest, variant, code):
@@ -107,21 +111,25 @@ class Kernel:
                 _say_once("Compiling for this machine. Each kind of work needs this once.")
                 code = self.compile()
             return linking.linked(code, self._function.__name__, state)
-        except Exception:  # another Numba or llvmlite may raise anything at our little-used calls
+        except Exception as error:  # another Numba or llvmlite may raise anything at our calls
             if checks_bounds():
                 raise
-            _say_once(
-                f"With Numba {compiler.VERSION}, chemsearch cannot keep its compiled code, so each "
-                f"run compiles it again. The answers are the same. "
-                f"It was written for Numba {WRITTEN_FOR}."
-            )
+            if not _reasons:
+                progress.announce(
+                    f"With Numba {compiler.VERSION}, chemsearch cannot keep its compiled code "
+                    f"({error}), so each run compiles it again. The answers are the same. "
+                    f"It was written for Numba {WRITTEN_FOR}."
+                )
+            _reasons.append(error)
             return self._by_numba
 
     def _on_other_types(self, *arguments: object) -> Any:
         if checks_bounds():
             raise TypeError(f"{self.name} was given other types than it declares")
         _say_once(f"Compiling {self.name} for unusual types, as each run like this one must.")
-        return self._by_numba(*arguments)
+        with _LOADING:
+            dispatcher = self._by_numba
+        return dispatcher(*arguments)
 
     @cached_property
     def _by_numba(self) -> Function:
@@ -130,7 +138,8 @@ class Kernel:
 
 
 def is_stored(kernel: Any) -> bool:
-    return kernel.stored() is not None
+    with _LOADING:
+        return kernel.stored() is not None
 
 
 def remembered(kernel: Any, circumstance: str, test: Callable[[], bool]) -> bool:
@@ -140,8 +149,9 @@ def remembered(kernel: Any, circumstance: str, test: Callable[[], bool]) -> bool
 
 def _introduce_all() -> None:
     while _unintroduced:
-        called, function = _unintroduced.pop()
+        called, function = _unintroduced[0]
         compiler.introduce(called, function, vars(function)["options"])
+        del _unintroduced[0]  # only now, since Ctrl-C may come while Numba loads
 
 
 def _raise(pickled: bytes) -> NoReturn:

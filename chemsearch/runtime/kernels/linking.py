@@ -42,6 +42,12 @@ def target() -> tuple[str, str]:
     return triple, "x86-64-v3" if all(map(features.get, _X86_64_V3)) else "x86-64"
 
 
+def kind_of_machine() -> tuple[str, str]:
+    """Return the target without the release of macOS, which changes no code."""
+    triple, processor = target()
+    return triple.rstrip("0123456789."), processor
+
+
 def target_machine() -> llvm.TargetMachine:
     """Return LLVM's back end, set up as Numba sets it up for its own linking."""
     triple, processor = target()
