@@ -6,21 +6,21 @@ at its top, beside the real import for type checkers. ``docs/architecture.md`` n
 
 from collections.abc import Callable, Collection, Mapping
 from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 
 class LazyModule:
     """Stands for a module, and imports it when one of its names is asked for."""
 
+    __slots__ = "__dict__", "__name"
+
     def __init__(self, name: str) -> None:
         self.__name = name
-        self.__module: ModuleType | None = None
 
     def __getattr__(self, attribute: str) -> Any:
-        if self.__module is None:
-            self.__module = import_module(self.__name)
-        return getattr(self.__module, attribute)
+        module = import_module(self.__name)
+        self.__dict__ = vars(module)  # from now on its names are found at once
+        return getattr(module, attribute)
 
 
 def lazy_names(package: str, homes: Mapping[str, str]) -> Callable[[str], object]:

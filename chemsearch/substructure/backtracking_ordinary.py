@@ -47,7 +47,8 @@ _AFTER = 3
 _CLOSURE, _CLOSURES_END = 4, 5
 _IMAGE, _WORD = 6, 7  # the paper's f, and that atom's word
 _LEFT, _AROUND = 8, 9  # the candidates still to try, and the parent's neighbours
-_KINDS = 10  # for each pair of bond kinds, the slots that fit
+_HAS_MORE = 10  # whether it has an AFTER or a closure, or is the last
+_KINDS = 11  # for each pair of bond kinds, the slots that fit
 _FRAME = _KINDS + ORDINARY_KINDS**2
 _NO_FRAME = ORDINARY_ATOMS + 1  # whose image stays 0
 _FIRST_FRAME = _NO_FRAME + _FRAME
@@ -104,6 +105,9 @@ def _write_frames(order: MatchingOrder, words: int, frames: np.ndarray) -> None:
             frames[at + _AFTER] = _frame_of(steps[depth, AFTER])
             frames[at + _CLOSURE] = _frame_of(len(steps) + steps[depth, CLOSURES_BEGIN])
             frames[at + _CLOSURES_END] = _frame_of(len(steps) + steps[depth, CLOSURES_END])
+            has_closure = steps[depth, CLOSURES_BEGIN] < steps[depth, CLOSURES_END]
+            is_last = depth == len(steps) - 1
+            frames[at + _HAS_MORE] = has_closure or is_last or steps[depth, AFTER] >= 0
         else:
             kinds = closures[depth - len(steps), PARTNER_KINDS]
             frames[at + _PARENT] = _frame_of(closures[depth - len(steps), PARTNER])
@@ -161,14 +165,15 @@ def _search(
                     left, around = frames[uint64(at + _LEFT)], frames[uint64(at + _AROUND)]
                     continue
                 word, left = atoms[uint64(first + atom)], -1 - atom
-            if frames[uint64(atom)] == stamp or atom < _image_of(frames, at + _AFTER):
+            if frames[uint64(atom)] == stamp:
                 continue
             taken += 1
-            if not _closes_rings(frames, at, word):
-                continue
-            if at == last:
-                verdict = if_found
-                break
+            if frames[uint64(at + _HAS_MORE)]:
+                if atom < _image_of(frames, at + _AFTER) or not _closes_rings(frames, at, word):
+                    continue
+                if at == last:
+                    verdict = if_found
+                    break
             frames[uint64(at + _IMAGE)], frames[uint64(at + _WORD)] = atom, word
             frames[uint64(at + _LEFT)], frames[uint64(at + _AROUND)] = left, around
             frames[uint64(atom)] = stamp

@@ -7,6 +7,8 @@ from chemsearch.runtime.bits import bit_at
 from chemsearch.runtime.compiling import bare_kernel
 from chemsearch.substructure.packed import CLASS_MASK
 
+LEAF_COST = 1e6
+
 
 @bare_kernel
 def count_options(
@@ -42,4 +44,4 @@ def rank_atoms(
             for atom in range(atom_start[rows[index]], atom_start[rows[index] + 1]):
                 count += bit_at(allowed, uint64(chosen), atoms[uint64(atom)] & CLASS_MASK)
         # A leaf seldom fails, as the class of its neighbour has vouched for it.
-        cost[chosen] = count + (degree < 2) * 1e6 - degree * 0.1
+        cost[chosen] = count + (degree < 2) * LEAF_COST - degree * 0.1

@@ -17,7 +17,7 @@ from chemsearch.substructure.backtracking_ordinary import (
     match_ordinary,
 )
 from chemsearch.substructure.bit_matrix import BitMatrix
-from chemsearch.substructure.counting import count_options, rank_atoms
+from chemsearch.substructure.counting import LEAF_COST, count_options, rank_atoms
 from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, GeneralMatcher
 from chemsearch.substructure.matching_order import MatchingOrder, order_and_parts
 from chemsearch.substructure.packed import PackedGraphs
@@ -30,7 +30,7 @@ _COMPONENTS_WORTH_COUNTING = 3
 _STEPS_PER_MOLECULE, _STEPS_BEFORE_PARTING = 1000, 150
 _SAMPLED_ROWS, _LEAST_STRIDE = 16, 6
 _TRIED_ROWS, _TRIED_FIRSTS = 96, 5
-_STEPS_WORTH_A_TRIAL, _STEPS_WORTH_SYMMETRY = 10_000, 60_000  # that would come to nothing
+_STEPS_WORTH_A_TRIAL, _STEPS_WORTH_SYMMETRY = 4000, 60_000  # that would come to nothing
 
 
 class Verification:
@@ -56,7 +56,7 @@ class Verification:
         rank_atoms(*packed.words_of(sample), matrix.allowed, matrix.core.edge_start, self._cost)
         if matrix.sites:
             self._cost[matrix.sites] = np.inf
-        self._order, self._components = self._ordered(-1)
+        self._order, self._components = self._ordered(self._cost, -1)
         self._is_parted = self._components >= _COMPONENTS_WORTH_COUNTING and can_be_parted(matrix)
         if len(rows) >= _FEWEST_ROWS:
             self._improve_order()
@@ -139,18 +139,25 @@ class Verification:
         sample = self._rows[::stride].copy()
         verdicts, size = np.empty(len(sample), np.int8), len(self._order.steps)
         fewest = self._match(sample, self._order, verdicts)
-        for first in np.argsort(self._cost)[1 : min(size, _TRIED_FIRSTS)].tolist():
+        for cost, first in self._other_orders():
             if (fewest - size * len(sample)) * stride < _STEPS_WORTH_A_TRIAL:
                 return
-            order, _ = self._ordered(first)
+            order, _ = self._ordered(cost, first)
             if (steps := self._match(sample, order, verdicts)) < fewest:
                 self._order, fewest = order, steps
         if (fewest - size * len(sample)) * stride > _STEPS_WORTH_SYMMETRY and not matrix.sites:
             self._order = break_symmetry(matrix.query, matrix.core, self._order, is_anchored=False)
 
-    def _ordered(self, first: int) -> tuple[MatchingOrder, int]:
+    def _other_orders(self) -> Iterator[tuple[np.ndarray, int]]:
+        """Yield costs and first atoms. A leaf may ask for more than its neighbour vouches for."""
+        is_leaf = np.diff(self._matrix.core.edge_start) < 2
+        cost = self._cost - is_leaf * LEAF_COST
+        for first in np.argsort(cost)[: min(len(self._order.steps), _TRIED_FIRSTS)].tolist():
+            yield cost, first
+
+    def _ordered(self, cost: np.ndarray, first: int) -> tuple[MatchingOrder, int]:
         """Return the ordinary matcher's steps, and their number of components."""
-        order, components = order_and_parts(self._matrix.core, self._cost, first)
+        order, components = order_and_parts(self._matrix.core, cost, first)
         if sites := len(self._matrix.sites):  # they cost most, so they come last, and it skips them
             order = order._replace(steps=order.steps[:-sites])
         return order, components - sites

@@ -46,14 +46,10 @@ def uses_reader(records: int) -> bool:
         return (records >= FEWEST or chosen == "compiled") and _is_trusted()
 
 
+@cache
 def reads_queries() -> bool:
     """Say whether the reader is at hand. A few queries are not worth compiling it."""
-    return uses_reader(FEWEST if _is_compiled() else 1)
-
-
-@cache
-def _is_compiled() -> bool:
-    return not is_off() and is_stored(reading.read_texts)
+    return not is_off() and is_stored(reading.read_texts) and uses_reader(FEWEST)
 
 
 @cache
