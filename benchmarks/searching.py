@@ -1,5 +1,6 @@
 """Search and scan beside the peers: each in turn, in a process of its own, with hits compared."""
 
+import functools
 import random
 import time
 from collections.abc import Callable, Iterator
@@ -20,7 +21,8 @@ from chemsearch import Library
 BINGO = "Bingo NoSQL"
 PEERS = (*peers.HOLDERS, BINGO)
 COMMON_GROUPS = Path(__file__).with_name("common_groups.smi")
-REPEATS = 5  # of each of our passes
+TURNS = 12  # a peer answers a share of the queries in each, and we answer them all
+REPEATS = 3  # of the common groups in each turn
 CHECKED_PER_QUERY = 200
 
 
@@ -40,14 +42,30 @@ def timed(search: Callable[[str], Any], queries: list[str], repeats: int = 1) ->
     return Timed(seconds, hits)
 
 
-def run_peer(name: str, source: Path, cache: Path, queries: list[str], groups: list[str]) -> tuple:
+@functools.cache
+def peer_search(name: str, source: Path, folder: Path) -> peers.Search:
     peers.use_reference_settings()
     is_bingo = name == BINGO
     search = (
-        peers.bingo(source, cache) if is_bingo else peers.substruct_library(source, name, cache)
+        peers.bingo(source, folder) if is_bingo else peers.substruct_library(source, name, folder)
     )
-    search(groups[-1])
-    return timed(search, queries), timed(search, groups)
+    search("c1ccsc1")
+    return search
+
+
+def run_peer(name: str, source: Path, folder: Path, queries: list[str]) -> Timed:
+    return timed(peer_search(name, source, folder), queries)
+
+
+def in_turns(name: str, source: Path, folder: Path, queries: list[str], between: Callable) -> Timed:
+    """Time a peer, and call ``between`` now and then, so that both sides meet the same noise."""
+    whole = Timed(np.zeros(len(queries)), [np.empty(0)] * len(queries))
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        for turn in range(TURNS):
+            share = pool.submit(run_peer, name, source, folder, queries[turn::TURNS]).result()
+            whole.seconds[turn::TURNS], whole.hits[turn::TURNS] = share
+            between()
+    return whole
 
 
 def search_rows(
@@ -68,18 +86,16 @@ def search_rows(
     loading = timed(ours(1), queries).seconds.sum()
     slow, passes = timed(ours(1), stalling), []
 
+    def our_turn() -> None:
+        passes.append([timed(ours(1), queries), *(timed(ours(n), groups, REPEATS) for n in (1, 2))])
+        if len(passes) > 1:  # the hits are those of the first
+            passes[-1] = [each._replace(hits=[]) for each in passes[-1]]
+
     results, group_results = {}, {}
     for name in dict.fromkeys(["MolHolder", *names]):
-        # Our passes are so short that they are spread among the peers', to meet the same noise.
-        passes.append(
-            [
-                timed(ours(1), queries, REPEATS),
-                *(timed(ours(jobs), groups, 4 * REPEATS) for jobs in (1, 2)),
-            ]
-        )
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            task = pool.submit(run_peer, name, source, cache, queries, groups)
-            results[name], group_results[name] = theirs, their_groups = task.result()
+        seconds, hits = in_turns(name, source, cache, queries + groups, our_turn)
+        results[name] = theirs = Timed(seconds[: len(queries)], hits[: len(queries)])
+        group_results[name] = their_groups = Timed(seconds[len(queries) :], hits[len(queries) :])
         own, own_groups, two_threads = (
             Timed(np.mean([each.seconds for each in kind], axis=0), kind[0].hits)
             for kind in zip(*passes, strict=True)
@@ -112,6 +128,7 @@ def search_rows(
     if stalling:
         work = f"The slowest of {len(stalling)} queries that stall RDKit"
         yield Row(work, duration(slow.seconds.max()), "", "")
+    note(f"Our passes took {', '.join(duration(each[0].seconds.sum()) for each in passes)}")
     slowest = np.sort(own.seconds)[-(len(queries) // 100 + 1) :].sum()
     note(f"The slowest hundredth of the queries take {slowest / own.seconds.sum():.0%} of our time")
 
