@@ -63,7 +63,7 @@ def test_both_ways_find_the_same(library):
     "query, flat",
     [
         ("N[C@H](C)C[H]", "CC(C)N"),
-        ("C/C=C(/C)C[H]", "CC=C(C)C"),
+        ("C/C=C(/C)C[H]", "CC=C(C)CC"),
         ("[H][N@]1CC1C", "CC1CN1"),
         ("C1([H])([H])[C@@H](N)CCC([H])C1", "NC1CCCCC1"),
     ],
