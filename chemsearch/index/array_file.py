@@ -23,7 +23,7 @@ from chemsearch.graph.labelled import read_only
 MAGIC = b"\x89CSX\r\n\x1a\n"
 PREFIX = struct.Struct("<8sQ")  # the magic, and the length of the table that follows it
 ALIGNMENT = 64
-_LARGEST_COMPRESSED = 2 << 30
+_LARGEST_COMPRESSED = 2 << 30  # far above any array, and any record that the readers admit
 
 
 class DamagedIndexError(ChemsearchError):
@@ -68,12 +68,15 @@ def bytes_of(array: np.ndarray) -> np.ndarray:
 
 
 def decompressed(
-    frame: bytes | memoryview, size: int, decompressor: zstandard.ZstdDecompressor | None = None
+    frame: bytes | memoryview,
+    size: int | None,
+    decompressor: zstandard.ZstdDecompressor | None = None,
 ) -> bytes:
-    """Return what a frame holds, which must be so many bytes."""
+    """Return what a frame holds, which must be so many bytes if that is known."""
     try:
-        require(zstandard.frame_content_size(frame) == size)
-        return (decompressor or zstandard.ZstdDecompressor()).decompress(frame) if size else b""
+        stated = zstandard.frame_content_size(frame)
+        require(stated <= _LARGEST_COMPRESSED and size in (None, stated))
+        return (decompressor or zstandard.ZstdDecompressor()).decompress(frame) if stated else b""
     except zstandard.ZstdError as error:
         raise ValueError(str(error)) from None
 

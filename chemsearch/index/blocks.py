@@ -12,9 +12,9 @@ from chemsearch.formats.packing import files_of, unpack_records
 from chemsearch.formats.record import Record
 from chemsearch.formats.runs import Run
 from chemsearch.graph.labelled import join_offsets, offsets_of
+from chemsearch.index.array_file import decompressed
 
 RECORDS_PER_BLOCK, TEXT_PER_BLOCK = 256, 128 << 10
-LARGEST_BLOCK = 2 << 30  # far above any record that the readers admit
 
 
 class Blocks(NamedTuple):
@@ -86,9 +86,4 @@ def _text(blocks: Blocks, number: int, decompressor: zstandard.ZstdDecompressor)
     frame = blocks.data[blocks.start[number] : blocks.start[number + 1]].data
     if checksum(frame) != int(blocks.checksums[number]):
         raise BlockError(number)
-    try:
-        if zstandard.frame_content_size(frame) > LARGEST_BLOCK:
-            raise ValueError("an absurdly large block")
-        return decompressor.decompress(frame)
-    except zstandard.ZstdError as error:
-        raise ValueError(str(error)) from None
+    return decompressed(frame, None, decompressor)

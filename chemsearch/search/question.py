@@ -34,8 +34,6 @@ class Question(NamedTuple):
     def condition(self) -> Condition:
         """Return what the search tests, or raise if the bounds on the matches make no sense."""
         parts = [occurring(each, self.min_matches, self.max_matches) for each in self.patterns]
-        if len(parts) == 1 and not (self.containers or self.excluded or self.invert):
-            return parts[0]
         parts += self.containers
         if not self.needs_all and len(parts) > 1:
             parts = [Either(tuple(parts))]

@@ -112,6 +112,14 @@ class BitMatrix:
         inner = (matrix.needs_hydrogens for matrix in self.nested.values())
         return bool(self.sites) or any(inner)
 
+    @cached_property
+    def element_groups(self) -> tuple[np.ndarray, np.ndarray]:
+        """A mask of the atoms of each element, but for hydrogen sites, and each one's classes."""
+        elements, is_kept = self.outline.element, np.ones(len(self.allowed), bool)
+        is_kept[self.sites] = False
+        groups = (np.array(sorted({*elements[is_kept].tolist()}))[:, None] == elements) & is_kept
+        return groups, np.array([np.bitwise_or.reduce(self.allowed[group]) for group in groups])
+
     def bounds(self, predicate: Predicate) -> tuple[np.ndarray, np.ndarray]:
         """Return the classes on which a predicate may be true, and those on which it must be."""
         if isinstance(predicate, Range):

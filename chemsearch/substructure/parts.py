@@ -32,9 +32,7 @@ class QueryParts:
         query, everything = matrix.query, {*range(len(matrix.query.atoms))}
         found = [(without_atoms(query, everything - {*own}), own) for own in _components(query)]
         atoms_of, copies = dict(found), Counter(part for part, _ in found)
-        elements = matrix.outline.element
-        groups = [elements == element for element in sorted({*elements.tolist()})]
-        classes = np.array([np.bitwise_or.reduce(matrix.allowed[group]) for group in groups])
+        groups, classes = matrix.element_groups
         self._is_in_group = flags_of(classes, matrix.cache.size)
         self._group_sizes = np.sum(groups, axis=1)
 
@@ -49,7 +47,7 @@ class QueryParts:
         parts = sorted(filterfalse(is_only_counted, copies), key=_most_demanding)
         self._matrices = [BitMatrix(part, matrix.cache) for part in parts]
         self._copies = np.array([copies[part] for part in parts], np.int64)
-        members = [*groups, np.ones(len(elements), bool)]
+        members = [*groups, np.ones(len(everything), bool)]
         needs = [[own[atoms_of[part]].sum() for own in members] for part in parts]
         self._needs = np.array(needs, np.int64)
 

@@ -139,7 +139,9 @@ class Verification:
         sample = self._rows[::stride].copy()
         verdicts, size = np.empty(len(sample), np.int8), len(self._order.steps)
         fewest = self._match(sample, self._order, verdicts)
-        for cost, first in self._other_orders():
+        # Here a leaf may come early, since it can ask for more than its neighbour vouches for.
+        cost = self._cost - (np.diff(matrix.core.edge_start) < 2) * LEAF_COST
+        for first in np.argsort(cost)[: min(size, _TRIED_FIRSTS)].tolist():
             if (fewest - size * len(sample)) * stride < _STEPS_WORTH_A_TRIAL:
                 return
             order, _ = self._ordered(cost, first)
@@ -147,13 +149,6 @@ class Verification:
                 self._order, fewest = order, steps
         if (fewest - size * len(sample)) * stride > _STEPS_WORTH_SYMMETRY and not matrix.sites:
             self._order = break_symmetry(matrix.query, matrix.core, self._order, is_anchored=False)
-
-    def _other_orders(self) -> Iterator[tuple[np.ndarray, int]]:
-        """Yield costs and first atoms. A leaf may ask for more than its neighbour vouches for."""
-        is_leaf = np.diff(self._matrix.core.edge_start) < 2
-        cost = self._cost - is_leaf * LEAF_COST
-        for first in np.argsort(cost)[: min(len(self._order.steps), _TRIED_FIRSTS)].tolist():
-            yield cost, first
 
     def _ordered(self, cost: np.ndarray, first: int) -> tuple[MatchingOrder, int]:
         """Return the ordinary matcher's steps, and their number of components."""
@@ -198,10 +193,7 @@ class Verification:
 
     def _has_enough_atoms(self, rows: np.ndarray) -> np.ndarray:
         """Rule out the molecules in which a query's parts would compete for too few atoms."""
-        elements = np.delete(self._matrix.outline.element, self._matrix.sites)
-        allowed = np.delete(self._matrix.allowed, self._matrix.sites, axis=0)
-        groups = [elements == element for element in set(elements.tolist())]
-        classes = np.array([np.bitwise_or.reduce(allowed[group]) for group in groups])
+        groups, classes = self._matrix.element_groups
         # A wide molecule has no packed atoms to count, so it passes.
         is_wide = self._packed.atom_start[rows] == self._packed.atom_start[rows + 1]
         counts = np.empty((len(rows), len(classes)), np.int64)
