@@ -4,7 +4,7 @@ import ctypes
 import sys
 from contextlib import suppress
 
-_TRIM_THRESHOLD, _TOP_PAD, _MMAP_THRESHOLD = -1, -2, -3  # glibc's names for mallopt
+_TRIM_THRESHOLD, _TOP_PAD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -2, -3, -8  # glibc's names for mallopt
 _TURN = 0.0005  # seconds
 
 
@@ -18,3 +18,4 @@ def tune_for_batches() -> None:
             mallopt(_MMAP_THRESHOLD, 32 << 20)
             mallopt(_TRIM_THRESHOLD, 128 << 20)
             mallopt(_TOP_PAD, 64 << 20)
+            mallopt(_ARENA_MAX, 1)  # or each thread keeps the most that it ever used

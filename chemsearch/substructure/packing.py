@@ -67,7 +67,7 @@ def pack(molecules: Molecules) -> PackedGraphs:
         wide_rows,
         labelled.take(graphs._replace(vertex_label=class_of), wide_rows),
         molecules.stereo_start,
-        molecules.stereo,
+        molecules.stereo.copy(),  # a view would keep all the room that its batch had
         molecules.annotated,
     )
 
