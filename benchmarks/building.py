@@ -18,13 +18,17 @@ SUBSTITUENTS = ["C", "FC", "OC", "NC", "COC", "N#CC", "C1CC1", "NC(=O)"]
 
 
 def measured(*command: object) -> tuple[float, float]:
-    """Run a command. Return its seconds, and the peak megabytes of all its processes together."""
+    """Run a command. Return its seconds, and the peak megabytes of all its processes together.
+
+    On Linux that leaves out the pages of mapped files, which the system takes back at will.
+    """
     start, peak = time.perf_counter(), 0
     process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
     while True:
         with suppress(psutil.Error):
             family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(member.memory_info().rss for member in family))
+            held = [member.memory_info() for member in family]
+            peak = max(peak, sum(each.rss - getattr(each, "shared", 0) for each in held))
         with suppress(psutil.TimeoutExpired):
             if process.wait(0.05):
                 raise click.ClickException(f"{command} failed")

@@ -2,6 +2,7 @@
 
 import functools
 import random
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -40,6 +41,17 @@ def timed(search: Callable[[str], Any], queries: list[str], repeats: int = 1) ->
             seconds[number] += (time.perf_counter() - start) / repeats
             hits[number] = np.sort(np.array(found, np.int32))
     return Timed(seconds, hits)
+
+
+def side_by_side(work: Callable[[], object]) -> tuple[float, float]:
+    """Return the seconds of some work alone, and of two threads that each do all of it."""
+    start = time.perf_counter()
+    work()
+    middle, other = time.perf_counter(), threading.Thread(target=work)
+    other.start()
+    work()
+    other.join()
+    return middle - start, time.perf_counter() - middle
 
 
 @functools.cache
@@ -84,9 +96,10 @@ def search_rows(
     timed(ours(1), ["C[C@H](N)C=O", "[H]C=O", "*C=O"])  # loads the kernels
     # The peers' indexes are loaded before they are timed. Ours loads itself, part by part.
     loading = timed(ours(1), queries).seconds.sum()
-    slow, passes = timed(ours(1), stalling), []
+    slow, passes, ceilings = timed(ours(1), stalling), [], []
 
     def our_turn() -> None:
+        ceilings.append(side_by_side(lambda: timed(ours(1), groups, REPEATS)))
         passes.append([timed(ours(1), queries), *(timed(ours(n), groups, REPEATS) for n in (1, 2))])
         if len(passes) > 1:  # the hits are those of the first
             passes[-1] = [each._replace(hits=[]) for each in passes[-1]]
@@ -125,6 +138,8 @@ def search_rows(
     group_totals = {name: result.seconds.sum() for name, result in group_results.items()}
     yield race(f"{len(groups)} common groups, all hits", group_time, group_totals)
     yield race("The same on two threads", two_threads.seconds.sum(), {"one thread": group_time})
+    alone, together = np.mean(ceilings, axis=0)
+    yield race("The most that two cores give here", together / 2, {"one thread": alone})
     if stalling:
         work = f"The slowest of {len(stalling)} queries that stall RDKit"
         yield Row(work, duration(slow.seconds.max()), "", "")

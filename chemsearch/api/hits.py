@@ -85,7 +85,11 @@ class Hits(Generic[AnyLibrary]):
         self._snapshot = self._library._snapshot
         self.positions: np.ndarray = read_only(np.asarray(positions, np.int64))
         self.complete = bool(complete)
-        self._selection = Selection(self._snapshot, self.positions, question)
+        self._question = question
+
+    @cached_property
+    def _selection(self) -> Selection:
+        return Selection(self._snapshot, self.positions, self._question)
 
     @property
     def library(self) -> AnyLibrary:
@@ -257,10 +261,6 @@ class Hits(Generic[AnyLibrary]):
         return display.notebook.hits_html(self._shown(display.notebook.PAGE))
 
     @property
-    def _question(self) -> Question | None:
-        return self._selection.question
-
-    @property
     def _found(self) -> int:
         return len(self) if self._story.found is None else self._story.found
 
@@ -268,7 +268,7 @@ class Hits(Generic[AnyLibrary]):
         hits = Hits(
             self._library, selection.positions, complete=self.complete, story=story or self._story
         )
-        hits._selection = selection
+        hits._selection, hits._question = selection, selection.question
         return hits
 
     def _chosen(self, chooser: Chooser, chosen: Selection | None = None) -> Hits[AnyLibrary]:

@@ -24,7 +24,7 @@ from chemsearch.ingest.reading import Reading
 from chemsearch.ingest.sources import Resolved, load_snapshot
 from chemsearch.runtime import progress
 from chemsearch.runtime.checks import checked_timeout
-from chemsearch.runtime.deadline import Deadline
+from chemsearch.runtime.deadline import NEVER, Deadline
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
@@ -189,25 +189,26 @@ class Library(LibraryState):
 
         A list of queries gives a list of ``Hits``, and goes to a cluster in one journey.
         """
-        is_list = isinstance(query, list) or isinstance(smarts, list)
-        questions = [
-            queries.single_question(
-                queries.pattern_of(one, own_smarts, ignore, group, is_core=rgroups),
-                min_matches,
-                max_matches,
-                wants_rgroups=rgroups,
-            )
-            for one, own_smarts in (
-                queries.one_by_one(query, smarts) if is_list else [(query, smarts)]
-            )
-        ]
-        now, deadline = pinned(self), Deadline(checked_timeout(timeout))
-        if is_list:
+        if isinstance(query, list) or isinstance(smarts, list):
+            questions = [
+                queries.single_question(*one, ignore, group, min_matches, max_matches, rgroups)
+                for one in queries.one_by_one(query, smarts)
+            ]
             return searching.search_each(
-                now, questions, deadline, limit=limit, within=within, jobs=jobs, client=client
+                pinned(self),
+                questions,
+                Deadline(checked_timeout(timeout)),
+                limit=limit,
+                within=within,
+                jobs=jobs,
+                client=client,
             )
+        question = queries.single_question(
+            query, smarts, ignore, group, min_matches, max_matches, rgroups
+        )
+        deadline = NEVER if timeout is None else Deadline(checked_timeout(timeout))
         return searching.search(
-            now, questions[0], deadline, limit=limit, within=within, jobs=jobs, client=client
+            pinned(self), question, deadline, limit=limit, within=within, jobs=jobs, client=client
         )
 
     def superstructure(

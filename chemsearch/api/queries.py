@@ -74,10 +74,18 @@ def molecule_of(molecule: object) -> Chem.Mol:
 
 
 def single_question(
-    pattern: Pattern, min_matches: int, max_matches: int | None, *, wants_rgroups: bool
+    query: object,
+    smarts: object,
+    ignore: object,
+    group: object,
+    min_matches: int,
+    max_matches: int | None,
+    wants_rgroups: bool,
 ) -> Question:
     """Return a search with one query, and warn of its faults."""
-    warn(*pattern.warnings)
+    pattern = pattern_of(query, smarts, ignore, group, is_core=wants_rgroups)
+    if pattern.warnings:
+        warn(*pattern.warnings)
     return Question(
         [pattern], pattern.ignore, min_matches, max_matches, wants_rgroups=wants_rgroups
     )

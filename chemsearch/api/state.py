@@ -62,7 +62,8 @@ def pinned(library: AnyLibrary) -> AnyLibrary:
     if library._pinned_from is not None:
         return library
     same = object.__new__(type(library))
-    vars(same).update(vars(library).copy(), _pinned_from=library)
+    same.__dict__ = library.__dict__.copy()
+    same._pinned_from = library
     return same
 
 

@@ -35,6 +35,22 @@ def find(
 ) -> Finding:
     """Return the positions that satisfy a condition, or the first ``limit`` of them."""
     threads = threads_for(jobs, client)
+    if client is None and within is None and limit is None and len(snapshot) == 1:
+        # Most searches, which take less time than setting up a bar.
+        rows, complete = answer_task((condition, Scope(snapshot[0], None, None, deadline, threads)))
+        return Finding(snapshot.positions(0, rows), complete)
+    return _find_in_turn(snapshot, condition, within, limit, deadline, threads, client)
+
+
+def _find_in_turn(
+    snapshot: Snapshot,
+    condition: Condition,
+    within: np.ndarray | None,
+    limit: int | None,
+    deadline: Deadline,
+    threads: int,
+    client: Client | None,
+) -> Finding:
     places = _places(snapshot, within, limit is not None) if limit != 0 else []
     parts, found, complete = [], 0, True
 
@@ -43,9 +59,6 @@ def find(
             wanted = None if limit is None else limit - found
             yield condition, Scope(snapshot[number], rows, wanted, deadline, threads)
 
-    if len(places) == 1 and client is None:  # most searches, and they take less time than a bar
-        rows, complete = answer_task(next(tasks()))
-        return Finding(snapshot.positions(places[0][0], rows)[:limit], complete)
     answers = workers.ordered_map(answer_task, tasks(), jobs=1, client=client, are_quick=True)
     with closing(answers), progress.Bar("Searching", snapshot.size) as bar:
         for (number, _), (rows, is_done) in zip(places, answers, strict=False):

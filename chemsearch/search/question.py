@@ -33,6 +33,8 @@ class Question(NamedTuple):
 
     def condition(self) -> Condition:
         """Return what the search tests, or raise if the bounds on the matches make no sense."""
+        if len(self.patterns) == 1 and not (self.containers or self.excluded or self.invert):
+            return occurring(self.patterns[0], self.min_matches, self.max_matches)
         parts = [occurring(each, self.min_matches, self.max_matches) for each in self.patterns]
         parts += self.containers
         if not self.needs_all and len(parts) > 1:

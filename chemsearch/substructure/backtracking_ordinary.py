@@ -34,6 +34,7 @@ from chemsearch.substructure.packed import (
 )
 
 MISS, HIT, UNDECIDED = 0, 1, 2
+STEPS_PER_MOLECULE = 1000  # after more, the general matcher takes over
 _LOOKAHEAD = 6  # molecules
 _ATOMS_FETCHED, _ATOMS_PER_CACHE_LINE = 40, 8
 

@@ -1,13 +1,25 @@
 """How many atoms of some molecules a query's atoms may land on."""
 
+import numpy as np
 from numpy import uint64
 
 from chemsearch.runtime.arrays import Floats, Int32s, Int64Matrix, Int64s
 from chemsearch.runtime.bits import bit_at
-from chemsearch.runtime.compiling import bare_kernel
+from chemsearch.runtime.compiling import bare_kernel, step
 from chemsearch.substructure.packed import CLASS_MASK
 
 LEAF_COST = 1e6
+_SAMPLED_ROWS, _LEAST_STRIDE = 16, 6
+
+
+@step
+def sample_of(rows: np.ndarray) -> np.ndarray:
+    """Return enough of the rows for ``rank_atoms``."""
+    stride = max(len(rows) // _SAMPLED_ROWS + 1, _LEAST_STRIDE)
+    sample = np.empty((len(rows) + stride - 1) // stride, np.int64)
+    for index in range(len(sample)):
+        sample[index] = rows[index * stride]
+    return sample
 
 
 @bare_kernel

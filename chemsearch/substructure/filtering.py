@@ -25,9 +25,10 @@ from chemsearch.substructure.screen import (
 )
 
 _QUERY_FRAGMENTS = 4096
-_MOST_COLUMNS = 48  # the rarest of a large query's columns do nearly all the work
+_MOST_COLUMNS = 40  # the rarest of a large query's columns do nearly all the work
 _MOST_ALTERNATIVES = 12
 _MOST_WHOLE_COLUMNS = 16  # the commoner ones cost more than the few candidates that they remove
+_IDLE_COLUMNS = 6  # after so many that remove little, the matcher is cheaper than reading on
 NO_MOLECULE = -1
 _COLUMN_BITS, _SPARE_ROWS, _TOP_BIT = 16, 8, -1 << BIT_MASK
 _WORDS_PER_LIVE_WORD = 8  # with fewer words left than one in a cache line, only those are read
@@ -51,7 +52,8 @@ class Unscreened:
     """Stands in for a ``CandidateFilter`` where there is no screen, and passes every molecule."""
 
     def __init__(self, size: int) -> None:
-        self.everything = self.unlisted = bitmap_of(np.ones(size, bool))
+        self.everything = bitmap_of(np.ones(size, bool))
+        self.unlisted = np.arange(0)
 
     def candidates(self, matrix: BitMatrix) -> tuple[np.ndarray, bool]:
         is_possible = matrix.allowed.any(axis=1).all()
@@ -70,7 +72,8 @@ class CandidateFilter:
         self._named = frozenset(screen.named_keys.tolist())
         self.everything = bitmap_of(np.ones(size, bool))
         bitmaps, row_of = columns.fetched(np.array([len(screen.columns) - 1]))
-        self.unlisted = bitmaps[row_of[-1]]  # the molecules that it knows nothing about
+        self._unlisted = bitmaps[row_of[-1]]
+        self.unlisted = rows_of(self._unlisted)  # the rows that it knows nothing about
 
     def candidates(self, matrix: BitMatrix) -> tuple[np.ndarray, bool]:
         """Return the molecules that may hold the query, and whether the listed ones surely do."""
@@ -82,10 +85,13 @@ class CandidateFilter:
         if count == NO_MOLECULE:
             return np.zeros_like(self.everything), False
         # A query that is one named fragment has a column of its own, and none is rarer.
-        is_proof = self._is_one_fragment(matrix, largest)
+        is_proof = atoms <= fragments.MAX_ATOMS and self._is_one_fragment(matrix, largest)
         clauses, passed = clauses[: 1 if is_proof else count], self.everything.copy()
-        if not _intersect(self._columns.bitmaps, self._columns.row_of, clauses, passed):
-            _intersect(*self._columns.fetched(np.maximum(clauses, ~clauses)), clauses, passed)
+        # A query in several parts is slow to match, so every column pays.
+        patience = _IDLE_COLUMNS if len(matrix.core.neighbour) >= 2 * (atoms - 1) else count
+        columns = self._columns
+        if not _intersect(columns.bitmaps, columns.row_of, clauses, patience, passed):
+            _intersect(*columns.fetched(np.maximum(clauses, ~clauses)), clauses, patience, passed)
         if matrix.nested:
             for index, atom in enumerate(matrix.query.atoms):
                 if index not in matrix.sites:
@@ -109,7 +115,7 @@ class CandidateFilter:
         excluded = np.zeros_like(self.everything)
         for column in absent:
             excluded |= bitmaps[row_of[column]]
-        return (self.everything & ~excluded) | self.unlisted
+        return (self.everything & ~excluded) | self._unlisted
 
     def _implied(self, matrix: BitMatrix, predicate: Predicate) -> np.ndarray:
         """Return the molecules that pass the screens of the recursions a predicate needs."""
@@ -195,26 +201,32 @@ def _choose(
 @bare_step
 def _rarest(is_wanted: np.ndarray, population: np.ndarray, clauses: np.ndarray) -> int:
     """List up to _MOST_COLUMNS of the wanted ones, the rarest first, and return their number."""
-    count = 0
-    for column in range(len(is_wanted)):
-        if is_wanted[column]:
-            # Sorted as one number, which spares a lookup for each comparison.
-            ranked, position = (population[column] << _COLUMN_BITS) | column, count
-            while position and clauses[uint64(position - 1)] > ranked:
-                clauses[uint64(position)] = clauses[uint64(position - 1)]
-                position -= 1
-            clauses[position] = ranked
-            count = min(count + 1, _MOST_COLUMNS)
+    wanted = count = 0
+    for column in range(len(is_wanted)):  # gathered at its own start, without a branch
+        is_this = is_wanted[column]
+        # Sorted as one number, which spares a lookup for each comparison.
+        is_wanted[uint64(wanted)] = (population[column] << _COLUMN_BITS) | column
+        wanted += is_this
+    for ranked in is_wanted[:wanted]:
+        position = count
+        while position and clauses[uint64(position - 1)] > ranked:
+            clauses[uint64(position)] = clauses[uint64(position - 1)]
+            position -= 1
+        clauses[position] = ranked
+        count = min(count + 1, _MOST_COLUMNS)
     for position in range(count):
         clauses[position] &= (1 << _COLUMN_BITS) - 1
     return count
 
 
 @kernel
-def _intersect(bitmaps: Int64Matrix, row_of: Int64s, clauses: Int64s, passed: Int64s) -> bool:
+def _intersect(
+    bitmaps: Int64Matrix, row_of: Int64s, clauses: Int64s, patience: int, passed: Int64s
+) -> bool:
     """AND the clauses into ``passed``, unless a column is not at hand. Say whether that was done.
 
-    Whole columns are read while many words are live, and after that only the live words.
+    Whole columns are read while many words are live, and after that only the live words. Once
+    ``patience`` columns on end have removed little, only the clauses with alternatives are read.
     """
     for clause in clauses:
         if row_of[max(clause, ~clause)] == NOT_AT_HAND:
@@ -241,7 +253,7 @@ def _intersect(bitmaps: Int64Matrix, row_of: Int64s, clauses: Int64s, passed: In
                 live_words += passed[word] != 0
     if done < len(clauses):
         _intersect_live_words(
-            bitmaps, row_of, clauses[done:], passed, np.empty_like(either), either
+            bitmaps, row_of, clauses[done:], patience, passed, np.empty_like(either), either
         )
     return True
 
@@ -251,15 +263,18 @@ def _intersect_live_words(
     bitmaps: np.ndarray,
     row_of: np.ndarray,
     clauses: np.ndarray,
+    patience: int,
     passed: np.ndarray,
     live: np.ndarray,
     either: np.ndarray,
 ) -> None:
-    count = 0
+    count = idle = 0
     for word in range(len(passed)):
         live[uint64(count)] = word
         count += passed[word] != 0
-    for clause in clauses:
+    for place, clause in enumerate(clauses):
+        if idle >= patience and clause >= 0 and clauses[place - 1] >= 0:
+            continue
         column, kept = bitmaps[row_of[max(clause, ~clause)]], 0
         # A loop of its own lets the processor wait for many words at once.
         for index in range(count):
@@ -270,7 +285,7 @@ def _intersect_live_words(
                 passed[at] &= either[index]
                 either[index], live[uint64(kept)] = 0, at
                 kept += passed[at] != 0
-            count = kept
+            idle, count = (idle + 1) * (count - kept <= count >> 4), kept
 
 
 @bare_kernel

@@ -10,7 +10,7 @@ import numpy as np
 
 from chemsearch.graph.fast_on import order_vertices
 from chemsearch.runtime.arrays import Floats, Int64Matrix
-from chemsearch.runtime.compiling import kernel
+from chemsearch.runtime.compiling import kernel, step
 from chemsearch.substructure.query_graph import QueryGraph
 
 # The columns of MatchingOrder.steps. Other steps are named by their depth.
@@ -39,15 +39,20 @@ def order_and_parts(
     graph: QueryGraph, cost: np.ndarray, first: int = -1
 ) -> tuple[MatchingOrder, int]:
     """Also return the number of components."""
-    order = MatchingOrder(
-        np.empty((len(cost), _STEP_COLUMNS), np.int64),
+    order = new_order(graph)
+    return order, lay_out(graph, cost, first, order)
+
+
+@step
+def new_order(graph: QueryGraph) -> MatchingOrder:
+    return MatchingOrder(
+        np.empty((len(graph.edge_start) - 1, _STEP_COLUMNS), np.int64),
         np.empty((len(graph.kinds) // 2, 2), np.int64),
     )
-    return order, _lay_out(graph, cost, first, order)
 
 
 @kernel
-def _lay_out(graph: QueryGraph, cost: Floats, first: int, order: MatchingOrder) -> int:
+def lay_out(graph: QueryGraph, cost: Floats, first: int, order: MatchingOrder) -> int:
     steps, atoms = order.steps, len(cost)
     atoms_in_order, depth_of = np.empty(atoms, np.int64), np.empty(atoms, np.int64)
     order_vertices(graph.edge_start, graph.neighbour, cost, first, atoms_in_order)

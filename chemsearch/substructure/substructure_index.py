@@ -9,10 +9,11 @@ import numpy as np
 from chemsearch.chem.molecules import Molecules
 from chemsearch.query.plain import PlainQuery
 from chemsearch.query.predicates import Query
-from chemsearch.runtime.bits import bitmap_of
+from chemsearch.runtime.bits import bitmap_of, flags_of
 from chemsearch.runtime.deadline import NEVER, Deadline, OutOfTime
 from chemsearch.substructure.bit_matrix import BitMatrix, bit_matrix_of
 from chemsearch.substructure.dln_cache import DlnCache
+from chemsearch.substructure.few_candidates import hits_among_few
 from chemsearch.substructure.filtering import CandidateFilter, ScreenColumns, Unscreened, rows_of
 from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, GeneralMatcher
 from chemsearch.substructure.packed import PackedGraphs, merge
@@ -85,15 +86,23 @@ class SubstructureIndex:
             passed = passed & self._bitmap(within)
         rows = doubtful = rows_of(passed)
         if is_proof:
-            doubtful = rows_of(passed & self._filter.unlisted)
+            unlisted = self._filter.unlisted
+            doubtful = (
+                unlisted[flags_of(passed, self._size)[unlisted]] if len(unlisted) else unlisted
+            )
         if not len(doubtful):
             return ShardHits(rows[:limit], True, len(rows), 0)
-        verification = Verification(self._packed, matrix, doubtful, deadline, jobs)
-        hits, complete = verification.hits(None if is_proof else limit)
+        self._packed.note_search()
+        if few := hits_among_few(self._packed, matrix, doubtful):
+            (hits, steps), complete = few, True
+        else:
+            verification = Verification(self._packed, matrix, doubtful, deadline, jobs)
+            hits, complete = verification.hits(None if is_proof else limit)
+            steps = sum(verification.steps)
         if is_proof:
             misses = np.delete(doubtful, np.searchsorted(doubtful, hits))
             hits = np.delete(rows, np.searchsorted(rows, misses)) if len(misses) else rows
-        return ShardHits(hits[:limit], complete, len(rows), sum(verification.steps))
+        return ShardHits(hits[:limit], complete, len(rows), steps)
 
     def matches(
         self,

@@ -1,7 +1,7 @@
 """From candidates to hits: the ordinary matcher on all, then the general one on what is left."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,22 +13,24 @@ from chemsearch.runtime.deadline import Deadline, OutOfTime
 from chemsearch.substructure.backtracking_ordinary import (
     HIT,
     MISS,
+    STEPS_PER_MOLECULE,
     UNDECIDED,
     match_ordinary,
 )
 from chemsearch.substructure.bit_matrix import BitMatrix
-from chemsearch.substructure.counting import LEAF_COST, count_options, rank_atoms
+from chemsearch.substructure.counting import LEAF_COST, count_options, rank_atoms, sample_of
+from chemsearch.substructure.few_candidates import FEW
 from chemsearch.substructure.general_matcher import ROWS_PER_BATCH, GeneralMatcher
 from chemsearch.substructure.matching_order import MatchingOrder, order_and_parts
 from chemsearch.substructure.packed import PackedGraphs
 from chemsearch.substructure.parts import QueryParts, can_be_parted
 from chemsearch.substructure.symmetry import break_symmetry
 
+Task = Callable[[], None]
+
 _ROWS_PER_CHUNK = 16_384  # at worst a fifth of a second between two looks at the clock
-_FEWEST_ROWS = 512  # fewer are not worth a thread or a wave of their own
 _COMPONENTS_WORTH_COUNTING = 3
-_STEPS_PER_MOLECULE, _STEPS_BEFORE_PARTING = 1000, 150
-_SAMPLED_ROWS, _LEAST_STRIDE = 16, 6
+_STEPS_BEFORE_PARTING = 150
 _TRIED_ROWS, _TRIED_FIRSTS = 96, 5
 _STEPS_WORTH_A_TRIAL, _STEPS_WORTH_SYMMETRY = 4000, 60_000  # that would come to nothing
 
@@ -47,18 +49,16 @@ class Verification:
         self._packed, self._matrix, self._rows = packed, matrix, rows
         self._deadline, self._jobs = deadline, jobs
         self._verdicts = np.zeros(len(rows), np.int8)  # MISS
-        self._open = rows[:0]  # the places of the rows that are left undecided
         self._has_undecided = False
         self.steps: list[int] = []  # of backtracking, in each chunk of any thread
         self._cost = np.empty(len(matrix.allowed))
-        packed.note_search()
-        sample = rows[:: max(len(rows) // _SAMPLED_ROWS + 1, _LEAST_STRIDE)].copy()
+        sample = sample_of(rows)
         rank_atoms(*packed.words_of(sample), matrix.allowed, matrix.core.edge_start, self._cost)
         if matrix.sites:
             self._cost[matrix.sites] = np.inf
         self._order, self._components = self._ordered(self._cost, -1)
         self._is_parted = self._components >= _COMPONENTS_WORTH_COUNTING and can_be_parted(matrix)
-        if len(rows) >= _FEWEST_ROWS:
+        if len(rows) >= FEW:
             self._improve_order()
 
     def hits(self, limit: int | None) -> tuple[np.ndarray, bool]:
@@ -66,10 +66,7 @@ class Verification:
         first, complete = 0, True
         try:
             for end in (len(self._rows),) if limit is None else self._waves(limit):
-                self._share_out(self._try_ordinary, first, end, _ROWS_PER_CHUNK)
-                if self._has_undecided:
-                    self._open = first + np.flatnonzero(self._verdicts[first:end] == UNDECIDED)
-                    self._share_out(self._try_general, 0, len(self._open), ROWS_PER_BATCH)
+                self._decide(first, end)
                 first = end
         except OutOfTime:
             complete = False
@@ -79,7 +76,7 @@ class Verification:
 
     def _waves(self, limit: int) -> Iterator[int]:
         """Yield where each run of rows ends, until they hold enough hits."""
-        end = limit + _FEWEST_ROWS
+        end = limit + FEW
         while end < len(self._rows):
             yield end
             if np.count_nonzero(self._verdicts[:end] == HIT) >= limit:
@@ -87,21 +84,53 @@ class Verification:
             end *= 4
         yield len(self._rows)
 
-    def _share_out(self, work: Callable[[slice], None], first: int, end: int, most: int) -> None:
-        if end - first <= _FEWEST_ROWS:
+    def _decide(self, first: int, end: int) -> None:
+        if end - first <= FEW:
             self._deadline.check()
-            return work(slice(first, end))
-        size = most
-        if self._jobs > 1:
-            size = min(most, max(_FEWEST_ROWS, (end - first) // (8 * self._jobs) + 1))
-        waiting = iter(range(first, end, size))
+            self._try_ordinary(slice(first, end))
+        elif self._jobs == 1:
+            self._share_out(self._ordinary_tasks(first, end))
+        else:
+            # Wide molecules cost mostly Python, which can run while other threads are in kernels.
+            wide, verdicts = self._wide_places(first, end), np.zeros_like(self._verdicts)
+            try:
+                self._share_out(
+                    self._general_tasks(wide, verdicts) + self._ordinary_tasks(first, end)
+                )
+            finally:
+                self._verdicts[wide] = verdicts[wide]
+        if self._has_undecided:
+            places = first + np.flatnonzero(self._verdicts[first:end] == UNDECIDED)
+            self._share_out(self._general_tasks(places, self._verdicts))
+
+    def _wide_places(self, first: int, end: int) -> np.ndarray:
+        rows, wide = self._rows[first:end], self._packed.wide_rows
+        nearest = np.searchsorted(rows[:-1], wide)
+        return first + nearest[rows[nearest] == wide]
+
+    def _ordinary_tasks(self, first: int, end: int) -> list[Task]:
+        return [partial(self._try_ordinary, c) for c in self._chunks(first, end, _ROWS_PER_CHUNK)]
+
+    def _general_tasks(self, places: np.ndarray, verdicts: np.ndarray) -> list[Task]:
+        batches = self._chunks(0, len(places), ROWS_PER_BATCH)
+        return [partial(self._try_general, places[batch], verdicts) for batch in batches]
+
+    def _chunks(self, first: int, end: int, most: int) -> Iterator[slice]:
+        """Cut a run of rows. For several threads the chunks shrink, so that all end together."""
+        while first < end:
+            share = most if self._jobs == 1 else (end - first) // (2 * self._jobs)
+            start, first = first, min(first + min(most, max(share, FEW)), end)
+            yield slice(start, first)
+
+    def _share_out(self, tasks: list[Task]) -> None:
+        waiting = iter(tasks)
 
         def drain() -> None:
-            for start in waiting:
+            for task in waiting:
                 self._deadline.check()
-                work(slice(start, min(start + size, end)))
+                task()
 
-        if self._jobs == 1 or end - first <= size:
+        if self._jobs == 1 or len(tasks) < 2:
             return drain()
         # Its own deadline, which an interrupt ends early to stop the other threads.
         self._deadline = Deadline(self._deadline.seconds_left())
@@ -122,7 +151,7 @@ class Verification:
         steps, undecided = 0, len(rows)
         if self._components:
             if_found = HIT if self._matrix.is_plain else UNDECIDED
-            most = _STEPS_BEFORE_PARTING if self._is_parted else _STEPS_PER_MOLECULE
+            most = _STEPS_BEFORE_PARTING if self._is_parted else STEPS_PER_MOLECULE
             classes = allowed.ravel(), allowed.shape[1]
             steps, undecided = match_ordinary(
                 *packed.words_of(rows), *classes, order, most, if_found, verdicts
@@ -157,19 +186,17 @@ class Verification:
             order = order._replace(steps=order.steps[:-sites])
         return order, components - sites
 
-    def _try_general(self, batch: slice) -> None:
-        if not len(places := self._open[batch]):
-            return
-        if self._is_parted and not len(places := self._try_in_parts(places)):
+    def _try_general(self, places: np.ndarray, verdicts: np.ndarray) -> None:
+        if self._is_parted and not len(places := self._try_in_parts(places, verdicts)):
             return
         matcher = GeneralMatcher(self._packed, self._rows[places], self._matrix, self._deadline)
         try:
             matcher.decide(self._cost)
         finally:
-            self._verdicts[places] = np.where(matcher.found, HIT, MISS)
+            verdicts[places] = np.where(matcher.found, HIT, MISS)
             self.steps.append(matcher.steps)
 
-    def _try_in_parts(self, places: np.ndarray) -> np.ndarray:
+    def _try_in_parts(self, places: np.ndarray, verdicts: np.ndarray) -> np.ndarray:
         """Return the places that are still undecided."""
         starts, rows, left = self._packed.atom_start, self._rows[places], []
         sizes = starts[rows + 1] - starts[rows]
@@ -182,7 +209,7 @@ class Verification:
                     self._packed, self._rows[some], self._deadline, found
                 )
             finally:
-                self._verdicts[some] = np.where(found, HIT, MISS)
+                verdicts[some] = np.where(found, HIT, MISS)
             self.steps.append(steps)
             left.append(some[crowded])
         return np.concatenate(left)

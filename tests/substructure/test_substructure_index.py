@@ -7,8 +7,9 @@ import pytest
 from support import naive_search as naive
 
 from chemsearch.query.predicates import ANY_ATOM, ANY_BOND, Bond, Query, Range
+from chemsearch.runtime.bits import bitmap_of, flags_of
 from chemsearch.runtime.deadline import Deadline
-from chemsearch.substructure import general_matcher, screen, verification
+from chemsearch.substructure import few_candidates, filtering, general_matcher, screen, verification
 from chemsearch.substructure.packed import merge, unpack
 from chemsearch.substructure.packing import pack
 from chemsearch.substructure.substructure_index import SubstructureIndex
@@ -106,10 +107,12 @@ def test_pausing_at_every_step_and_breaking_symmetry_change_nothing(
 
 def test_threads_limits_and_scopes_agree_with_the_whole_answer(molecules, library, monkeypatch):
     monkeypatch.setattr(verification, "_ROWS_PER_CHUNK", 7)
-    monkeypatch.setattr(verification, "_FEWEST_ROWS", 2)
-    odd = np.arange(1, len(molecules), 2)
-    for query in queries(molecules, 4, 40, 4, 0.1):
-        whole = library.search(query).rows.tolist()
+    odd, some = np.arange(1, len(molecules), 2), list(queries(molecules, 4, 40, 4, 0.1))
+    wholes = [library.search(query).rows.tolist() for query in some]
+    monkeypatch.setattr(verification, "FEW", 2)
+    monkeypatch.setattr(few_candidates, "FEW", 2)
+    for query, whole in zip(some, wholes, strict=True):
+        assert library.search(query).rows.tolist() == whole
         assert library.search(query, jobs=3).rows.tolist() == whole
         for limit in (1, 5):
             assert library.search(query, limit=limit, jobs=2).rows.tolist() == whole[:limit]
@@ -163,3 +166,26 @@ def test_a_deadline_ends_a_search_inside_one_hard_molecule():
     query = Query((CARBON,) * ring, tuple(Bond(at, (at + 1) % ring, 3) for at in range(ring)))
     found = library.search(query, deadline=Deadline(0.2))
     assert (found.rows.tolist(), found.complete) == ([], False)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_giving_up_on_idle_columns_only_passes_more(seed):
+    shares = np.array([0.001, *[0.6] * 11, *[1] * 8, *[0.8] * 10])  # rare, then some that idle
+    flags = np.random.default_rng(seed).random((len(shares), 64 * 200)) < shares[:, None]
+    clauses = np.array([0, *range(12, 21), *range(29, 24, -1), ~3, 24])
+
+    def passed(patience):
+        bitmap = bitmap_of(np.ones(flags.shape[1], bool))
+        assert filtering._intersect(bitmap_of(flags), np.arange(30), clauses, patience, bitmap)
+        return flags_of(bitmap, flags.shape[1])
+
+    either = flags[3] | flags[24]
+    assert np.array_equal(passed(99), flags[clauses[:-2]].all(axis=0) & either)
+    assert np.array_equal(passed(6), flags[0] & either)
+
+
+def test_packed_graphs_do_not_keep_the_spare_room_of_their_batch(molecules):
+    batch = naive.as_arrays(molecules)
+    room = np.resize(batch.stereo, 1000)
+    packed = pack(batch._replace(stereo=room[: len(batch.stereo)]))
+    assert packed.stereo.base is not room
