@@ -11,7 +11,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
 
-# Folders on one line do not import each other. Some are still to be written.
+# Folders on one line do not import each other.
 LAYOUT = """
     __main__
     __init__
@@ -33,7 +33,11 @@ LAYOUT = """
 """
 LEVEL = {name: level for level, line in enumerate(LAYOUT.split("\n")) for name in line.split()}
 PLUMBING = {"errors", "version", "runtime", "formats"}
-MAY_IMPORT_ONLY = {"cli": {"api", "graph", *PLUMBING}, "dataframe": {"api", *PLUMBING}}
+MAY_IMPORT_ONLY = {
+    "cli": {"web", "api", "graph", *PLUMBING},
+    "web": {"api", *PLUMBING},
+    "dataframe": {"api", *PLUMBING},
+}
 MUST_NOT_IMPORT = {"graph": {"rdkit"}, "formats": {"rdkit"}}
 
 MODULES = {

@@ -1,6 +1,6 @@
 """The Python interface: ``Library``, its results, and the one way to export them.
 
-The commands and the pandas accessor call these modules, each of which is loaded on first use.
+The commands, the server and the pandas accessor call these modules, each loaded on first use.
 Only the names in ``chemsearch.__all__`` are public.
 """
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from chemsearch.runtime.lazy import lazy_modules
 
 __all__ = [
+    "asking",
     "column_cache",
     "columns",
     "comparisons",
@@ -32,10 +33,12 @@ __all__ = [
     "similarity",
     "sources",
     "state",
+    "watching",
 ]
 
 if TYPE_CHECKING:
     from chemsearch.api import (
+        asking,
         column_cache,
         columns,
         comparisons,
@@ -59,6 +62,7 @@ if TYPE_CHECKING:
         similarity,
         sources,
         state,
+        watching,
     )
 else:
     __getattr__ = lazy_modules(__name__, __all__)

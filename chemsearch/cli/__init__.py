@@ -37,6 +37,7 @@ SUMMARIES = {
     "compare": "Count the compounds that sources share.",
     "export": "Write records in any format, all or some.",
     "explain": "Tell why something is or is not a hit, or a duplicate.",
+    "serve": "Search as you draw, in a web browser.",
     "add": "Add molecules to an index.",
     "remove": "Remove records from an index, by id or by source.",
     "info": "Describe an index, or check it for damage.",

@@ -31,6 +31,12 @@ def svg_shapes(tile: Tile, size: Size) -> str:
     return shrunk(body[1]) if body else ""
 
 
+def svg(tile: Tile, size: Size) -> str:
+    """Return the same as a whole image."""
+    shapes, box = svg_shapes(tile, size), "0 0 {} {}".format(*size)
+    return shapes and f"<svg xmlns='http://www.w3.org/2000/svg' viewBox='{box}'>{shapes}</svg>"
+
+
 def png(tile: Tile, size: Size, zoom: int) -> bytes | None:
     """Return a drawing with ``zoom`` pixels for each of an SVG's, or None as above."""
     if not CAN_DRAW_PNG:

@@ -106,7 +106,7 @@ def cards_of(
             Tile(hit.mol, hit.record.id, note, anchor=anchor_of(hit.mol))
             for hit, note in zip(hits, notes, strict=True)
         ]
-        arrange([first := Tile(resembled, "query"), *tiles])
+        arrange([first := Tile(resembled, "query"), *tiles], may_turn=not has_drawing(resembled))
         return (
             first,
             [Card(hit.record, tile, hit.caption) for hit, tile in zip(hits, tiles, strict=True)],

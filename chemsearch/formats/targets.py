@@ -28,6 +28,7 @@ class Target(NamedTuple):
     path: str | None = None  # None is standard output
     suffix: str = ""  # that of the format, in lower case
     compression: str = ""  # likewise
+    stream: IO[bytes] | None = None  # takes the bytes in place of the file, which is only a name
 
     @property
     def name(self) -> str:
@@ -57,6 +58,8 @@ class Target(NamedTuple):
 
     def check_place(self, inputs: Iterable[AnyPath]) -> None:
         """Raise if the results could not, or must not, go here."""
+        if self.stream is not None:
+            return
         if self.path is not None:
             refuse_to_replace(self.path, inputs)
             if not os.path.isdir(os.path.dirname(self.path) or "."):
@@ -68,6 +71,9 @@ class Target(NamedTuple):
     @contextmanager
     def opened(self) -> Iterator[IO[bytes]]:
         """Give a file to write to. One on a disk appears when the block ends without an error."""
+        if self.stream is not None:
+            yield self.stream
+            return
         with printing.as_file() if self.path is None else replacing(self.path) as file:
             if not self.compression:
                 yield file

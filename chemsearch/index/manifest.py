@@ -62,15 +62,19 @@ def encode(entries: Sequence[ShardEntry]) -> bytes:
     return json.dumps({**body, "checksum": _checksum_of(body)}, indent=1).encode() + b"\n"
 
 
-def read(folder: Path) -> list[ShardEntry]:
-    """Return the shards of an index, in order."""
+def text_of(folder: Path) -> bytes:
     path = folder / MANIFEST
     try:
-        text = path.read_bytes()
+        return path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
         raise ChemsearchError(_why_no_manifest(folder)) from None
     except OSError as error:
         raise ChemsearchError(f"cannot read {path}: {error.strerror}") from None
+
+
+def read(folder: Path) -> list[ShardEntry]:
+    """Return the shards of an index, in order."""
+    path, text = folder / MANIFEST, text_of(folder)
     try:
         body = json.loads(text)
         # Every format keeps the kind, the format and the checksum as they are here.

@@ -27,7 +27,7 @@ IDLE_SECONDS = 60  # then a child ends itself; it gets no more calls after half 
 
 _READY = b"\0chemsearch is ready\n"  # a sitecustomize may print anything before it
 _START = (
-    f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve({{lifeline}})"
+    f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve({{arguments}})"
 )
 # BLAS would start a thread, and reserve address space, for each core.
 _SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
@@ -49,15 +49,18 @@ class ChildTimeoutError(ChildDiedError):
 
 
 class Child:
-    def __init__(self) -> None:
+    def __init__(self, *, is_lasting: bool = False) -> None:
+        """A lasting one waits for its next call as long as its parent lives."""
+        self._idle_seconds = None if is_lasting else IDLE_SECONDS
         if not sys.executable or getattr(sys, "frozen", False):
             raise NoChildError("this Python is built into another program")
         # Nothing is ever written to this pipe. It closes when we die.
         theirs, ours = os.pipe()
         self._lifeline = open(ours, "wb", 0)
+        start = _START.format(arguments=f"{theirs}, {self._idle_seconds}")
         try:
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _START.format(lifeline=theirs), *_module_folders()],
+                [sys.executable, "-c", start, *_module_folders()],
                 pass_fds=[theirs] if sys.platform == "linux" else [],
                 bufsize=0,
                 stdin=subprocess.PIPE,
@@ -78,8 +81,12 @@ class Child:
         _living.add(self)
 
     @property
+    def idle_for(self) -> float:
+        return time.monotonic() - self._used_at
+
+    @property
     def is_usable(self) -> bool:
-        is_fresh = time.monotonic() < self._used_at + IDLE_SECONDS / 2
+        is_fresh = self._idle_seconds is None or self.idle_for < IDLE_SECONDS / 2
         return is_fresh and not self._is_busy and self._process.poll() is None
 
     def call(
@@ -207,7 +214,7 @@ def _read(pipe: Any, size: int) -> bytearray:
     return data
 
 
-def serve(lifeline: int) -> None:
+def serve(lifeline: int, idle_seconds: float | None) -> None:
     """In a child, answer calls until the parent closes the pipe or dies."""
     calls, answers = open(os.dup(0), "rb", 0), open(os.dup(1), "wb", 0)
     nowhere = os.open(os.devnull, os.O_RDWR)
@@ -217,7 +224,7 @@ def serve(lifeline: int) -> None:
     with suppress(OSError, EOFError):
         answers.write(_READY)
         while True:
-            with _ending_after(IDLE_SECONDS):
+            with _ending_after(idle_seconds):
                 call = _receive(calls)
             _send(answers, _answer(call))
     os._exit(0)

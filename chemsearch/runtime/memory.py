@@ -22,6 +22,12 @@ def may_keep(owner: object, size: int) -> bool:
     return True
 
 
+def share_among(processes: int) -> None:
+    """Keep only this process's part, since others keep the same things."""
+    global SHARE
+    SHARE /= processes
+
+
 def _release(size: int) -> None:
     _total[0] -= size
 

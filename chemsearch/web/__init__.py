@@ -1,0 +1,5 @@
+"""The server of ``chemsearch serve``, and its page.
+
+``server`` listens, ``guard`` vets each request, and ``routes`` hands it to one of the ``workers``.
+Those are processes that run ``answers``, which calls ``api``. Only ``static`` runs in the browser.
+"""
