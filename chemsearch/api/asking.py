@@ -4,6 +4,7 @@ This is how a front end with no Python objects of its own, such as the web page,
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -129,7 +130,7 @@ def drawn(library: Library, asked: Asked, positions: Sequence[int]) -> list[tupl
 def field_names(library: Library) -> list[str]:
     """Return the fields that the first records of each source have."""
     starts, columns = library._snapshot.source_runs().first_row.tolist(), FieldColumns()
-    for start, end in zip(starts[:_SOURCES_SAMPLED], starts[1:], strict=False):
+    for start, end in pairwise(starts[: _SOURCES_SAMPLED + 1]):
         for record in library[start : min(start + _RECORDS_SAMPLED, end)]:
             columns.place(record.fields)
     return list(dict.fromkeys(columns.names))

@@ -8,9 +8,27 @@ from typing import TYPE_CHECKING
 
 from chemsearch.runtime.lazy import lazy_modules
 
-__all__ = ["contrast", "files", "notebook", "results", "sheets", "source_names", "thumbnails", "tiles"]
+__all__ = [
+    "contrast",
+    "files",
+    "notebook",
+    "results",
+    "sheets",
+    "source_names",
+    "thumbnails",
+    "tiles",
+]
 
 if TYPE_CHECKING:
-    from chemsearch.display import contrast, files, notebook, results, sheets, source_names, thumbnails, tiles
+    from chemsearch.display import (
+        contrast,
+        files,
+        notebook,
+        results,
+        sheets,
+        source_names,
+        thumbnails,
+        tiles,
+    )
 else:
     __getattr__ = lazy_modules(__name__, __all__)

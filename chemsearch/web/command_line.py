@@ -18,7 +18,7 @@ def command_for(asked: Asked, sources: Sequence[str]) -> str:
         words = ["export", *sources]
     else:
         query = DRAWING if asked.language == "molfile" else asked.text.strip()
-        name = asked.mode if asked.mode in ("exact", "similar") else "search"
+        name: str = asked.mode if asked.mode in ("exact", "similar") else "search"
         words = [name, *sources, _QUERY_FLAGS[asked.language], query]
         words += ["--superstructure"] if asked.mode == "superstructure" else []
         words += ["--ignore", ",".join(asked.ignore)] if asked.ignore else []

@@ -39,7 +39,9 @@ class OwnNames:
         self._allowed = {_host_in(name) for name in allowed} - {""}
         self._is_shared = not is_loopback(listening_on)
         machine = socket.gethostname().lower()
-        self._own = {listening_on.lower(), machine, f"{machine}.local"} if self._is_shared else set()
+        self._own = (
+            {listening_on.lower(), machine, f"{machine}.local"} if self._is_shared else set()
+        )
 
     def check(self, host: str, origin: str | None) -> None:
         name = _host_in(host)

@@ -70,7 +70,8 @@ def json_routes(workers: Workers, sources: Sequence[str]) -> APIRouter:
             return None
 
         looser = asking.with_each_further_word(body.asked())
-        more, now = dict[Any, int | None].fromkeys(looser), await count(body.asked())
+        more: dict[Any, int | None] = dict.fromkeys(looser)
+        now = await count(body.asked())
         for word, asked in looser.items():
             if now is None or await request.is_disconnected():
                 break
@@ -118,7 +119,10 @@ class Export(Response):
         asked, has_left = self._wanted.asked(), Request(scope, receive).is_disconnected
         async with self._room, self._workers.borrowed(has_left) as worker:
             await worker.prepare_for(asked)
-            seconds, end = limits.DOWNLOAD_SEARCH_SECONDS, time.monotonic() + limits.DOWNLOAD_SECONDS
+            seconds, end = (
+                limits.DOWNLOAD_SEARCH_SECONDS,
+                time.monotonic() + limits.DOWNLOAD_SECONDS,
+            )
             count = await worker.call(
                 2 * seconds, answers.begin_download, asked, self._wanted.format, seconds
             )

@@ -39,7 +39,8 @@ class QueryBody(BaseModel):
         return self
 
     def asked(self) -> Asked:
-        language = next((own for own in _LANGUAGES if getattr(self, own) is not None), "smiles")
+        given = [own for own in _LANGUAGES if getattr(self, own) is not None]
+        language = given[0] if given else "smiles"
         keys = [self.sort] if isinstance(self.sort, str) else self.sort or []
         return Asked(
             getattr(self, language),
