@@ -17,22 +17,26 @@ CHEMSEARCH = [sys.executable, "-m", "chemsearch"]
 SUBSTITUENTS = ["C", "FC", "OC", "NC", "COC", "N#CC", "C1CC1", "NC(=O)"]
 
 
-def measured(*command: object) -> tuple[float, float]:
-    """Run a command. Return its seconds, and the peak megabytes of all its processes together.
+def own_megabytes(process: psutil.Process) -> float:
+    """Return the memory of a process and its children.
 
     On Linux that leaves out the pages of mapped files, which the system takes back at will.
     """
-    start, peak = time.perf_counter(), 0
+    held = [member.memory_info() for member in [process, *process.children(recursive=True)]]
+    return sum(each.rss - getattr(each, "shared", 0) for each in held) / 1e6
+
+
+def measured(*command: object) -> tuple[float, float]:
+    """Run a command. Return its seconds, and its peak megabytes."""
+    start, peak = time.perf_counter(), 0.0
     process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
     while True:
         with suppress(psutil.Error):
-            family = [process, *process.children(recursive=True)]
-            held = [member.memory_info() for member in family]
-            peak = max(peak, sum(each.rss - getattr(each, "shared", 0) for each in held))
+            peak = max(peak, own_megabytes(process))
         with suppress(psutil.TimeoutExpired):
             if process.wait(0.05):
                 raise click.ClickException(f"{command} failed")
-            return time.perf_counter() - start, peak / 1e6
+            return time.perf_counter() - start, peak
 
 
 def build(library: Path, index: Path, *options: object) -> tuple[float, float]:
