@@ -25,6 +25,7 @@ from chemsearch.properties.names import PROPERTIES
 from chemsearch.query.compiling import compile_query
 from chemsearch.query.patterns import IGNORABLE, ignored
 from chemsearch.runtime.deadline import Deadline
+from chemsearch.search.choosing import Chooser
 from chemsearch.search.question import Question, question_of
 from chemsearch.search.value_names import names_of
 
@@ -64,6 +65,8 @@ def found(library: Library, asked: Asked, timeout: float | None = None) -> Hits[
         return library[:]
     if asked.mode == "substructure":
         return searching.search(library, _question(asked), Deadline(timeout))
+    if asked.language == "molfile" and prepared_compound(_compound(asked)).HasQuery():
+        warn("lists of atoms and other query features only work in a substructure search")
     if asked.mode == "superstructure":
         return library.superstructure(_compound(asked), ignore=asked.ignore, timeout=timeout)
     if asked.mode == "similar":
@@ -95,6 +98,7 @@ def with_each_further_word(asked: Asked) -> dict[str, Asked]:
 def described(hits: Hits[Library], names: Sequence[str]) -> list[dict[str, Any]]:
     """Return each hit's record, with these properties and any similarity."""
     selection = hits._selection
+    Chooser(shown=names_of(names)).check(selection)
     wanted = properties.shown_with(selection, names_of(names))
     rows = zip(hits.positions.tolist(), properties.with_values(selection, wanted), strict=True)
     return [

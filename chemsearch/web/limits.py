@@ -1,5 +1,7 @@
 """What one request may ask for, and the error by which it is refused."""
 
+from chemsearch.formats.text import printable
+
 BODY_BYTES = 1 << 20
 BODY_SECONDS = 10
 EXPRESSION_CHARACTERS = 10_000
@@ -21,4 +23,4 @@ class Refusal(Exception):
 
     def __init__(self, status: int, message: str, part: str | None = None) -> None:
         super().__init__(status, message, part)
-        self.status, self.body = status, {"error": message, "part": part}
+        self.status, self.body = status, {"error": printable(message), "part": part}
