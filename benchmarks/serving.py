@@ -30,8 +30,14 @@ from chemsearch import ChemsearchError, Library
 
 PAGE, CLIENTS, REQUESTS, DRAWINGS = 24, 8, 10_000, 5
 
-# Ketcher's key for a tool, and where to click, in pixels from the first ring's middle.
-STROKES = [("t", 0, 0), ("n", 0, -40), ("1", 35, 20), ("1", -35, 20), ("o", 69, 40)]
+# A tool of Ketcher's, and where to click with it, in pixels from the ring's middle.
+STROKES = [
+    ("template-0", 0, 0),
+    ("N-button", 0, -40),
+    ("bonds", 35, 20),
+    ("O-button", 69, 40),
+    ("bonds", -35, 20),
+]
 
 # Notes when the button is let go, and the first frames that show the count and all the pictures.
 WATCH = """() => {
@@ -105,15 +111,16 @@ def stroke_times(page: Page) -> Iterator[dict[str, float]]:
     box = page.locator("#sketcher").bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     sketcher = page.frame_locator("iframe")
-    for key, right, down in STROKES:
-        page.mouse.move(x + 150, y + 100)
-        sketcher.locator("[contenteditable], textarea").first.press(key)
+    for tool, right, down in STROKES:
+        sketcher.locator(f"[data-testid={tool}]:visible").click()
+        page.mouse.move(x + right, y + down, steps=3)
+        page.wait_for_timeout(300)
         page.mouse.click(x + right, y + down)
         page.wait_for_function("() => times.pictures")
         yield page.evaluate("times")
         page.evaluate("window.times = {}")
         page.wait_for_timeout(1000)  # as a chemist looks at the hits
-    sketcher.get_by_test_id("clear-canvas").click()
+    sketcher.locator("[data-testid=clear-canvas]:visible").click()
     page.wait_for_timeout(1000)
 
 

@@ -12,8 +12,13 @@ export const number = (value) => value.toLocaleString("en");
 
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+// The library's advice names the flags of the command line.
+const sentence = (text) => text
+  .replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase())
+  .replace(/ with --(smarts|smiles)\b/g, " (choose that beside the box)")
+  .replace(/--ignore ([a-z]+)/g, "the switch “$1”");
+
 export function showMessages(id, texts, className = "notice") {
-  const sentence = (text) => text.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase());
   byId(id).replaceChildren(...texts.map((text) => element("p", { className }, sentence(text))));
 }
 

@@ -13,13 +13,18 @@ const MEANINGS = {
 };
 
 let library;
+let provenSmarts; // a text that the server took as a SMARTS, and not as a SMILES
 export const drawing = { molfile: "" };
 
 export const typed = () => byId("text").value.trim();
 const mode = () => byId("modes").querySelector(":checked").value;
 const switches = () => [...byId("switches").querySelectorAll("input")];
 const isDescending = () => byId("descending").ariaPressed === "true";
-const guessed = () => (ONLY_IN_SMARTS.test(typed().split(/\s/)[0]) ? "smarts" : "smiles");
+const guessed = () => (typed() === provenSmarts || ONLY_IN_SMARTS.test(typed().split(/\s/)[0]) ? "smarts" : "smiles");
+const language = () => byId("language").value || guessed();
+
+export const mayBeSmarts = () => typed() && !byId("language").value && guessed() === "smiles" && mode() === "substructure";
+export const takeAsSmarts = (text) => (provenSmarts = text);
 
 export function offer(served) {
   const isFirst = !library;
@@ -55,7 +60,8 @@ export function tidy() {
   byId("threshold-value").value = Number(byId("threshold").value).toFixed(2);
   byId("descending").disabled = !byId("sort").value;
   byId("language").options[0].text = typed() ? `Auto: ${guessed().toUpperCase()}` : "Auto";
-  byId("draw").disabled = !(typed() && document.body.classList.contains("sketching"));
+  // The sketcher would drop parts of a SMARTS.
+  byId("draw").disabled = !(typed() && language() === "smiles" && document.body.classList.contains("sketching"));
   byId("sketcher").classList.toggle("unused", Boolean(typed() && drawing.molfile));
 }
 
@@ -66,7 +72,7 @@ export function request() {
   const words = where.toLowerCase().replace(/`[^`]*`|'[^']*'|"[^"]*"/g, "").match(/\w+/g) ?? [];
   const named = new Set([key, ...words]);
   return {
-    ...(typed() ? { [byId("language").value || guessed()]: typed() } : drawing.molfile && drawing),
+    ...(typed() ? { [language()]: typed() } : drawing.molfile && drawing),
     mode: mode(),
     ignore: switches().filter((box) => box.checked && !box.parentElement.hidden).map((box) => box.value),
     ...(mode() === "similar" && { threshold: Number(byId("threshold").value) }),
@@ -80,9 +86,9 @@ export const hasQuery = (search) => ["smiles", "smarts", "molfile"].some((langua
 
 // The reverse of request, from the texts in a link.
 export function restore(search) {
-  const language = "smarts" in search ? "smarts" : "smiles";
-  byId("text").value = search[language] ?? "";
-  byId("language").value = guessed() === language ? "" : language;
+  const given = "smarts" in search ? "smarts" : "smiles";
+  byId("text").value = search[given] ?? "";
+  byId("language").value = guessed() === given ? "" : given;
   drawing.molfile = search.molfile ?? "";
   const modes = [...byId("modes").elements];
   (modes.find((radio) => radio.value === search.mode) ?? modes[0]).checked = true;

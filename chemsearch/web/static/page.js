@@ -43,8 +43,15 @@ async function renew(page = 1, { afterPause = false } = {}) {
     const link = await linkOf(inLink(shown));
     if (!signal.aborted) history.replaceState(null, "", link);
   } catch (error) {
-    if (!signal.aborted) error.status === LIBRARY_CHANGED ? renew(page) : showFailure(error);
+    const isMended = !signal.aborted && (error.status === LIBRARY_CHANGED || (await provesSmarts(error, signal)));
+    if (!signal.aborted) isMended ? renew(page) : showFailure(error);
   }
+}
+
+async function provesSmarts(error, signal) {
+  if (error.part !== "query" || !form.mayBeSmarts()) return false;
+  const smarts = form.typed();
+  return ask("search", { smarts, limit: 0, timeout: 0 }, signal).then(() => form.takeAsSmarts(smarts), () => false);
 }
 
 async function draw(search, { hits, state }, signal) {
@@ -144,9 +151,19 @@ const open = (hit, image) => withRecord(hit, (record) => {
 
 const load = (hit) => withRecord(hit, (record) => sketch(record.molfile));
 
+function searchDrawing({ molfile, fault }, { keepsText = false } = {}) {
+  [form.drawing.molfile, drawingFault] = [molfile, fault];
+  if (!keepsText) byId("text").value = "";
+  renew();
+}
+
+// The link's own molfile stays the query, so it is no harm if the sketcher cannot show it.
+const restoreDrawing = () => sketcher?.replace(form.drawing.molfile).catch(() => {});
+
 async function sketch(structure) {
+  const before = form.typed();
   try {
-    await sketcher.show(structure);
+    searchDrawing(await sketcher.replace(structure), { keepsText: form.typed() !== before });
   } catch (error) {
     showMessages("query-messages", [error.message], "error");
   }
@@ -162,16 +179,12 @@ function startSketcher() {
   const frame = element("iframe", { title: "The sketcher", src: "static/sketcher.html" });
   frame.addEventListener("sketcher-ready", async ({ detail }) => {
     sketcher = detail;
-    if (form.drawing.molfile) await sketcher.restore(form.drawing.molfile);
+    if (form.drawing.molfile) await restoreDrawing();
     byId("sketcher-note").hidden = true;
     document.body.classList.add("sketching");
     form.tidy();
   });
-  frame.addEventListener("sketcher-changed", ({ detail: { molfile, fault } }) => {
-    [form.drawing.molfile, drawingFault] = [molfile, fault];
-    byId("text").value = "";
-    renew();
-  });
+  frame.addEventListener("sketcher-changed", ({ detail }) => searchDrawing(detail));
   frame.addEventListener("sketcher-failed", ({ detail }) => {
     byId("sketcher-note").textContent = `The sketcher did not start (${detail}). You can still type a query.`;
   });
@@ -182,7 +195,7 @@ async function followLink() {
   const search = await searchInLink().catch(() => null);
   form.restore(search ?? {});
   drawingFault = search ? null : "The drawing in this link is damaged. Was the link cut short?";
-  sketcher?.restore(form.drawing.molfile);
+  restoreDrawing();
   renew(Math.max(1, parseInt(search?.page) || 1));
 }
 

@@ -4,10 +4,25 @@ const tell = (what, detail) => frameElement.dispatchEvent(new CustomEvent(`sketc
 
 // The wrapper is a notebook widget, and reads its settings from a model.
 const SETTINGS = { initial_molecule: "", return_formats: [], height: "100vh" };
+const AROMATIC_BOND = 4, HYDROGEN_BOND = 10;
 const nothing = () => {};
 const model = { get: (name) => SETTINGS[name] ?? "", set: nothing, on: nothing, off: nothing, save_changes: nothing };
 
+// Ketcher takes the keyboard whenever it likes, and would swallow what is being typed beside it.
+function keepFromTakingFocus() {
+  let isInUse = false;
+  addEventListener("pointerdown", () => (isInUse = true), true);
+  addEventListener("blur", () => (isInUse = false));
+  for (const [{ prototype }, name] of [[HTMLElement, "focus"], [HTMLTextAreaElement, "select"]]) {
+    const own = prototype[name];
+    prototype[name] = function (...given) {
+      if (isInUse || document.hasFocus()) own.apply(this, given);
+    };
+  }
+}
+
 async function mounted() {
+  keepFromTakingFocus();
   console.log = nothing; // it logs each stroke, and the console would keep them all
   const { default: widget } = await import("../ketcher/widget.js");
   return new Promise((resolve) => {
@@ -17,45 +32,61 @@ async function mounted() {
   });
 }
 
+// What a molfile would leave out or change without a word.
+function faultOf({ rxnArrows, atoms, bonds }) {
+  const some = (parts, test) => [...parts.values()].some(test);
+  if (rxnArrows.size) return "A reaction cannot be a query. Remove the arrow.";
+  if (some(atoms, (atom) => atom.queryProperties.chirality)) return "Draw chirality with a wedge, not as a query property.";
+  if (some(bonds, (bond) => bond.customQuery) || some(atoms, (atom) => atom.queryProperties.customQuery)) {
+    return "A custom query cannot be searched from the sketcher. Type the whole SMARTS into the box.";
+  }
+  if (some(bonds, (bond) => bond.type === HYDROGEN_BOND)) return "A hydrogen bond cannot be searched for.";
+  // On an aromatic atom this count is Ketcher's own note of an NH.
+  const isAromatic = (id) => some(bonds, (bond) => bond.type === AROMATIC_BOND && [bond.begin, bond.end].includes(id));
+  if ([...atoms].some(([id, atom]) => atom.implicitHCount != null && (atom.label === "C" || !isAromatic(id)))) {
+    return "An implicit H count cannot be searched for. Use the H count, or draw the hydrogens.";
+  }
+}
+
 function connect(ketcher) {
-  let strokes = 0, restoring = 0, last = "";
+  let strokes = 0, replacing = 0, last = "";
 
   async function read() {
     const drawing = ketcher.editor.struct();
-    if (drawing.rxnArrows.size) throw new Error("A reaction cannot be a query. Remove the arrow.");
-    return drawing.atoms.size ? await ketcher.getMolfile() : "";
+    const fault = faultOf(drawing);
+    if (fault || !drawing.atoms.size) return { molfile: "", fault };
+    return ketcher.getMolfile().then((molfile) => ({ molfile }), (error) => ({ molfile: "", fault: error.message }));
   }
 
-  async function report({ always = false } = {}) {
+  // A molfile's header tells the time.
+  const essence = ({ molfile, fault }) => fault ?? molfile.split("\n").slice(2).join("\n");
+
+  async function report() {
+    if (replacing) return;
     const own = ++strokes;
-    const detail = await read().then((molfile) => ({ molfile }), (error) => ({ molfile: "", fault: error.message }));
-    if (own !== strokes) return;
-    const drawn = detail.fault ?? detail.molfile.split("\n").slice(2).join("\n"); // the header tells the time
-    const isNew = drawn !== last;
-    last = drawn;
-    if ((isNew || always) && !restoring) tell("changed", detail);
+    const drawn = await read();
+    if (own !== strokes || essence(drawn) === last) return;
+    last = essence(drawn);
+    tell("changed", drawn);
   }
 
+  // This is no stroke, so it is returned and not told.
   async function replace(structure) {
-    restoring += 1;
+    const before = ketcher.editor.struct();
+    [strokes, replacing] = [strokes + 1, replacing + 1];
     try {
       await (structure ? ketcher.setMolecule(structure) : ketcher.editor.clear());
-      await report();
+      if (structure && ketcher.editor.struct() === before) throw new Error("The sketcher cannot read this structure.");
+      const drawn = await read();
+      last = essence(drawn);
+      return drawn;
     } finally {
-      restoring -= 1;
+      replacing -= 1;
     }
   }
 
-  ketcher.editor.subscribe("change", () => report());
-  tell("ready", {
-    restore: replace,
-    async show(structure) {
-      const before = ketcher.editor.struct();
-      await replace(structure);
-      if (ketcher.editor.struct() === before) throw new Error("The sketcher cannot read this structure.");
-      await report({ always: true });
-    },
-  });
+  ketcher.editor.subscribe("change", report);
+  tell("ready", { replace });
 }
 
 mounted().then(connect, (error) => tell("failed", error.message));
