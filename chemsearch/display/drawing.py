@@ -24,17 +24,15 @@ _ELEMENTS = {7: "#1d3fd1", 8: "#d81e1e", 9: "#0a8f8f", 15: "#d96a00", 16: "#a884
 _BODY = re.compile(r"<!-- END OF HEADER -->(.*)</svg>", re.DOTALL)
 
 
-def svg_shapes(tile: Tile, size: Size) -> str:
-    """Return the SVG elements of a drawing, or nothing if the tile has an excuse."""
-    text = tile.tried(_draw, tile, rdMolDraw2D.MolDraw2DSVG(*size), 1)
-    body = _BODY.search(text or "")
-    return shrunk(body[1]) if body else ""
-
-
 def svg(tile: Tile, size: Size) -> str:
-    """Return the same as a whole image."""
-    shapes, box = svg_shapes(tile, size), "0 0 {} {}".format(*size)
-    return shapes and f"<svg xmlns='http://www.w3.org/2000/svg' viewBox='{box}'>{shapes}</svg>"
+    """Return a drawing as RDKit writes it, or nothing if the tile has an excuse."""
+    return tile.tried(_draw, tile, rdMolDraw2D.MolDraw2DSVG(*size), 1) or ""
+
+
+def svg_shapes(tile: Tile, size: Size) -> str:
+    """Return only its elements, made small. That takes longer than drawing them."""
+    body = _BODY.search(svg(tile, size))
+    return shrunk(body[1]) if body else ""
 
 
 def png(tile: Tile, size: Size, zoom: int) -> bytes | None:

@@ -61,8 +61,9 @@ def _sort_key(text: str) -> str:
 
 def _image_address(tile: Tile, width: int, height: int) -> str:
     """Return a drawing as a data URL, or nothing. Nothing in an image can run or fetch."""
-    svg = drawing.svg(tile, (width, height))
-    return svg and "data:image/svg+xml," + svg.translate(_IN_ADDRESS)
+    shapes = drawing.svg_shapes(tile, (width, height))
+    svg = f"<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}'>{shapes}</svg>"
+    return "data:image/svg+xml," + svg.translate(_IN_ADDRESS) if shapes else ""
 
 
 @cache

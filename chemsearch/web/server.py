@@ -42,7 +42,10 @@ def bound(host: str, port: int | None) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     for tried in range(USUAL_PORT, USUAL_PORT + _PORTS_TRIED) if port is None else [port]:
         try:
-            return socket.create_server((host, tried), family=family)
+            listener = socket.create_server((host, tried), family=family)
+            # Or each body waits 40 ms behind its headers. Asyncio sees to that only for its own.
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            return listener
         except OSError as error:
             is_taken = error.errno == errno.EADDRINUSE
             reason = "it is in use; choose another with --port" if is_taken else _reason(error)

@@ -26,7 +26,8 @@ HasLeft = Callable[[], Awaitable[bool]]  # whether the client no longer waits fo
 STANDING = 3  # one page asks for its count, its pictures and its switches at once
 MOST = 8
 SPARE_SECONDS = 60  # then an idle one beyond those that stand by is ended
-_TICK = 0.25  # seconds after which a request is slow, and between looks at a slow one
+_SLOW = 1  # seconds after which a request's worker is no longer counted on
+_TICK = 0.25  # seconds between looks at a request that waits
 _GRACE = 2  # seconds for work that nobody waits for; a new worker would take about as long
 
 
@@ -37,6 +38,7 @@ class Workers:
         self._indexes = indexes
         self._all: set[Child] = set()
         self._idle: list[Child] = []
+        self._lent_at: dict[Child, float] = {}
         self._waiting: deque[asyncio.Future[Child]] = deque()
         self._starting: set[asyncio.Task[None]] = set()
         self.threads = ThreadPoolExecutor(MOST, "chemsearch-web")
@@ -65,9 +67,11 @@ class Workers:
     @asynccontextmanager
     async def borrowed(self, has_left: HasLeft) -> AsyncIterator["Loan"]:
         loan = Loan(self, await self._take(has_left), has_left)
+        self._lent_at[loan.child] = time.monotonic()
         try:
             yield loan
         finally:
+            del self._lent_at[loan.child]
             if loan.is_spoilt or not loan.child.is_usable:
                 self._replace(loan.child)
             else:
@@ -77,13 +81,18 @@ class Workers:
         """Say whether a result came in time. Meanwhile see that others will find a free worker."""
         end, last = time.monotonic() + seconds, math.inf
         while not (await asyncio.wait([result], timeout=_TICK))[0]:
-            if not (self._idle or self._starting) and len(self._all) < MOST:
-                self._start_one()
+            self._make_up_for_slow_ones()
             if last == math.inf and await has_left():
                 last = time.monotonic() + _GRACE
             if time.monotonic() > min(end, last):
                 return False
         return True
+
+    def _make_up_for_slow_ones(self) -> None:
+        """Many quick requests add no worker: it would cost memory, and share the same cores."""
+        slow = sum(time.monotonic() - since > _SLOW for since in self._lent_at.values())
+        if len(self._all) < min(slow + STANDING - 1, MOST):
+            self._start_one()
 
     async def _take(self, has_left: HasLeft) -> Child:
         while self._idle:

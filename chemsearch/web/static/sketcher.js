@@ -4,7 +4,7 @@ const tell = (what, detail) => frameElement.dispatchEvent(new CustomEvent(`sketc
 
 // The wrapper is a notebook widget, and reads its settings from a model.
 const SETTINGS = { initial_molecule: "", return_formats: [], height: "100vh" };
-const AROMATIC_BOND = 4, HYDROGEN_BOND = 10;
+const AROMATIC_BOND = 4, ANY_BOND = 8, HYDROGEN_BOND = 10;
 const nothing = () => {};
 const model = { get: (name) => SETTINGS[name] ?? "", set: nothing, on: nothing, off: nothing, save_changes: nothing };
 
@@ -32,9 +32,10 @@ async function mounted() {
   });
 }
 
+const some = (parts, test) => [...parts.values()].some(test);
+
 // What a molfile would leave out or change without a word.
 function faultOf({ rxnArrows, atoms, bonds }) {
-  const some = (parts, test) => [...parts.values()].some(test);
   if (rxnArrows.size) return "A reaction cannot be a query. Remove the arrow.";
   if (some(atoms, (atom) => atom.queryProperties.chirality)) return "Draw chirality with a wedge, not as a query property.";
   if (some(bonds, (bond) => bond.customQuery) || some(atoms, (atom) => atom.queryProperties.customQuery)) {
@@ -48,6 +49,12 @@ function faultOf({ rxnArrows, atoms, bonds }) {
   }
 }
 
+// Ketcher writes a V2000 itself, at once. Any other molfile takes its Indigo a fifth of a second.
+const fitsV2000 = ({ atoms, bonds, sgroups, rgroups }) =>
+  Math.max(atoms.size, bonds.size) < 1000 && !sgroups.size && !rgroups.size && !some(bonds, (bond) => bond.type > ANY_BOND) &&
+  !some(atoms, ({ stereoLabel, implicitHCount, queryProperties }) =>
+    (stereoLabel ?? "abs") !== "abs" || [implicitHCount, ...Object.values(queryProperties)].some((value) => value != null));
+
 function connect(ketcher) {
   let strokes = 0, replacing = 0, last = "";
 
@@ -55,7 +62,8 @@ function connect(ketcher) {
     const drawing = ketcher.editor.struct();
     const fault = faultOf(drawing);
     if (fault || !drawing.atoms.size) return { molfile: "", fault };
-    return ketcher.getMolfile().then((molfile) => ({ molfile }), (error) => ({ molfile: "", fault: error.message }));
+    const written = ketcher.getMolfile(fitsV2000(drawing) ? "v2000" : undefined);
+    return written.then((molfile) => ({ molfile }), (error) => ({ molfile: "", fault: error.message }));
   }
 
   // A molfile's header tells the time.
