@@ -109,7 +109,7 @@ function showAnswer(search, answer, page) {
 
 function advice(search) {
   if (!form.hasQuery(search)) return search.where ? "Nothing passes the filter." : "The library is empty.";
-  const looser = search.mode === "similar" ? "Try a lower threshold" : "A switch with a green number would find some. Or try Similar";
+  const looser = search.mode === "similar" ? "Try a lower threshold" : "Try a switch that shows a green number, or Similar";
   return `Nothing matches${search.where ? " and passes the filter" : ""}. ${looser}.`;
 }
 
