@@ -13,18 +13,22 @@ from chemsearch import display
 from chemsearch.api import pictures, properties, searching
 from chemsearch.api.hits import Hits
 from chemsearch.api.library import Library
+from chemsearch.chem.for_sketchers import with_chiral_flag, without_radicals
+from chemsearch.chem.parsing import typed_record
 from chemsearch.chem.writing import molfile_of, smiles_of
 from chemsearch.duplicates.compounds import prepared_compound
-from chemsearch.errors import ChemsearchError, warn
+from chemsearch.errors import ChemsearchError, held_back, warn
 from chemsearch.formats.fields import FieldColumns
 from chemsearch.formats.figures import typed
 from chemsearch.formats.record import Record
 from chemsearch.formats.table_writers import unique_names
+from chemsearch.formats.text import quoted
 from chemsearch.identity.standardising.level import WORDS
 from chemsearch.properties.names import PROPERTIES
 from chemsearch.query.compiling import compile_query
 from chemsearch.query.patterns import IGNORABLE, ignored
 from chemsearch.runtime.deadline import Deadline
+from chemsearch.runtime.progress import counted
 from chemsearch.search.choosing import Chooser
 from chemsearch.search.question import Question, question_of
 from chemsearch.search.value_names import names_of
@@ -117,7 +121,27 @@ def described(hits: Hits[Library], names: Sequence[str]) -> list[dict[str, Any]]
 def in_full(library: Library, position: int) -> dict[str, Any]:
     """Describe one record with every property, and its drawing as a molfile."""
     (record,) = described(library[[position]], PROPERTY_NAMES)
-    return {**record, "molfile": molfile_of(library[position])}
+    return {**record, "molfile": with_chiral_flag(molfile_of(library[position]))}
+
+
+def as_drawing(library: Library, asked: Asked, timeout: float) -> str:
+    """Return a SMILES query as a molfile, with a warning if that has other hits."""
+    if asked.text is None or asked.language != "smiles":
+        raise ChemsearchError("only a SMILES can be drawn")
+    with held_back():
+        typed_hits = found(library, asked, timeout)
+    record = typed_record(asked.text, "the query")._replace(id="")
+    record = without_radicals(record) if asked.mode == "substructure" else record
+    molfile = with_chiral_flag(molfile_of(record))
+    with held_back():
+        drawn_hits = found(library, asked._replace(text=molfile, language="molfile"), timeout)
+    is_known = typed_hits.complete and drawn_hits.complete
+    if is_known and not np.array_equal(typed_hits.positions, drawn_hits.positions):
+        warn(
+            f"a drawing cannot say just what {quoted(asked.text)} does: without a filter it finds "
+            f"{counted(len(drawn_hits), 'hit')}, and the SMILES {len(typed_hits):,}"
+        )
+    return molfile
 
 
 def drawn(library: Library, asked: Asked, positions: Sequence[int]) -> list[tuple[str, str]]:

@@ -68,7 +68,11 @@ def command(
         raise ChemsearchError(f"serve needs {' and '.join(missing)}: {_INSTALL}")
     if server.sketcher_folder() is None:
         messages.warn(f"there is no sketcher, so queries can only be typed. To get it: {_INSTALL}")
-    with server.bound(host, port) as listener, api.watching.watched(sources, reading) as indexes:
+    with (
+        server.ending_tidily(),
+        server.bound(host, port) as listener,
+        api.watching.watched(sources, reading) as indexes,
+    ):
         if not server.is_loopback(listener.getsockname()[0]):  # --quiet does not silence this one
             click.echo(
                 f"Warning: there is no login. Whoever can reach {host} can search and download "

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,7 @@ else:
 DELAY = 1.0  # seconds of work before a bar appears; quick work never even imports tqdm
 
 _silent = False
+_gathered: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 _shown: list[auto.tqdm] = []  # the tqdm bars on screen
 
 
@@ -35,13 +37,26 @@ def silenced() -> Iterator[None]:
         _silent = before
 
 
+@contextmanager
+def gathered() -> Iterator[list[str]]:
+    """Keep this thread's notes, for someone who has no terminal."""
+    notes: list[str] = []
+    token = _gathered.set(notes)
+    try:
+        yield notes
+    finally:
+        _gathered.reset(token)
+
+
 def is_silent() -> bool:
     return _silent
 
 
 def note(text: str) -> None:
     """Print a line on standard error, above any bar."""
-    if not is_held_back():
+    if (notes := _gathered.get()) is not None:
+        notes.append(text)
+    elif not is_held_back():
         announce(text)
 
 

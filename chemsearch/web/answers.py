@@ -12,7 +12,7 @@ from chemsearch.api.library import Library
 from chemsearch.api.state import unreadable_count
 from chemsearch.api.watching import WatchedIndexes
 from chemsearch.errors import ChemsearchError, held_back
-from chemsearch.runtime import memory, tuning
+from chemsearch.runtime import memory, progress, tuning
 from chemsearch.web.downloading import Download
 from chemsearch.web.limits import Refusal
 
@@ -89,8 +89,14 @@ def pictures(asked: Asked, positions: Sequence[int], state: str | None) -> dict[
 
 def record(position: int, state: str | None) -> dict[str, Any]:
     library = _library(state, [position])
-    with _blaming(None):
-        return asking.in_full(library, position)
+    with _blaming(None) as warnings:
+        return {**asking.in_full(library, position), "warnings": warnings}
+
+
+def drawing(asked: Asked, timeout: float) -> dict[str, Any]:
+    library = _library()
+    with _blaming("query") as warnings:
+        return {"molfile": asking.as_drawing(library, asked, timeout), "warnings": warnings}
 
 
 def begin_download(asked: Asked, format: str, timeout: float) -> int:
@@ -116,10 +122,12 @@ def _answered(asked: Asked, timeout: float) -> tuple[Hits[Library], list[str], l
     library = _library()
     with _blaming("query") as warnings:
         hits = asking.found(library, asked, timeout)
-    with _blaming("where") as notes:
-        hits = asking.filtered(hits, asked)
-    with _blaming("sort") as more:
-        return asking.ordered(hits, asked), warnings, notes + more
+    with progress.gathered() as notes:
+        with _blaming("where") as about_filter:
+            hits = asking.filtered(hits, asked)
+        with _blaming("sort") as about_order:
+            hits = asking.ordered(hits, asked)
+    return hits, warnings, list(dict.fromkeys(notes + about_filter + about_order))
 
 
 def _library(state: str | None = None, positions: Sequence[int] = ()) -> Library:

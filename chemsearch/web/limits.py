@@ -16,6 +16,7 @@ WAIT_SECONDS = 30.0  # for a free worker
 DOWNLOAD_SEARCH_SECONDS = 60.0
 DOWNLOAD_SECONDS = 3600.0
 DOWNLOADS = 2  # at once
+DOWNLOAD_WAIT_SECONDS = 4.0  # for one of them to end
 
 
 class Refusal(Exception):

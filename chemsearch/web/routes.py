@@ -85,6 +85,11 @@ def json_routes(workers: Workers, sources: Sequence[str]) -> APIRouter:
         """Some hits as SVG, lined up with their query and highlighted."""
         return await passed_on(request, answers.pictures, body.asked(), body.positions, body.state)
 
+    @routes.post("/drawing", response_model=schemas.DrawingAnswer)
+    async def drawing(request: Request, body: schemas.QueryBody) -> Response:
+        """A SMILES query as a molfile."""
+        return await passed_on(request, answers.drawing, body.asked(), limits.NEAR_MISS_SECONDS)
+
     @routes.get("/records/{position}", response_model=schemas.RecordAnswer)
     async def record(
         request: Request, position: Annotated[int, Path(ge=0)], state: str | None = None
@@ -114,10 +119,19 @@ class Export(Response):
         self.headers["Content-Disposition"] = f'attachment; filename="hits.{body.format}"'
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if self._room.locked():
-            raise Refusal(429, f"{limits.DOWNLOADS} downloads are running; wait for one to end")
+        try:  # one that has just been cancelled keeps its place for a moment
+            await asyncio.wait_for(self._room.acquire(), limits.DOWNLOAD_WAIT_SECONDS)
+        except asyncio.TimeoutError:
+            busy = f"{limits.DOWNLOADS} downloads are running; wait for one to end"
+            raise Refusal(429, busy) from None
+        try:
+            await self._send(scope, receive, send)
+        finally:
+            self._room.release()
+
+    async def _send(self, scope: Scope, receive: Receive, send: Send) -> None:
         asked, has_left = self._wanted.asked(), Request(scope, receive).is_disconnected
-        async with self._room, self._workers.borrowed(has_left) as worker:
+        async with self._workers.borrowed(has_left) as worker:
             await worker.prepare_for(asked)
             seconds, end = (
                 limits.DOWNLOAD_SEARCH_SECONDS,

@@ -78,8 +78,13 @@ class HitAnswer(BaseModel):
     properties: dict[str, int | float | str | None]
 
 
-class RecordAnswer(HitAnswer):
-    molfile: str
+class DrawingAnswer(BaseModel):
+    molfile: str = Field(description="For a sketcher, so its chiral flag is set.")
+    warnings: list[str] = Field(description="About what the molfile could not keep.")
+
+
+class RecordAnswer(HitAnswer, DrawingAnswer):
+    pass
 
 
 class SearchAnswer(BaseModel):

@@ -8,8 +8,8 @@ import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import uvicorn
@@ -29,7 +29,15 @@ from chemsearch.web.pages import page_routes, sketcher_folder
 from chemsearch.web.routes import json_routes
 from chemsearch.web.workers import Workers
 
-__all__ = ["address_of", "bound", "is_loopback", "open_browser", "run", "sketcher_folder"]
+__all__ = [
+    "address_of",
+    "bound",
+    "ending_tidily",
+    "is_loopback",
+    "open_browser",
+    "run",
+    "sketcher_folder",
+]
 
 USUAL_PORT = 8765
 _PORTS_TRIED = 20
@@ -67,6 +75,21 @@ def open_browser(address: str) -> None:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
 
+@contextmanager
+def ending_tidily() -> Iterator[None]:
+    """Take a request to terminate, or the closing of the terminal, for Ctrl-C."""
+    before = {signal.SIGTERM: signal.signal(signal.SIGTERM, signal.default_int_handler)}
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        before[signal.SIGHUP] = signal.signal(
+            signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM)
+        )
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
 def run(
     indexes: WatchedIndexes,
     sources: Sequence[str],
@@ -93,10 +116,8 @@ def run(
             when_ready()
             await uvicorn.Server(config).serve([listener])
 
-    # Uvicorn raises the signal again once it has stopped. Either must let us tidy up.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt):  # uvicorn raises the signal again once it has stopped
             asyncio.run(serve())
     except NoChildError as error:
         raise ChemsearchError(f"cannot start a process for searching: {error}") from None

@@ -79,6 +79,7 @@ def answer_on(connection):
 def serving(*arguments, before="", **options):
     """Run the command on a free port. ``before`` is Python that runs first, to lower a limit."""
     start = f"import signal; signal.alarm({LIFETIME})\n{before}\n"
+    start += "signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"  # even if the tests run under nohup
     start += "from chemsearch.cli import main; main()"
     words = ["serve", *map(str, arguments), "--port", "0", "--no-browser"]
     with tempfile.NamedTemporaryFile() as errors:

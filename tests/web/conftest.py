@@ -21,6 +21,14 @@ def sources(tmp_path_factory):
                 ["C1CC", "broken", "", ""],
                 ["Oc1ccccn1", "pyridinol", "", "1"],
                 ["O=c1cccc[nH]1", "pyridone", "", "2"],
+                ["C/C=N/O", "E oxime", "", ""],
+                ["C/C=N\\O", "Z oxime", "", ""],
+                ["C[C@H](O)[C@H](C)N |&1:1|", "epimers", "", ""],
+                ["C[C@H](O)[C@H](C)N |&1:1,3|", "racemate", "", ""],
+                ["C[C@H](O)[C@H](C)N |o1:1|", "one epimer", "", ""],
+                ["C1CCC/C=C/CC1", "trans-cyclooctene", "", ""],
+                ["C1CCC/C=C\\CC1", "cis-cyclooctene", "", ""],
+                ["C[N+](C)(C)C[C@@H](N)C=O", "cation", "", ""],
             ]
         )
     return [folder / "drugs.csx", folder / "odd ones.csv"]

@@ -100,7 +100,7 @@ def test_a_hit_has_its_fields_its_source_and_its_score(server, library):
 
 def test_the_library_is_described(server, library):
     about = schemas.LibraryAnswer(**server.ask("library"))
-    assert (about.molecules, about.unreadable) == (103, 1)
+    assert (about.molecules, about.unreadable) == (len(library), 1)
     assert about.sources == library.sources
     assert {"class", "weight", "price, EUR"} < set(about.fields)
 
@@ -136,6 +136,25 @@ def test_pictures_are_highlighted_for_a_substructure(server):
 
     assert colours(smiles="C(=O)O") - colours()
     assert colours(smiles=ASPIRIN, mode="similar") == colours()
+
+
+@pytest.mark.parametrize(
+    "smiles", ["C[N+]", "N[O]", "C[C@@](N)C=O", "C[C@](N)C=O", "CC=CC", "[H]OC=O", "c1cc[nH]c1"]
+)
+def test_the_drawing_of_a_smiles_has_its_hits(smiles, server):
+    drawing = schemas.DrawingAnswer(**server.ask("drawing", smiles=smiles))
+    assert server.ids(molfile=drawing.molfile) == server.ids(smiles=smiles) != []
+    assert drawing.warnings == []
+
+
+def test_a_drawing_that_has_other_hits_gets_a_warning(server):
+    (warning,) = server.ask("drawing", smiles="C/C=N/O")["warnings"]  # a layout asks nothing here
+    assert "it finds 2 hits, and the SMILES 1" in warning
+
+
+def test_a_filter_tells_of_a_field_that_it_does_not_mean(server):
+    (note,) = server.ask("search", where="formula == 'C9H8O4'", sort="formula")["notes"]
+    assert "write it in backticks" in note
 
 
 def test_a_warning_about_the_query_comes_with_its_answer(server):
@@ -185,7 +204,7 @@ def test_eight_clients_at_once_get_their_own_answers(server, library):
 def test_openapi_and_the_reference_describe_every_route(server):
     described = server.ask("openapi.json")
     reference = (Path(__file__).parents[2] / "docs/reference.md").read_text("utf-8")
-    assert len(described["paths"]) == 6
+    assert len(described["paths"]) == 7
     assert [path for path in described["paths"] if path not in reference] == []
     keys = {
         key

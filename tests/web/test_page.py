@@ -77,7 +77,7 @@ def loaded(browser, server):
 @pytest.fixture
 def drawing(loaded):
     loaded.page.evaluate("location.hash = 'mode=substructure'")
-    expect(loaded["#count"]).to_have_text("103 molecules")
+    expect(loaded["#count"]).to_have_text("111 molecules")
     loaded.errors.clear()
     yield loaded
     loaded.page.evaluate("history.replaceState(null, '', '#other')")
@@ -89,7 +89,7 @@ def typing(browser, server):
     visit = Visit(browser, server.address)
     visit.page.route("**/ketcher/widget.js", lambda route: None)
     visit.page.goto(server.address, wait_until="domcontentloaded")
-    expect(visit["#count"]).to_have_text("103 molecules")
+    expect(visit["#count"]).to_have_text("111 molecules")
     yield visit
     visit.page.close()
 
@@ -170,6 +170,44 @@ def test_a_hit_opens_and_loads_into_the_sketcher(drawing, library):
     drawing["#modes label:has([value=exact])"].click()
     drawing.shows(library.exact("C[Se]c1ccccc1"))
     drawing.check()
+
+
+@pytest.mark.parametrize("id", ["naproxen", "quinine", "epimers", "racemate", "one epimer"])
+def test_a_loaded_hit_keeps_its_stereo(id, drawing, library):
+    drawing["#where"].fill(f"id == '{id}'")
+    expect(drawing["#hits .id"]).to_have_text([id])
+    drawing["#modes label:has([value=exact])"].click()
+    with drawing.page.expect_request(lambda request: "M  END" in (request.post_data or "")):
+        drawing["#hits .load"].click()
+    drawing["#where"].fill("")
+    drawing.shows(library.exact(library[id]))
+
+
+def test_wedges_in_an_opened_molfile_need_no_chiral_flag(drawing, library):
+    molfile = library["naproxen"].structure
+    assert molfile.splitlines()[3][12:15] == "  0"
+    drawing.tool("open-file-button")
+    drawing.sketcher.get_by_text("Paste from clipboard").click()
+    drawing.sketcher.get_by_test_id("open-structure-textarea").fill(molfile)
+    drawing.sketcher.get_by_text("Open as New Project").click()
+    drawing.shows(library.search(library["naproxen"].mol))
+
+
+@pytest.mark.parametrize("smiles", ["C1CCC/C=C/CC1", "C[N+]", "CC=CC", "C[C@H](N)C=O"])
+def test_a_typed_query_keeps_its_hits_when_it_is_drawn(smiles, drawing, library):
+    drawing["#text"].fill(smiles)
+    with drawing.page.expect_response(lambda answer: "M  END" in (answer.request.post_data or "")):
+        drawing["#draw"].click()
+    expect(drawing["#answer"]).to_have_attribute("aria-busy", "false")
+    drawing.shows(library.search(smiles))
+
+
+def test_nothing_is_taken_away_while_the_answer_is_old(typing):
+    held = []
+    typing.page.route("**/api/search", lambda route: held.append(route), times=1)
+    with typing.page.expect_request("**/api/search"):
+        typing["#where"].fill("mw < 200")
+    expect(typing["#taking"]).to_have_js_property("inert", True)
 
 
 def ket(atom, bond):

@@ -56,7 +56,7 @@ def test_a_shared_server_answers_to_numbers_and_to_its_machines_name():
         "/ketcher/..%2F__init__.py",
         "/ketcher/other.js",
         "/docs",
-        "/api/records/103",
+        "/api/records/111",
     ],
 )
 def test_only_the_pages_own_files_are_served(path, server):

@@ -82,7 +82,9 @@ def test_a_changed_index_is_picked_up(tmp_path):
 def test_downloads_that_stall_or_are_dropped_leave_the_server_free(tmp_path):
     source = write_smiles(tmp_path / "many.smi", [(s, id * 4000) for s, id in rows(2000)])
     everything = {"format": "csv"}
-    with serving(source, before=with_limits(DOWNLOADS=1, BODY_SECONDS=0.5)) as server:
+    with serving(
+        source, before=with_limits(DOWNLOADS=1, DOWNLOAD_WAIT_SECONDS=1, BODY_SECONDS=0.5)
+    ) as server:
         stalled = server.begin("/api/export", everything)
         response = stalled.getresponse()
         assert response.read(6) == b"smiles"
@@ -96,7 +98,7 @@ def test_downloads_that_stall_or_are_dropped_leave_the_server_free(tmp_path):
         assert answer_on(unfinished).status == 408
 
 
-@pytest.mark.parametrize("by", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("by", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_it_stops_cleanly_in_the_middle_of_a_search(by, hard, tmp_path):
     (scratch := tmp_path / "scratch").mkdir()
     with serving(hard, env=os.environ | {"TMPDIR": str(scratch)}) as server:

@@ -2,7 +2,7 @@
 
 import { byId, element } from "./elements.js";
 
-const ONLY_IN_SMARTS = /[,;!&]|\$\(|\[[^\]]*(#\d|[DRXhrvx]\d)|\[[AaR]\]/;
+const ONLY_IN_SMARTS = /^(?!InChI=).*([,;!&~]|\$\(|\[[^\]]*(#\d|[DRXhrvx]\d)|\[[AaR]\])/;
 const MEANINGS = {
   stereo: "Wedges, and cis or trans, do not count",
   charges: "An acid matches its anion, and an amine its cation",
@@ -68,7 +68,8 @@ export function tidy() {
 // The search as the JSON interface takes it. Typed text goes before the drawing.
 export function request() {
   const where = byId("where").value.trim();
-  const key = byId("sort").value;
+  const hasScores = (typed() ? language() === "smiles" : drawing.molfile) && mode() !== "superstructure";
+  const key = byId("sort").value === "similarity" && !hasScores ? "" : byId("sort").value;
   const words = where.toLowerCase().replace(/`[^`]*`|'[^']*'|"[^"]*"/g, "").match(/\w+/g) ?? [];
   const named = new Set([key, ...words]);
   return {

@@ -9,6 +9,7 @@ import { download, showSharing } from "./taking.js";
 
 const PAGE = 24;
 const PAUSE = 250; // ms of calm before work that the next stroke or key would waste
+const RETRY = 2000; // ms
 const LIBRARY_CHANGED = 409;
 
 let library, sketcher;
@@ -16,6 +17,7 @@ let shown = null; // the search on screen, with its answer and its page
 let running = new AbortController();
 let gains = Promise.resolve();
 let drawingFault = null; // why the drawing cannot be a query
+let drawingLosses = []; // what it could not keep of the structure that it was made from
 
 const pause = () => new Promise((resolve) => setTimeout(resolve, PAUSE));
 
@@ -26,7 +28,8 @@ async function renew(page = 1, { afterPause = false } = {}) {
   const search = form.request();
   const isNew = JSON.stringify(search) !== JSON.stringify(shown?.search);
   if (isNew) form.showGains();
-  byId("answer").ariaBusy = true;
+  byId("answer").ariaBusy = byId("taking").inert = true; // or they would take the older search
+  remember(search, page, signal);
   try {
     if (afterPause) await pause();
     signal.throwIfAborted();
@@ -40,8 +43,6 @@ async function renew(page = 1, { afterPause = false } = {}) {
     signal.throwIfAborted();
     // One at a time: for whole compounds the first count is slow, and would keep every worker busy.
     gains = gains.then(() => countGains(search, signal));
-    const link = await linkOf(inLink(shown));
-    if (!signal.aborted) history.replaceState(null, "", link);
   } catch (error) {
     const isMended = !signal.aborted && (error.status === LIBRARY_CHANGED || (await provesSmarts(error, signal)));
     if (!signal.aborted) isMended ? renew(page) : showFailure(error);
@@ -71,6 +72,12 @@ async function countGains(search, signal) {
   if (answer && !signal.aborted) form.showGains(answer.more);
 }
 
+// The address follows the search, also one that fails, so that a reload loses no drawing.
+async function remember(search, page, signal) {
+  const [link] = await Promise.all([linkOf(inLink({ search, page })), pause()]);
+  if (!signal.aborted) history.replaceState(null, "", link);
+}
+
 function inLink({ search, page }) {
   const { properties, mode, ...rest } = search;
   return { ...rest, mode: mode === "substructure" ? "" : mode, page: page > 1 ? page : "" };
@@ -92,7 +99,7 @@ function showAnswer(search, answer, page) {
   const { count, complete } = answer;
   const noun = form.hasQuery(search) ? "hit" : "molecule";
   settle(`${complete ? "" : "At least "}${count || !complete ? counted(count, noun) : `No ${noun}s`}`);
-  showMessages("query-messages", answer.warnings);
+  showMessages("query-messages", [...(search.molfile ? drawingLosses : []), ...answer.warnings]);
   const late = complete ? [] : ["The time ran out, so there may be more hits. The command line has no limit."];
   showMessages("answer-messages", [...late, ...answer.notes]);
   showHits(answer, search, Object.keys(library.sources).length > 1, { open, load });
@@ -124,7 +131,7 @@ function showFailure(error) {
 }
 
 function settle(headline, blamed) {
-  byId("answer").ariaBusy = false;
+  byId("answer").ariaBusy = byId("taking").inert = false;
   byId("count").textContent = headline;
   byId("text").ariaInvalid = blamed === "query" && Boolean(form.typed());
   byId("where").ariaInvalid = blamed === "where";
@@ -145,14 +152,14 @@ const open = (hit, image) => withRecord(hit, (record) => {
   showRecord({ ...record, properties: { ...hit.properties, ...record.properties } }, image);
   byId("record-load").onclick = () => {
     byId("record").close();
-    sketch(record.molfile);
+    sketch(record);
   };
 });
 
-const load = (hit) => withRecord(hit, (record) => sketch(record.molfile));
+const load = (hit) => withRecord(hit, sketch);
 
-function searchDrawing({ molfile, fault }, { keepsText = false } = {}) {
-  [form.drawing.molfile, drawingFault] = [molfile, fault];
+function searchDrawing({ molfile, fault }, { keepsText = false, losses = [] } = {}) {
+  [form.drawing.molfile, drawingFault, drawingLosses] = [molfile, fault, losses];
   if (!keepsText) byId("text").value = "";
   renew();
 }
@@ -160,10 +167,11 @@ function searchDrawing({ molfile, fault }, { keepsText = false } = {}) {
 // The link's own molfile stays the query, so it is no harm if the sketcher cannot show it.
 const restoreDrawing = () => sketcher?.replace(form.drawing.molfile).catch(() => {});
 
-async function sketch(structure) {
+async function sketch(coming) {
   const before = form.typed();
   try {
-    searchDrawing(await sketcher.replace(structure), { keepsText: form.typed() !== before });
+    const { molfile, warnings } = await coming;
+    searchDrawing(await sketcher.replace(molfile), { keepsText: form.typed() !== before, losses: warnings });
   } catch (error) {
     showMessages("query-messages", [error.message], "error");
   }
@@ -195,6 +203,7 @@ async function followLink() {
   const search = await searchInLink().catch(() => null);
   form.restore(search ?? {});
   drawingFault = search ? null : "The drawing in this link is damaged. Was the link cut short?";
+  drawingLosses = [];
   restoreDrawing();
   renew(Math.max(1, parseInt(search?.page) || 1));
 }
@@ -207,7 +216,7 @@ function listen() {
     target.ariaPressed = target.ariaPressed !== "true";
     renew();
   };
-  byId("draw").onclick = () => sketch(form.typed());
+  byId("draw").onclick = () => sketch(ask("drawing", form.request()));
   byId("previous").onclick = () => renew(shown.page - 1);
   byId("next").onclick = () => renew(shown.page + 1);
   byId("page").onchange = ({ target }) => renew(Math.min(Math.max(1, parseInt(target.value) || 1), target.max));
@@ -226,12 +235,17 @@ function listen() {
   addEventListener("hashchange", followLink);
 }
 
-try {
-  describe(await ask("library"));
+async function start() {
+  try {
+    describe(await ask("library"));
+  } catch (error) {
+    showFailure(error);
+    return setTimeout(start, RETRY);
+  }
   listen();
   // Whatever was typed while the page loaded goes before the link.
   await (form.typed() ? renew() : followLink());
   startSketcher();
-} catch (error) {
-  showFailure(error);
 }
+
+start();

@@ -5,6 +5,7 @@ const tell = (what, detail) => frameElement.dispatchEvent(new CustomEvent(`sketc
 // The wrapper is a notebook widget, and reads its settings from a model.
 const SETTINGS = { initial_molecule: "", return_formats: [], height: "100vh" };
 const AROMATIC_BOND = 4, ANY_BOND = 8, HYDROGEN_BOND = 10;
+const KETCHERS_SETTINGS = "ketcher-opts";
 const nothing = () => {};
 const model = { get: (name) => SETTINGS[name] ?? "", set: nothing, on: nothing, off: nothing, save_changes: nothing };
 
@@ -23,6 +24,9 @@ function keepFromTakingFocus() {
 
 async function mounted() {
   keepFromTakingFocus();
+  // Wedges in a pasted or opened molfile are absolute, as on the command line. Most lack the flag.
+  const settings = JSON.parse(localStorage.getItem(KETCHERS_SETTINGS) ?? "{}");
+  localStorage.setItem(KETCHERS_SETTINGS, JSON.stringify({ ...settings, ignoreChiralFlag: true }));
   console.log = nothing; // it logs each stroke, and the console would keep them all
   const { default: widget } = await import("../ketcher/widget.js");
   return new Promise((resolve) => {

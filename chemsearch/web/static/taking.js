@@ -3,15 +3,19 @@
 import { byId, counted, save, showMessages } from "./elements.js";
 import { send } from "./requests.js";
 
-let transfer;
+function showTransfer(isRunning) {
+  byId("transfer").hidden = !isRunning;
+  for (const button of byId("downloads").querySelectorAll("button")) button.disabled = isRunning;
+}
 
 export async function download(search, format) {
-  transfer?.abort();
-  const own = (transfer = new AbortController());
+  const own = new AbortController();
   const [status, cancel] = byId("transfer").children;
   cancel.onclick = () => own.abort();
   status.textContent = `Writing hits.${format}`;
-  byId("transfer").hidden = byId("downloads").open = false;
+  byId("downloads").open = false;
+  byId("answer-messages").querySelector(".error")?.remove();
+  showTransfer(true);
   try {
     const response = await send("export", { ...search, format }, own.signal);
     const hits = counted(Number(response.headers.get("X-Hit-Count")), "hit");
@@ -29,7 +33,7 @@ export async function download(search, format) {
     const cause = error.status === undefined ? "it was cut short. The server's terminal may say why." : error.message;
     if (!own.signal.aborted) showMessages("answer-messages", [`The download failed: ${cause}`], "error");
   } finally {
-    if (transfer === own) byId("transfer").hidden = true;
+    showTransfer(false);
   }
 }
 
