@@ -6,6 +6,7 @@ that RDKit's newer perception accepts. Everything that is indexed or compared is
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
@@ -206,6 +207,17 @@ def _is_settled(mol: Chem.Mol, smiles: str) -> bool:
     if slashes:
         return slashes <= 2 and not centres
     return centres <= 1 or len(mol.GetAtomsMatchingQuery(_CENTRE)) == centres
+
+
+def without_false_centres(mol: Chem.Mol) -> Chem.Mol:
+    """Clear the centres that 3D coordinates gave a molecule, and that its prepared form lacks."""
+    if mol.GetNumConformers() and mol.GetConformer().Is3D() and not mol.HasQuery():
+        with suppress(ChemsearchError):
+            centres = [bool(atom.GetChiralTag()) for atom in prepare(mol).GetAtoms()]
+            for index, is_centre in zip(own_numbering(mol), centres, strict=True):
+                if not is_centre:
+                    mol.GetAtomWithIdx(index).SetChiralTag(Chem.ChiralType.CHI_UNSPECIFIED)
+    return mol
 
 
 def _settled(mol: Chem.Mol) -> Chem.Mol:

@@ -8,7 +8,7 @@ from rdkit.Chem import rdMolEnumerator
 from chemsearch.chem.abbreviations import GENERIC_ATOM, R_GROUP, stand_in_label
 from chemsearch.chem.doubts import doubts_of
 from chemsearch.chem.guarding import needs_own_process
-from chemsearch.chem.parsing import RDKIT_ERRORS, mol_of
+from chemsearch.chem.parsing import RDKIT_ERRORS, mol_of, without_false_centres
 from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Record
@@ -46,7 +46,7 @@ def read_molfile(text: str) -> tuple[Chem.Mol, list[str]]:
         text = _counting_heavy_substituents(text, drawn)
     try:
         mol = mol_of(Record("", text, "molfile", (), b"", "", 1))
-        return _noting_valences(mol, text), doubts_of(mol)
+        return _noting_valences(without_false_centres(mol), text), doubts_of(mol)
     except ChemsearchError as error:
         if drawn is None or not drawn.GetNumAtoms():
             raise ChemsearchError(f"cannot read the drawn query: {error}") from None
@@ -59,9 +59,9 @@ def read_molfile(text: str) -> tuple[Chem.Mol, list[str]]:
 
 
 def ready_to_match(mol: Chem.Mol) -> Chem.Mol:
-    """Finish a drawing with query features that was read with ``sanitize=False``."""
+    """Finish a copy of a user's molecule, which may have been read with ``sanitize=False``."""
     is_raw = mol.HasProp("_MolFileInfo") and not mol.HasProp("_StereochemDone")
-    return _gently_sanitised(mol) if is_raw and mol.HasQuery() else mol
+    return _gently_sanitised(mol) if is_raw and mol.HasQuery() else without_false_centres(mol)
 
 
 def _counting_heavy_substituents(text: str, mol: Chem.Mol) -> str:
