@@ -72,7 +72,7 @@ class CandidateFilter:
         self._named = frozenset(screen.named_keys.tolist())
         self.everything = bitmap_of(np.ones(size, bool))
         bitmaps, row_of = columns.fetched(np.array([len(screen.columns) - 1]))
-        self._unlisted = bitmaps[row_of[-1]]
+        self._unlisted = bitmaps[row_of[-1]] & self.everything  # no bit may lie past the last row
         self.unlisted = rows_of(self._unlisted)  # the rows that it knows nothing about
 
     def candidates(self, matrix: BitMatrix) -> tuple[np.ndarray, bool]:
