@@ -101,9 +101,9 @@ def with_each_further_word(asked: Asked) -> dict[str, Asked]:
 
 def described(hits: Hits[Library], names: Sequence[str]) -> list[dict[str, Any]]:
     """Return each hit's record, with these properties and any similarity."""
-    selection = hits._selection
-    Chooser(shown=names_of(names)).check(selection)
-    wanted = properties.shown_with(selection, names_of(names))
+    selection, named = hits._selection, names_of(names)
+    Chooser(shown=named).check(selection)
+    wanted = properties.shown_with(selection, named)
     rows = zip(hits.positions.tolist(), properties.with_values(selection, wanted), strict=True)
     return [
         {

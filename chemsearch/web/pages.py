@@ -6,10 +6,8 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import StreamingResponse
-
-from chemsearch.web.limits import Refusal
 
 _STATIC = Path(__file__).with_name("static")
 _MEDIA_TYPES = {
@@ -49,14 +47,14 @@ def page_routes() -> APIRouter:
     @routes.get("/static/{name}")
     def static(name: str) -> Response:
         if name not in own:
-            raise Refusal(404, "there is nothing at this address")
+            raise HTTPException(404)
         policy = {"Content-Security-Policy": _SKETCHER_POLICY} if name == "sketcher.html" else None
         return Response(own[name].read_bytes(), 200, policy, _MEDIA_TYPES[own[name].suffix])
 
     @routes.get("/ketcher/{name}")
     def sketcher(request: Request, name: str) -> Response:
         if name not in _SKETCHER_FILES or (folder := sketcher_folder()) is None:
-            raise Refusal(404, "there is nothing at this address")
+            raise HTTPException(404)
         path = folder / name
         tag = f'"{path.stat().st_size}-{path.stat().st_mtime_ns}"'
         if request.headers.get("if-none-match") == tag:

@@ -133,10 +133,8 @@ class Export(Response):
         asked, has_left = self._wanted.asked(), Request(scope, receive).is_disconnected
         async with self._workers.borrowed(has_left) as worker:
             await worker.prepare_for(asked)
-            seconds, end = (
-                limits.DOWNLOAD_SEARCH_SECONDS,
-                time.monotonic() + limits.DOWNLOAD_SECONDS,
-            )
+            seconds = limits.DOWNLOAD_SEARCH_SECONDS
+            end = time.monotonic() + limits.DOWNLOAD_SECONDS
             count = await worker.call(
                 2 * seconds, answers.begin_download, asked, self._wanted.format, seconds
             )

@@ -1,6 +1,6 @@
 """The requests and answers of the JSON interface, from which its OpenAPI description is made."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -14,7 +14,7 @@ Name = Annotated[str, Field(max_length=limits.EXPRESSION_CHARACTERS)]
 Names = Annotated[list[Name], Field(max_length=limits.NAMES)]
 State = Annotated[str, Field(description="Changes whenever the library does, and positions may.")]
 
-_LANGUAGES: tuple[QueryLanguage, ...] = "smiles", "smarts", "molfile"
+_LANGUAGES: tuple[QueryLanguage, ...] = get_args(QueryLanguage)
 
 
 class QueryBody(BaseModel):

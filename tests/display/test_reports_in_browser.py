@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pytest
 from PIL import Image
-from support.browser import chromium, needs_chromium
+from support.browser import needs_chromium
 from support.libraries import SAMPLE
 from support.pages import MARKUP
 
@@ -14,12 +14,6 @@ from chemsearch.display import drawing, grids, views
 from chemsearch.formats.targets import target_of
 
 pytestmark = needs_chromium
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as running:
-        yield running
 
 
 @pytest.fixture

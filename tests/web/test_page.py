@@ -7,7 +7,7 @@ import shlex
 import pytest
 from playwright.sync_api import expect
 from rdkit import Chem
-from support.browser import chromium, needs_chromium
+from support.browser import needs_chromium
 from support.libraries import SAMPLE, run
 from support.pages import MARKUP
 from support.serving import serving
@@ -56,12 +56,6 @@ class Visit:
         own = self.address, "data:", f"blob:{self.address}"
         assert [url for url in self.requests if not url.startswith(own)] == []
         assert [text for text in self.errors if not (allows_refusals and REFUSED in text)] == []
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as running:
-        yield running
 
 
 @pytest.fixture(scope="module")

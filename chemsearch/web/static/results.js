@@ -41,9 +41,9 @@ export function showHits(answer, search, withSource, { open, load }) {
 }
 
 // Nothing in an image can run or fetch.
-export function showPictures(pictures, first = 0) {
+export function showPictures(pictures) {
   pictures.forEach(({ svg, reason }, index) => {
-    const [image, note] = byId("hits").children[first + index].querySelector(".picture").children;
+    const [image, note] = byId("hits").children[index].querySelector(".picture").children;
     if (svg) image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
     else image.removeAttribute("src");
     image.className = "";

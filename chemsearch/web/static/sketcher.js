@@ -85,7 +85,8 @@ function connect(ketcher) {
   // This is no stroke, so it is returned and not told.
   async function replace(structure) {
     const before = ketcher.editor.struct();
-    [strokes, replacing] = [strokes + 1, replacing + 1];
+    strokes += 1;
+    replacing += 1;
     try {
       await (structure ? ketcher.setMolecule(structure) : ketcher.editor.clear());
       if (structure && ketcher.editor.struct() === before) throw new Error("The sketcher cannot read this structure.");
