@@ -250,6 +250,11 @@ def test_a_link_restores_a_drawn_search(drawing, typing, library):
     expect(typing["#query-messages"]).to_contain_text("damaged")
 
 
+def test_a_link_is_followed_even_if_the_last_search_is_just_being_remembered(typing, library):
+    typing.page.evaluate("location.hash = 'smiles=Cl'; history.replaceState(null, '', '#smiles=S')")
+    typing.shows(library.search("Cl"))
+
+
 def test_the_sketcher_does_not_take_the_keyboard_as_it_arrives(browser, server, library):
     visit = Visit(browser, server.address)
     visit.page.goto(server.address, wait_until="domcontentloaded")

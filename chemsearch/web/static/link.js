@@ -12,8 +12,8 @@ export async function linkOf(search) {
   return location.href.split("#")[0] + (`${parts}` && `#${parts}`);
 }
 
-export async function searchInLink() {
-  const search = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+export async function searchInLink(link) {
+  const search = Object.fromEntries(new URLSearchParams(new URL(link).hash.slice(1)));
   if (search.molfile) {
     const text = atob(search.molfile.replaceAll("-", "+").replaceAll("_", "/"));
     const packed = Uint8Array.from(text, (character) => character.charCodeAt(0));

@@ -199,8 +199,8 @@ function startSketcher() {
   byId("sketcher").append(frame);
 }
 
-async function followLink() {
-  const search = await searchInLink().catch(() => null);
+async function followLink(link) {
+  const search = await searchInLink(link).catch(() => null);
   form.restore(search ?? {});
   drawingFault = search ? null : "The drawing in this link is damaged. Was the link cut short?";
   drawingLosses = [];
@@ -232,7 +232,8 @@ function listen() {
     dialog.closedBy = "any";
     dialog.querySelector(".close").onclick = () => dialog.close();
   }
-  addEventListener("hashchange", followLink);
+  // By then the address itself may hold the last search again.
+  addEventListener("hashchange", ({ newURL }) => followLink(newURL));
 }
 
 async function start() {
@@ -244,7 +245,7 @@ async function start() {
   }
   listen();
   // Whatever was typed while the page loaded goes before the link.
-  await (form.typed() ? renew() : followLink());
+  await (form.typed() ? renew() : followLink(location.href));
   startSketcher();
 }
 
