@@ -8,12 +8,11 @@ from itertools import repeat
 
 import numpy as np
 import pandas as pd
-from rdkit import Chem
 
 from chemsearch.api import column_cache, frames
 from chemsearch.api.comparisons import keep_of
 from chemsearch.api.hits import Hits
-from chemsearch.api.library import Library, Patterns
+from chemsearch.api.library import Library, Patterns, Query
 from chemsearch.api.sources import index_path, snapshot_of
 from chemsearch.duplicates.partitioning import Runs
 from chemsearch.duplicates.ranking import RankedField, best_of
@@ -37,7 +36,7 @@ class IndexedColumn:
 
     def contains(
         self,
-        query: str | Chem.Mol | None,
+        query: Query | None,
         smarts: str | None,
         group: str | None,
         ignore: Iterable[str],

@@ -64,6 +64,7 @@ else:  # opening an index needs none of these, and each kind of work only its ow
     given_mols = LazyModule("chemsearch.ingest.given_mols")
     given_texts = LazyModule("chemsearch.ingest.given_texts")
 
+Query: TypeAlias = "str | Mol | os.PathLike[str]"
 Patterns: TypeAlias = (
     "str | os.PathLike[str] | Mapping[str, str | Mol] | Iterable[str | Mol | tuple[str, str | Mol]]"
 )
@@ -77,9 +78,9 @@ class Library(LibraryState):
     >>> library = Library.build("vendor.sdf", "vendor.csx")
     >>> library.search(smarts="[CX3](=O)[OX2H1]").write("acids.sdf")
 
-    ``ignore`` takes "stereo", "isotopes", "charges" and "tautomers", and for whole compounds
-    also "salts". ``jobs`` is a number of cores, or None for all. ``client`` is a Dask client
-    whose workers do the work.
+    ``ignore`` takes "stereo", "isotopes", "charges" and "tautomers"; for substructures also
+    "aromaticity", and for whole compounds "salts". ``jobs`` is a number of cores, or None for all.
+    ``client`` is a Dask client whose workers do the work.
     """
 
     @staticmethod
@@ -156,15 +157,15 @@ class Library(LibraryState):
 
     @overload
     def search(
-        self, query: str | Mol | None = ..., *, smarts: str | None = ..., **options: Any
+        self, query: Query | None = ..., *, smarts: str | None = ..., **options: Any
     ) -> Hits[Library]: ...
     @overload
     def search(
-        self, query: list[str | Mol] | None = ..., *, smarts: list[str] | None = ..., **options: Any
+        self, query: list[Query] | None = ..., *, smarts: list[str] | None = ..., **options: Any
     ) -> list[Hits[Library]]: ...
     def search(  # type: ignore[misc]  # it takes only the options that it names
         self,
-        query: str | Mol | list[str | Mol] | None = None,
+        query: Query | list[Query] | None = None,
         *,
         smarts: str | list[str] | None = None,
         group: str | None = None,
@@ -178,7 +179,9 @@ class Library(LibraryState):
         rgroups: bool = False,
         client: Client | None = None,
     ) -> Hits[Library] | list[Hits[Library]]:
-        """Find the molecules that contain a SMILES or ``Mol`` query, or a ``smarts`` pattern.
+        """Find the molecules that contain a query, or a ``smarts`` pattern.
+
+        A query is a SMILES, a ``Mol``, or the ``pathlib.Path`` of a drawing.
 
         ``limit`` keeps the first hits. After ``timeout`` seconds the hits so far are returned,
         marked incomplete. ``within`` searches only earlier hits. ``min_matches`` and
@@ -294,14 +297,15 @@ class Library(LibraryState):
 
     def explain(
         self,
-        query: str | Mol | None = None,
+        query: Query | None = None,
         molecule: str | Mol | Record | None = None,
         *,
         smarts: str | None = None,
+        group: str | None = None,
         ignore: Iterable[str] = (),
     ) -> explanations.Explanation:
         """Tell how a query is understood, or why it does or does not hit a molecule."""
-        pattern = queries.pattern_of(query, smarts, ignore)
+        pattern = queries.pattern_of(query, smarts, ignore, group)
         if molecule is None:
             return explanations.explain_query(pattern, pinned(self))
         return explanations.explain_molecule(pattern, molecule)

@@ -1,5 +1,6 @@
 """Substructure queries as users give them, checked and compiled."""
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ from chemsearch.chem.parsing import mol_of, typed_record
 from chemsearch.errors import ChemsearchError, warn
 from chemsearch.formats.record import Record
 from chemsearch.query.compiling import compile_query
-from chemsearch.query.patterns import Pattern, ignored
+from chemsearch.query.patterns import Language, Pattern, ignored
 from chemsearch.runtime.checks import listed
 from chemsearch.runtime.lazy import LazyModule
 from chemsearch.search.conditions import Condition
@@ -30,7 +31,7 @@ else:  # most searches have no file of queries, and are not for superstructures
 def pattern_of(
     query: object, smarts: object, ignore: object, group: object = None, *, is_core: bool = False
 ) -> Pattern:
-    """Compile the one query that was given: SMILES text, a Mol, SMARTS text or a group's name."""
+    """Compile the one query that was given: SMILES, a Mol, a path, SMARTS or a group's name."""
     if group is not None:
         if query is not None or smarts is not None:
             raise ChemsearchError("give one query: SMILES text, a Mol, smarts= or group=")
@@ -44,12 +45,36 @@ def pattern_of(
         raise ChemsearchError(f"give one query: SMILES text, a Mol, or smarts={hint}")
     source = query if smarts is None else smarts
     if isinstance(source, str):
-        return compile_query(
-            "smiles" if smarts is None else "smarts", source, ignored(ignore), is_core=is_core
-        )
+        language: Language = "smiles" if smarts is None else "smarts"
+        return _typed(language, source, ignored(ignore), is_core, "as a pathlib.Path")
     if isinstance(source, Chem.Mol):
         return compile_query("mol", source, ignored(ignore), is_core=is_core)
-    raise ChemsearchError(f"a query is text or an RDKit Mol, not {type(source).__name__}")
+    if isinstance(query, os.PathLike):
+        return _only_query_in(query, ignored(ignore), is_core)
+    raise ChemsearchError(f"a query is text, an RDKit Mol or a Path, not {type(source).__name__}")
+
+
+def _typed(
+    language: Language, text: str, ignore: tuple[str, ...], is_core: bool, way_for_files: str
+) -> Pattern:
+    try:
+        return compile_query(language, text, ignore, is_core=is_core)
+    except ChemsearchError:
+        if not os.path.isfile(text):
+            raise
+        raise ChemsearchError(
+            f"{text} is a file, not a {language.upper()}; give a file of queries {way_for_files}"
+        ) from None
+
+
+def _only_query_in(path: os.PathLike[str], ignore: tuple[str, ...], is_core: bool) -> Pattern:
+    written = list(pattern_lists.in_file(path))
+    if len(written) > 1:
+        raise ChemsearchError(
+            f"{os.fspath(path)} holds {len(written):,} queries, not one; scan() takes many"
+        )
+    ((_, pattern),), _ = pattern_lists.compiled(written, ignore, is_core=is_core)
+    return pattern
 
 
 def one_by_one(query: object, smarts: object) -> list[tuple[object, object]]:
@@ -97,17 +122,19 @@ def patterns_of(
     files: Sequence[str],
     ignore: object,
     *,
+    groups: Sequence[str] = (),
     is_core: bool = False,
 ) -> tuple[list[Pattern], list[str]]:
-    """Compile typed queries and files of them. Also returns the warnings about them."""
+    """Compile typed queries, files of them and named groups. Also returns their warnings."""
     words = ignored(ignore)
-    patterns = [compile_query("smiles", text, words, is_core=is_core) for text in smiles]
-    patterns += [compile_query("smarts", text, words, is_core=is_core) for text in smarts]
+    patterns = [_typed("smiles", text, words, is_core, "with -q") for text in smiles]
+    patterns += [_typed("smarts", text, words, is_core, "with -q") for text in smarts]
     warnings = [warning for pattern in patterns for warning in pattern.warnings]
     for file in files:
         named, more = pattern_lists.compiled(pattern_lists.in_file(file), words, is_core=is_core)
         patterns += [pattern for _, pattern in named]
         warnings += more
+    patterns += [pattern_of(None, None, ignore, name) for name in groups]
     return patterns, warnings
 
 
@@ -143,8 +170,9 @@ def combined_question(
             raise ChemsearchError(f"{files[0]} holds no molecule")
         question = Question([], ignore, containers=containers, container_names=[*smiles, *files])
     else:
-        patterns, warnings = patterns_of(smiles, smarts, files, ignore, is_core=wants_rgroups)
-        patterns += [pattern_of(None, None, ignore, name) for name in groups]
+        patterns, warnings = patterns_of(
+            smiles, smarts, files, ignore, groups=groups, is_core=wants_rgroups
+        )
         warn(*warnings)
         question = Question(patterns, ignore, min_matches, max_matches)
     question.condition()  # impossible bounds are refused before any source is read

@@ -27,23 +27,32 @@ else:  # --help needs none of these
     tuning = LazyModule("chemsearch.runtime.tuning")
 
 # Each is ``command`` in the module of its name. The summaries are here so that --help loads none.
-SUMMARIES = {
-    "index": "Build an index, for searching a library many times.",
-    "search": "Find the molecules that contain a substructure.",
-    "scan": "Tell which of many patterns each molecule matches.",
-    "similar": "Find the compounds that are most like a query.",
-    "exact": "Look whole compounds up.",
-    "dedupe": "Drop duplicate compounds.",
-    "compare": "Count the compounds that sources share.",
-    "export": "Write records in any format, all or some.",
-    "explain": "Tell why something is or is not a hit, or a duplicate.",
-    "serve": "Search as you draw, in a web browser.",
-    "add": "Add molecules to an index.",
-    "remove": "Remove records from an index, by id or by source.",
-    "info": "Describe an index, or check it for damage.",
-    "compile": "Compile all the code now, as for a container or a cluster.",
-    "graph": "Match, search and compare plain labelled graphs.",
+BY_PURPOSE = {
+    "Find compounds": {
+        "search": "Find the molecules that contain a substructure.",
+        "similar": "Find the compounds that are most like a query.",
+        "exact": "Look whole compounds up.",
+        "serve": "Search as you draw, in a web browser.",
+        "explain": "Tell why something is or is not a hit, or a duplicate.",
+    },
+    "Clean, compare and convert libraries": {
+        "scan": "Flag or remove PAINS and other alerts.",
+        "dedupe": "Drop duplicate compounds.",
+        "compare": "Count the compounds that sources share.",
+        "export": "Write records in any format, all or some.",
+    },
+    "Keep an index": {
+        "index": "Build an index, for searching a library many times.",
+        "add": "Add molecules to an index.",
+        "remove": "Remove records from an index, by id or by source.",
+        "info": "Describe an index, or check it for damage.",
+    },
+    "Other": {
+        "graph": "Match, search and compare plain labelled graphs.",
+        "compile": "Compile all the code now, as for a container or a cluster.",
+    },
 }
+SUMMARIES = {name: summary for some in BY_PURPOSE.values() for name, summary in some.items()}
 INTERRUPTED = 130
 OBJECTS_PER_COLLECTION = 200_000
 
@@ -91,8 +100,10 @@ class Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl(list(SUMMARIES.items()))
+        width = max(map(len, SUMMARIES))
+        for purpose, some in BY_PURPOSE.items():
+            with formatter.section(purpose):
+                formatter.write_dl([(name.ljust(width), text) for name, text in some.items()])
 
     def invoke(self, ctx: click.Context) -> object:
         if self._owns_process:
@@ -137,4 +148,6 @@ def main() -> None:
       chemsearch search vendor.sdf -s "c1ccncc1" -o pyridines.sdf
       chemsearch index vendor.sdf -o vendor.csx
       chemsearch dedupe vendor.csx -o unique.sdf
+
+    'chemsearch COMMAND --help' has more examples, and lists the options.
     """

@@ -5,11 +5,12 @@ from __future__ import annotations
 import click
 
 from chemsearch import api
-from chemsearch.cli import identity_options, messages, options
+from chemsearch.cli import messages, options
+from chemsearch.cli.topics import ByTopic
 from chemsearch.runtime.progress import counted
 
 
-@click.command("add")
+@click.command("add", cls=ByTopic)
 @options.index
 @options.sources
 @options.label
@@ -21,7 +22,7 @@ from chemsearch.runtime.progress import counted
     is_flag=True,
     help="Leave out compounds that the index has, or that come twice.",
 )
-@identity_options.level
+@options.identity
 @options.reading
 def command(
     index: str,

@@ -5,19 +5,20 @@ from __future__ import annotations
 import click
 
 from chemsearch import api
-from chemsearch.cli import identity_options, messages, options
+from chemsearch.cli import clashes, messages, options
+from chemsearch.cli.topics import ByTopic
 from chemsearch.formats import printing
 from chemsearch.formats.record import STANDARD_INPUT
 from chemsearch.formats.targets import Target
 
 
-@click.command("compare")
+@click.command("compare", cls=ByTopic)
 @options.sources
 @click.option(
     "--by-source", is_flag=True, help="Split every index or folder into its files and labels."
 )
 @options.target
-@identity_options.level
+@options.identity
 @options.reading
 def command(
     sources: tuple[str, ...],
@@ -38,7 +39,7 @@ def command(
     """
     if len(set(sources)) < len(sources):
         raise click.UsageError("A source is named twice.")
-    identity_options.refuse_second_reading(*sources, salts or "")
+    clashes.refuse_second_reading(*sources, salts or "")
     comparison = api.comparisons.comparison_of(ignore, salts, reading.jobs, reading.client)
     is_split = by_source or len(sources) == 1
     parts = [api.sources.resolve(each) for each in ([sources] if is_split else sources)]

@@ -5,16 +5,18 @@ from __future__ import annotations
 import click
 
 from chemsearch import api
-from chemsearch.cli import identity_options, messages, options
+from chemsearch.cli import clashes, messages, options
+from chemsearch.cli.completion import FILE
+from chemsearch.cli.topics import ByTopic
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.targets import target_of
 from chemsearch.runtime.progress import counted
 
 
-@click.command("dedupe")
+@click.command("dedupe", cls=ByTopic)
 @options.sources
 @options.destination
-@identity_options.level
+@options.identity
 @click.option(
     "--keep",
     metavar="RULE",
@@ -32,13 +34,17 @@ from chemsearch.runtime.progress import counted
     "--against",
     callback=options.paths,
     metavar="SOURCE",
+    type=FILE,
     multiple=True,
     help="Also drop the compounds that this library has. May be repeated.",
 )
 @click.option(
-    "--report", metavar="FILE", help="Write a row for each record of each group: a table or .html."
+    "--report",
+    metavar="FILE",
+    type=FILE,
+    help="Write a row for each record of each group: a table or .html.",
 )
-@click.option("--dropped", metavar="FILE", help="Write the dropped records here.")
+@click.option("--dropped", metavar="FILE", type=FILE, help="Write the dropped records here.")
 @options.unreadable
 @options.reading
 def command(
@@ -64,11 +70,11 @@ def command(
       chemsearch dedupe offer.sdf --against stock.csx -o new.sdf
     """
     target = destination.target
-    identity_options.refuse_shared_outputs(
+    clashes.refuse_shared_outputs(
         {"--output": target.path or "-", "--report": report, "--dropped": dropped}
         | {"--unreadable": unreadable}
     )
-    identity_options.refuse_second_reading(*sources, *against, salts or "")
+    clashes.refuse_second_reading(*sources, *against, salts or "")
     if merge and target.is_picture:
         raise click.UsageError(
             "--merge adds fields, so --output must be a molecule file or a table."

@@ -5,18 +5,20 @@ from __future__ import annotations
 import click
 
 from chemsearch import api
-from chemsearch.cli import identity_options, messages, options
+from chemsearch.cli import clashes, messages, options
+from chemsearch.cli.completion import FILE
+from chemsearch.cli.topics import ByTopic
 from chemsearch.formats.printing import print_line
 from chemsearch.runtime.progress import counted
 
 MISSES_NAMED = 10
 
 
-@click.command("exact")
+@click.command("exact", cls=ByTopic)
 @options.sources
 @options.compounds("look up")
 @options.destination
-@identity_options.level
+@options.identity
 @click.option("--count", is_flag=True, help="Print only the number of hits.")
 @click.option(
     "--query-fields",
@@ -24,7 +26,10 @@ MISSES_NAMED = 10
     help="Write the hits of each query in turn, with the query's own fields beside them.",
 )
 @click.option(
-    "--missing", metavar="FILE", help="Write the queries that found nothing, or are unreadable."
+    "--missing",
+    metavar="FILE",
+    type=FILE,
+    help="Write the queries that found nothing, or are unreadable.",
 )
 @options.reading
 def command(
@@ -52,13 +57,13 @@ def command(
       chemsearch exact vendors.csx -q wishes.csv --query-fields --with source -o offers.csv
     """
     target = destination.target
-    options.refuse_beside_count(
-        count, options.given_for(destination) | {"--query-fields": query_fields}
+    clashes.refuse_beside_count(
+        count, clashes.given_for(destination) | {"--query-fields": query_fields}
     )
     if query_fields and target.is_picture:
         raise click.UsageError("--query-fields needs a molecule file or a table, not a picture.")
-    identity_options.refuse_shared_outputs({"--output": target.path or "-", "--missing": missing})
-    identity_options.refuse_second_reading(*sources, *query_files, salts or "")
+    clashes.refuse_shared_outputs({"--output": target.path or "-", "--missing": missing})
+    clashes.refuse_second_reading(*sources, *query_files, salts or "")
     comparison = api.comparisons.comparison_of(ignore, salts, reading.jobs, reading.client)
     given, files = api.sources.resolve(sources), api.sources.resolve(query_files, may_be_empty=True)
     inputs = [*given.inputs, *files.inputs, *([salts] if salts else [])]

@@ -5,30 +5,37 @@ from __future__ import annotations
 import click
 
 from chemsearch import api
-from chemsearch.cli import identity_options, messages, options, query_options
+from chemsearch.cli import clashes, messages, options, query_options
+from chemsearch.cli.completion import FILE
+from chemsearch.cli.topics import ByTopic
 from chemsearch.formats.printing import print_line
 from chemsearch.formats.record import Record
 from chemsearch.formats.targets import target_of
 
-_WHAT_TO_GIVE = "Give a query with -s, --smarts or -q, or else two molecules with -m or --id."
+_WHAT_TO_GIVE = "Give a query with -s, --smarts, -q or --group, or two molecules with -m or --id."
 
 
-@click.command("explain")
-@click.argument("sources", metavar="[SOURCE]...", nargs=-1, callback=options.paths)
+@click.command("explain", cls=ByTopic)
+@click.argument("sources", metavar="[SOURCE]...", type=FILE, nargs=-1, callback=options.paths)
 @query_options.queries
+@query_options.groups
 @click.option(
     "-m", "--molecule", "typed", metavar="SMILES", multiple=True, help="A molecule to ask about."
 )
 @click.option("--id", "ids", metavar="ID", multiple=True, help="A record of SOURCE to ask about.")
 @click.option("--from", "source", metavar="LABEL", help="Take the ids from this source only.")
-@identity_options.level
-@click.option("-o", "--output", metavar="FILE", help="Also draw it, as .html, .png or .svg.")
+@options.ignore(*dict.fromkeys([*options.COMPOUND_WORDS, *options.SUBSTRUCTURE_WORDS]))
+@options.salts
+@click.option(
+    "-o", "--output", metavar="FILE", type=FILE, help="Also draw it, as .html, .png or .svg."
+)
 @options.reading
 def command(
     sources: tuple[str, ...],
     smiles: tuple[str, ...],
     smarts: tuple[str, ...],
     query_files: tuple[str, ...],
+    groups: tuple[str, ...],
     typed: tuple[str, ...],
     ids: tuple[str, ...],
     source: str | None,
@@ -49,20 +56,24 @@ def command(
       chemsearch explain vendor.csx -s "C[C@H](N)C(=O)O" --id V-1042
       chemsearch explain -m "CC(=O)O" -m "CC(=O)[O-].[Na+]"
     """
-    has_query = bool(smiles or smarts or query_files)
+    has_query = bool(smiles or smarts or query_files or groups)
     if ids and not sources:
         raise click.UsageError("--id names a record, so it needs a SOURCE.")
     if source is not None and not ids:
         raise click.UsageError("--from says whose --id is meant, so it needs one.")
     if has_query and salts is not None:
         raise click.UsageError("--salts is for two molecules; a query is found in any salt.")
+    if not has_query and "aromaticity" in ignore:
+        raise click.UsageError("--ignore aromaticity is for a query, not for two molecules.")
     if output is not None and not target_of(output).is_picture:
         raise click.UsageError("--output takes a name that ends in .html, .png or .svg.")
     if not (has_query or sources or typed):
         raise click.UsageError(_WHAT_TO_GIVE)
-    identity_options.refuse_second_reading(*sources, *query_files, salts or "")
+    clashes.refuse_second_reading(*sources, *query_files, salts or "")
     # An explanation holds the warnings about its query, so they are not printed twice.
-    patterns = api.queries.patterns_of(smiles, smarts, query_files, ignore)[0] if has_query else []
+    patterns = []
+    if has_query:
+        patterns, _ = api.queries.patterns_of(smiles, smarts, query_files, ignore, groups=groups)
     given = api.sources.resolve(sources, may_be_empty=True)
     api.export.check_output(output, [*given.inputs, *query_files])
     library = (

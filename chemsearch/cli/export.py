@@ -5,11 +5,12 @@ from __future__ import annotations
 import click
 
 from chemsearch import api
-from chemsearch.cli import identity_options, messages, options
+from chemsearch.cli import clashes, messages, options
+from chemsearch.cli.topics import ByTopic
 from chemsearch.runtime.progress import counted
 
 
-@click.command("export")
+@click.command("export", cls=ByTopic)
 @options.sources
 @click.option(
     "--id",
@@ -44,9 +45,7 @@ def command(
       chemsearch export vendors.csx --where "mw < 300" --sort Price --with mw,logp
     """
     target = destination.target
-    identity_options.refuse_shared_outputs(
-        {"--output": target.path or "-", "--unreadable": unreadable}
-    )
+    clashes.refuse_shared_outputs({"--output": target.path or "-", "--unreadable": unreadable})
     given = api.sources.resolve(sources)
     api.export.check_output(target, given.inputs)
     api.export.check_output(unreadable, given.inputs, may_draw=False)

@@ -9,6 +9,7 @@ import click
 
 from chemsearch import graph
 from chemsearch.cli import messages, options
+from chemsearch.cli.completion import FILE
 from chemsearch.errors import ChemsearchError, UndecidedError
 from chemsearch.formats.printing import print_line
 from chemsearch.formats.writing import check_output, write_table
@@ -18,7 +19,7 @@ Row = tuple[str, object]
 
 
 _queries = click.argument(
-    "queries", metavar="QUERY...", nargs=-1, required=True, callback=options.paths
+    "queries", metavar="QUERY...", type=FILE, nargs=-1, required=True, callback=options.paths
 )
 _count = click.option("--count", is_flag=True, help="Print only how many each query has.")
 _limit = options.limit("Stop each query after N answers.")
@@ -43,7 +44,7 @@ def command() -> None:
 
 
 @command.command()
-@click.argument("data", callback=options.path)
+@click.argument("data", type=FILE, callback=options.path)
 @_queries
 @_count
 @_limit
@@ -90,7 +91,7 @@ def match(
 
 
 @command.command()
-@click.argument("collection", callback=options.path)
+@click.argument("collection", type=FILE, callback=options.path)
 @_queries
 @click.option("--exact", is_flag=True, help="Find the graphs that are the same as the query.")
 @_count
@@ -135,8 +136,8 @@ def search(
 
 
 @command.command()
-@click.argument("first", callback=options.path)
-@click.argument("second", callback=options.path)
+@click.argument("first", type=FILE, callback=options.path)
+@click.argument("second", type=FILE, callback=options.path)
 @click.option("--mapping", is_flag=True, help="Also print each vertex of FIRST with its image.")
 @options.timeout('Print "undecided" after this long, and exit with status 3.')
 @options.quiet

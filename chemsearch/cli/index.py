@@ -8,13 +8,17 @@ import click
 
 from chemsearch import api
 from chemsearch.cli import messages, options
+from chemsearch.cli.completion import FILE
+from chemsearch.cli.topics import ByTopic
 from chemsearch.formats.paths import with_home
 from chemsearch.runtime.progress import counted
 
 
-@click.command("index")
+@click.command("index", cls=ByTopic)
 @options.sources
-@click.option("-o", "--output", metavar="NAME.csx", required=True, help="The index to write.")
+@click.option(
+    "-o", "--output", metavar="NAME.csx", type=FILE, required=True, help="The index to write."
+)
 @options.label
 @options.reading
 def command(

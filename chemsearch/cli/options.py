@@ -10,14 +10,23 @@ from typing import Any
 import click
 
 from chemsearch import api
-from chemsearch.cli import messages
+from chemsearch.cli import completion, messages
+from chemsearch.cli.completion import FILE
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.paths import as_a_shell_would
-from chemsearch.formats.targets import Target, target_of
+from chemsearch.formats.targets import FORMATS, Target, target_of
 from chemsearch.runtime import progress
 from chemsearch.runtime.checks import checked_timeout
 
 Command = Callable[..., object]
+
+# Spelled out here, so that --help loads no chemistry.
+SUBSTRUCTURE_WORDS = ("stereo", "charges", "isotopes", "tautomers", "aromaticity")
+COMPOUND_WORDS = ("stereo", "isotopes", "charges", "salts", "tautomers")
+VALUE_NAMES = (
+    "id source similarity mw exact_mass formula heavy_atoms charge logp tpsa hbd hba "
+    "rotatable_bonds rings aromatic_rings fsp3 stereocentres scaffold inchikey"
+).split()
 
 _NAME = re.compile(r"(?:`[^`]+`|[^,])+")  # a comma inside backticks belongs to the name
 
@@ -35,19 +44,24 @@ def path(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
     return first
 
 
-sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, callback=paths)
-index = click.argument("index", metavar="NAME.csx", callback=path)
+sources = click.argument(
+    "sources", metavar="SOURCE...", type=FILE, nargs=-1, required=True, callback=paths
+)
+index = click.argument("index", metavar="NAME.csx", type=FILE, callback=path)
 output = click.option(
     "-o",
     "--output",
     metavar="FILE",
+    type=FILE,
     help="Write here instead of to standard output. "
     "The suffix picks the format; .excel.csv is a CSV for Excel.",
 )
 label = click.option(
     "--as", "label", metavar="LABEL", help="Call the source this, in place of its file's name."
 )
-unreadable = click.option("--unreadable", metavar="FILE", help="Write the unreadable records here.")
+unreadable = click.option(
+    "--unreadable", metavar="FILE", type=FILE, help="Write the unreadable records here."
+)
 
 
 def _bundled(command: Command, options: Sequence[Callable[[Command], Command]]) -> Command:
@@ -61,6 +75,7 @@ _TARGET = (
     click.option(
         "--format",
         metavar="NAME",
+        shell_complete=completion.words(lambda: re.split(", | or ", FORMATS)),
         help="The format, as a suffix such as csv, jsonl or sdf. It keeps the fields in a pipe.",
     ),
 )
@@ -75,6 +90,7 @@ _CHOICE = (
         "--sort",
         metavar="KEY[:desc]",
         multiple=True,
+        shell_complete=completion.words(lambda: VALUE_NAMES),
         help="Order by a property or a field. Further keys settle ties.",
     ),
     click.option(
@@ -82,9 +98,8 @@ _CHOICE = (
         "properties",
         metavar="NAME[,NAME]",
         multiple=True,
-        help="Also write this of each record: a field, id, source, similarity, mw, exact_mass, "
-        "formula, heavy_atoms, charge, logp, tpsa, hbd, hba, rotatable_bonds, rings, "
-        "aromatic_rings, fsp3, stereocentres, scaffold or inchikey.",
+        shell_complete=completion.words(lambda: VALUE_NAMES),
+        help=f"Also write this of each record: a field, or {', '.join(VALUE_NAMES)}.",
     ),
 )
 
@@ -130,23 +145,6 @@ def _split(lists: Sequence[str]) -> list[str]:
     return [name for each in lists for name in _NAME.findall(each) if name.strip()]
 
 
-def given_for(destination: api.export.Destination) -> dict[str, bool]:
-    """Say which of a destination's options the user gave."""
-    given = click.get_current_context().params
-    return {
-        "--output": given["output"] is not None,
-        "--format": given["format"] is not None,
-        "--with": bool(destination.properties),
-        "--sort": bool(given["sort"]),
-    }
-
-
-def refuse_beside_count(count: bool, given: dict[str, bool]) -> None:
-    for flag, is_given in given.items():
-        if count and is_given:
-            raise click.UsageError(f"--count prints a number, so it takes no {flag}.")
-
-
 def compounds(purpose: str) -> Callable[[Command], Command]:
     """Add the ways to give whole compounds: the command gets ``smiles`` and ``query_files``."""
     ways = (
@@ -159,6 +157,7 @@ def compounds(purpose: str) -> Callable[[Command], Command]:
             "--query-file",
             "query_files",
             metavar="FILE",
+            type=FILE,
             callback=paths,
             multiple=True,
             help=f"A molecule file or an index: each record is a compound to {purpose}.",
@@ -224,8 +223,23 @@ def ignore(*allowed: str) -> Callable[[Command], Command]:
         metavar="WORD[,WORD]",
         multiple=True,
         callback=split,
+        shell_complete=completion.words(lambda: allowed),
         help=f"Differences that do not count: {', '.join(allowed)}.",
     )
+
+
+salts = click.option(
+    "--salts",
+    metavar="FILE",
+    type=FILE,
+    callback=path,
+    help="Your own list of counter-ions and solvents. Implies --ignore salts.",
+)
+
+
+def identity(command: Command) -> Command:
+    """Add --ignore with the words for whole compounds, and --salts."""
+    return ignore(*COMPOUND_WORDS)(salts(command))
 
 
 jobs = click.option(

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from chemsearch.cli import options
+from chemsearch import api
+from chemsearch.cli import completion, options
+from chemsearch.cli.completion import FILE
 from chemsearch.formats.printing import print_line
-
-IGNORABLE = ("stereo", "charges", "isotopes", "tautomers", "aromaticity")
 
 
 def queries(command: options.Command) -> options.Command:
@@ -20,13 +20,22 @@ def queries(command: options.Command) -> options.Command:
         "--query-file",
         "query_files",
         metavar="FILE",
+        type=FILE,
         callback=options.paths,
         multiple=True,
-        help="Queries in a molfile, an SDF, a table, or a list of SMARTS or SMILES.",
+        help="A drawing (molfile, CDXML, MRV), or many queries in an SDF, a table or a list.",
     )
     return smiles(smarts(files(command)))
 
 
+groups = click.option(
+    "--group",
+    "groups",
+    metavar="NAME",
+    multiple=True,
+    shell_complete=completion.words(lambda: api.named.list_groups()),
+    help="A functional group as the query, such as BoronicAcid.Aromatic.",
+)
 timeout = options.timeout(
     "Stop searching after this long, write what was found, and exit with status 3."
 )

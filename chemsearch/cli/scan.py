@@ -5,21 +5,23 @@ from __future__ import annotations
 import click
 
 from chemsearch import api
-from chemsearch.cli import identity_options, messages, options, query_options
+from chemsearch.cli import clashes, completion, messages, options, query_options
+from chemsearch.cli.topics import ByTopic
 from chemsearch.runtime.progress import counted
 
 
-@click.command("scan")
+@click.command("scan", cls=ByTopic)
 @options.sources
 @query_options.queries
 @click.option(
     "--alerts",
     metavar="NAME[,NAME]",
     multiple=True,
+    shell_complete=completion.words(lambda: api.named.list_alerts()),
     help="Sets of alerts that come with RDKit, such as pains, brenk or nih.",
 )
 @query_options.listing("--list-alerts", lambda: api.named.list_alerts(), "List the sets, and exit.")
-@options.ignore(*query_options.IGNORABLE)
+@options.ignore(*options.SUBSTRUCTURE_WORDS)
 @options.destination
 @click.option("--flagged", is_flag=True, help="Write only the molecules that match a pattern.")
 @click.option("--clean", is_flag=True, help="Write only the molecules that match none.")
@@ -61,10 +63,10 @@ def command(
         raise click.UsageError(
             "Of --flagged, --table, --clean and --count, only the first two mix."
         )
-    options.refuse_beside_count(
+    clashes.refuse_beside_count(
         count, {"--with": bool(destination.properties), "--sort": chooser.sorts}
     )
-    identity_options.refuse_second_reading(*sources, *query_files)
+    clashes.refuse_second_reading(*sources, *query_files)
     given = api.sources.resolve(sources)
     api.export.check_output(destination.target, [*given.inputs, *query_files], table=table or count)
     patterns = api.scanning.typed_patterns(

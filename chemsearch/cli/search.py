@@ -5,7 +5,8 @@ from __future__ import annotations
 import click
 
 from chemsearch import api
-from chemsearch.cli import identity_options, messages, options, query_options
+from chemsearch.cli import clashes, messages, options, query_options
+from chemsearch.cli.topics import ByTopic
 from chemsearch.formats.printing import print_line
 from chemsearch.runtime import progress
 from chemsearch.runtime.progress import counted
@@ -13,16 +14,10 @@ from chemsearch.runtime.progress import counted
 _NUMBER = click.IntRange(min=0)
 
 
-@click.command("search")
+@click.command("search", cls=ByTopic)
 @options.sources
 @query_options.queries
-@click.option(
-    "--group",
-    "groups",
-    metavar="NAME",
-    multiple=True,
-    help="A functional group as the query, such as BoronicAcid.Aromatic.",
-)
+@query_options.groups
 @query_options.listing(
     "--list-groups", lambda: api.named.list_groups(), "List their names, and exit."
 )
@@ -37,7 +32,7 @@ _NUMBER = click.IntRange(min=0)
     "--min-matches", metavar="N", type=_NUMBER, help="A query must occur at least N times."
 )
 @click.option("--max-matches", metavar="N", type=_NUMBER, help="A query may occur at most N times.")
-@options.ignore(*query_options.IGNORABLE)
+@options.ignore(*options.SUBSTRUCTURE_WORDS)
 @options.destination
 @click.option("--matches", is_flag=True, help="Add fields with the number and atoms of matches.")
 @click.option("--rgroups", is_flag=True, help="Add what each hit has at each position: R1, R2...")
@@ -88,7 +83,7 @@ def command(
     _refuse_clashes(
         {
             "--count": count,
-            **options.given_for(destination),
+            **clashes.given_for(destination),
             "--matches": matches,
             "--rgroups": rgroups,
             "--group": bool(groups),
@@ -101,7 +96,7 @@ def command(
             "only --exclude": not has_query,
         }
     )
-    identity_options.refuse_second_reading(*sources, *query_files)
+    clashes.refuse_second_reading(*sources, *query_files)
     question = api.queries.combined_question(
         smiles,
         smarts,
@@ -148,7 +143,7 @@ def command(
     else:
         sentences = [f"{summary}.", search.near_misses]
         has_none = search.stream.molecules and not (found or chooser.rejected)
-        if has_none and not invert and question.patterns and not groups:
+        if has_none and not invert and question.patterns:
             sentences.append(_NEEDS_ALL if len(question.patterns) > 1 and not any_query else _WHY)
         messages.say(" ".join(filter(None, sentences)))
 

@@ -10,6 +10,7 @@ import click
 
 from chemsearch import api
 from chemsearch.cli import messages, options
+from chemsearch.cli.topics import ByTopic
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.printing import print_line
 from chemsearch.runtime.lazy import LazyModule
@@ -23,7 +24,7 @@ else:  # its packages are an extra
 _INSTALL = 'pip install "chemsearch[web]" (in a clone: pip install ".[web]")'
 
 
-@click.command("serve")
+@click.command("serve", cls=ByTopic)
 @options.sources
 @click.option(
     "--port",

@@ -5,12 +5,13 @@ from __future__ import annotations
 import click
 
 from chemsearch import api
-from chemsearch.cli import identity_options, messages, options
+from chemsearch.cli import clashes, messages, options
+from chemsearch.cli.topics import ByTopic
 from chemsearch.formats.printing import print_line
 from chemsearch.runtime.progress import counted
 
 
-@click.command("similar")
+@click.command("similar", cls=ByTopic)
 @options.sources
 @options.compounds("find the neighbours of")
 @click.option(
@@ -51,8 +52,8 @@ def command(
       chemsearch similar vendor.sdf -q hit.mol --threshold 0.4 --where "mw < 400" -o like.xlsx
       chemsearch similar vendor.csx -q actives.sdf --top 5 --with source -o neighbours.csv
     """
-    options.refuse_beside_count(count, options.given_for(destination))
-    identity_options.refuse_second_reading(*sources, *query_files)
+    clashes.refuse_beside_count(count, clashes.given_for(destination))
+    clashes.refuse_second_reading(*sources, *query_files)
     wanted = api.similarity.wanted_of(threshold, top)
     given, files = api.sources.resolve(sources), api.sources.resolve(query_files, may_be_empty=True)
     api.export.check_output(destination.target, [*given.inputs, *files.inputs])

@@ -1,6 +1,8 @@
 import pytest
 from support.libraries import SAMPLE, run, write_smiles
 
+from chemsearch import Library
+
 DRUGS = SAMPLE / "drugs.smi"
 
 
@@ -48,3 +50,16 @@ def test_a_picture(tmp_path, asked):
 def test_mistakes(arguments, status, words):
     result = run("explain", "-j1", *arguments)
     assert (result.exit_code, words in result.stderr) == (status, True)
+
+
+def test_it_takes_the_word_that_it_advises():
+    asked = ["explain", "--smarts", "C1=CC=NC=C1", "-m", "c1ccncc1"]
+    assert "--ignore aromaticity" in run(*asked).stdout
+    assert "c1ccncc1 is a hit." in run(*asked, "--ignore", "aromaticity").stdout
+    assert run("explain", "-m", "C", "-m", "N", "--ignore", "aromaticity").exit_code == 2
+
+
+@pytest.mark.parametrize(("smiles", "verdict"), [("CN", "is a hit"), ("CNC", "is not a hit")])
+def test_a_group_is_a_query(smiles, verdict):
+    assert verdict in run("explain", "--group", "Amine.Primary", "-m", smiles).stdout
+    assert verdict in str(Library.from_smiles([]).explain(group="Amine.Primary", molecule=smiles))

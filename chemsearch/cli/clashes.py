@@ -1,23 +1,31 @@
-"""What the commands on whole compounds share."""
+"""Arguments that cannot go together. They are refused before any work is done."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping
 from itertools import combinations
 
 import click
 
-from chemsearch.cli import options
+from chemsearch import api
 from chemsearch.formats.paths import are_one_file
 
 
-def level(command: options.Command) -> options.Command:
-    """Add --ignore with all five words, and --salts."""
-    salts = click.option(
-        "--salts",
-        metavar="FILE",
-        callback=options.path,
-        help="Your own list of counter-ions and solvents. Implies --ignore salts.",
-    )
-    return options.ignore("stereo", "isotopes", "charges", "salts", "tautomers")(salts(command))
+def given_for(destination: api.export.Destination) -> dict[str, bool]:
+    """Say which of a destination's options the user gave."""
+    given = click.get_current_context().params
+    return {
+        "--output": given["output"] is not None,
+        "--format": given["format"] is not None,
+        "--with": bool(destination.properties),
+        "--sort": bool(given["sort"]),
+    }
+
+
+def refuse_beside_count(count: bool, given: dict[str, bool]) -> None:
+    for flag, is_given in given.items():
+        if count and is_given:
+            raise click.UsageError(f"--count prints a number, so it takes no {flag}.")
 
 
 def refuse_shared_outputs(paths: Mapping[str, str | None]) -> None:
