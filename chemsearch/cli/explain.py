@@ -71,7 +71,7 @@ def command(
         raise click.UsageError(_WHAT_TO_GIVE)
     clashes.refuse_second_reading(*sources, *query_files, salts or "")
     # An explanation holds the warnings about its query, so they are not printed twice.
-    patterns = []
+    patterns: list[api.queries.Pattern] = []
     if has_query:
         patterns, _ = api.queries.patterns_of(smiles, smarts, query_files, ignore, groups=groups)
     given = api.sources.resolve(sources, may_be_empty=True)
