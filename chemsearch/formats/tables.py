@@ -170,11 +170,12 @@ class Table:
         cells += [""] * (layout.width - len(cells))
         self._count += 1
         self._warn_of_swallowed_rows(cells)
-        if self._is_guarded:
-            cells = [unguard_formula(cell, self._separator) for cell in cells]
         text = cells[layout.structure] or ("" if layout.spare is None else cells[layout.spare])
-        if is_molfile(text):  # with the empty lines at its start
-            text = next((cell for cell in row if is_molfile(cell)), text)
+        if "\n" in text:  # a molfile needs the empty lines at its start
+            text = next((cell for cell in row if cell.strip() == text), text)
+        if self._is_guarded:
+            text = unguard_formula(text, self._separator)
+            cells = [unguard_formula(cell, self._separator) for cell in cells]
         structure, notation, damage = structure_in(text)
         if notation != "molfile":
             damage = self._damage(cells, damage)

@@ -195,6 +195,19 @@ def test_cells_may_hold_molfiles(tmp_path):
     assert records[0].notation == "molfile"
 
 
+def test_of_two_molfiles_in_a_row_the_chosen_one_is_read(tmp_path):
+    text = f'id,reactant,product\na,"{molfile("", "N")}","{molfile("", "O")}"\n'
+    assert pairs(read(tmp_path, text, structure_column="product")) == [(molfile("", "O"), "a")]
+    assert pairs(read(tmp_path, text, structure_column="reactant")) == [(molfile("", "N"), "a")]
+
+
+def test_a_cell_may_hold_one_atom_under_three_empty_lines(tmp_path):
+    atom = molfile().splitlines()[5]
+    water = f"\n\n\n  1  0  0  0  0  0  0  0  0  0999 V2000\n{atom}\nM  END\n"
+    records = read(tmp_path, f'id,molblock\na,"{molfile()}"\nb,"{water}"\n')
+    assert pairs(records) == [(molfile(), "a"), (water, "b")]
+
+
 def test_untidy_rows_far_down_are_read_like_those_at_the_top(tmp_path):
     text = "CO\tx\n" * 70_000 + "CN two words\n# a remark\n\nCS\n\tlost\nCC\ty\tz\n"
     records = read(tmp_path, text)[70_000:]
