@@ -14,6 +14,7 @@ from chemsearch.formats.suffixes import (
     PAGE_SUFFIXES,
     PICTURE_SUFFIXES,
     SDF_SUFFIXES,
+    SMILES_SUFFIXES,
     TABLE_SUFFIXES,
     split_suffixes,
 )
@@ -22,6 +23,7 @@ FORMATS = "sdf, smi, csv, tsv, xlsx, parquet, json, jsonl, html, png or svg"
 
 _KNOWN = {*SDF_SUFFIXES, *LINE_SUFFIXES, *TABLE_SUFFIXES, *PICTURE_SUFFIXES}
 _BINARY = {".xlsx", ".parquet", ".pq", ".png"}
+_SYNONYMS = SDF_SUFFIXES, SMILES_SUFFIXES, PAGE_SUFFIXES, (".tsv", ".tab"), (".parquet", ".pq")
 
 
 class Target(NamedTuple):
@@ -99,6 +101,6 @@ def target_of(output: Output, format: str | None = None) -> Target:
     if asked not in _KNOWN:
         raise ChemsearchError(f"there is no format {format!r}; there are {FORMATS}")
     is_other = suffix in _KNOWN - {".txt"} and not asked.endswith(suffix)
-    if is_other and not {asked, suffix} <= {*SDF_SUFFIXES}:
+    if is_other and not any(asked in same and suffix in same for same in _SYNONYMS):
         raise ChemsearchError(f"the name {path} asks for another format than {format}")
     return Target(path, asked, packing or asked_packing)

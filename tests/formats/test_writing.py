@@ -12,6 +12,7 @@ from chemsearch.chem.writing import molfile_of, smiles_of
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats import sheets, table_writers
 from chemsearch.formats.reading import read_records
+from chemsearch.formats.targets import target_of
 from chemsearch.formats.writing import check_output, open_writer, write_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::chemsearch.errors.ChemsearchWarning")
@@ -186,6 +187,16 @@ def test_bad_outputs_are_refused_before_any_work(tmp_path):
         check_output(tmp_path / "out.sdf", table=True)
     with pytest.raises(ChemsearchError, match="folder does not exist"):
         check_output(tmp_path / "missing" / "out.sdf")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "format"),
+    [("mol", "sdf"), ("smiles", "smi"), ("tab", "tsv"), ("pq", "parquet"), ("htm", "html")],
+)
+def test_two_suffixes_of_one_format_do_not_conflict(suffix, format):
+    assert target_of(f"out.{suffix}", format).suffix == f".{format}"
+    with pytest.raises(ChemsearchError, match="another format than csv"):
+        target_of(f"out.{suffix}", "csv")
 
 
 def test_a_table_keeps_numbers_as_numbers(tmp_path, capsys, monkeypatch):
