@@ -72,10 +72,10 @@ def read_parts(
     if not found:
         if wanted.may_be_empty and _holds_nothing(path, skipped):
             return
-        reasons = [error for error in skipped if not _is_empty(error)] or skipped
+        reasons = [error for error in skipped if not error.is_blank] or skipped
         raise reasons[0] if reasons else NoMoleculesError(f"{path} is an empty archive")
     for reason in skipped:
-        if not _is_empty(reason):
+        if not reason.is_blank:
             warn_skipped(reason)
 
 
@@ -84,13 +84,9 @@ def _holds_nothing(path: str, skipped: list[NoMoleculesError]) -> bool:
     if not skipped or not all(isinstance(error, NoRecordsError) for error in skipped):
         return False
     suffix, compression = split_suffixes(path)
-    if suffix in _NEVER_BLANK and any(map(_is_empty, skipped)):
+    if suffix in _NEVER_BLANK and any(error.is_blank for error in skipped):
         return False
     return not (compression and os.path.isfile(path) and not os.path.getsize(path))
-
-
-def _is_empty(error: NoMoleculesError) -> bool:
-    return str(error).endswith(" is empty")
 
 
 def warn_skipped(reason: object) -> None:

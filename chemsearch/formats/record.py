@@ -42,6 +42,10 @@ class Problem(NamedTuple):
 class NoMoleculesError(ChemsearchError):
     """A file is sound, but it is not a molecule file. In a folder it is passed over."""
 
+    def __init__(self, message: str, *, is_blank: bool = False) -> None:
+        super().__init__(message)
+        self.is_blank = is_blank  # it holds nothing at all, not even a header
+
 
 class NoRecordsError(NoMoleculesError):
-    """A file is as one of ours is when there was nothing to write."""
+    """A file holds what chemsearch writes when there are no records."""

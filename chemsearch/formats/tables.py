@@ -60,7 +60,7 @@ def read_cells(
         if len(top) >= SAMPLE_ROWS:
             break
     if not top:
-        raise NoMoleculesError(f"{source} is empty")
+        raise NoMoleculesError(f"{source} is empty", is_blank=True)
     sample = list(map(stripped, top[:SAMPLE_ROWS]))
     layout = find_layout(sample, wanted, source, header=header, is_whole=len(top) < SAMPLE_ROWS)
     return Table(chain([top], remaining), layout, wanted.language, source, is_tidy=header == 0)

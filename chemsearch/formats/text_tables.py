@@ -35,7 +35,7 @@ def read_text_table(
         if len(top) >= _SAMPLE_CHARACTERS:
             break
     if not top.strip():
-        raise NoRecordsError(f"{source} is empty")
+        raise NoRecordsError(f"{source} is empty", is_blank=True)
     if hint := _SEPARATOR_HINT.match(top):
         top = top[hint.end() :]
     hint = hint or OWN_HEADER.match(top)
