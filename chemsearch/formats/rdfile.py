@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from chemsearch.formats.record import Record
-from chemsearch.formats.sdf_ids import title_of
+from chemsearch.formats.sdf import title_of
 from chemsearch.formats.sections import sections
 
 _START = re.compile(r"(?m)^\$[MR](?:FMT|[IE]REG)\b")

@@ -42,6 +42,10 @@ def parse(raw: bytes) -> tuple[str, Fields]:
     return text[: end + 1], _parse_fields(text[end:stop])
 
 
+def title_of(molfile: str) -> str:
+    return molfile[: molfile.find("\n")].strip()
+
+
 def _header_end(text: str) -> int:
     """Where the three free lines end. They may hold anything, even `M  END`."""
     return text.find("\n", text.find("\n", text.find("\n") + 1) + 1) + 1

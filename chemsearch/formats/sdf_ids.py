@@ -51,10 +51,6 @@ class IdRule(NamedTuple):
         return _first_line(min(ranked, key=lambda pair: pair[0])[1]) if ranked else ""
 
 
-def title_of(molfile: str) -> str:
-    return molfile[: molfile.find("\n")].strip()
-
-
 def with_ids(records: Iterator[Record], columns: Columns, source: str) -> Iterator[Record]:
     """Records whose ids are their titles, with the ids that those of an SDF would get."""
     sample = list(islice(records, SAMPLE_RECORDS))

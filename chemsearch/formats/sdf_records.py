@@ -17,7 +17,7 @@ from chemsearch.formats.decoding import BOM, LINE_END, check_size, decode
 from chemsearch.formats.given_columns import Columns
 from chemsearch.formats.record import Record
 from chemsearch.formats.runs import Run
-from chemsearch.formats.sdf_ids import SAMPLE_RECORDS, IdRule, having_field, id_rule, title_of
+from chemsearch.formats.sdf_ids import SAMPLE_RECORDS, IdRule, having_field, id_rule
 from chemsearch.formats.sdf_runs import SdfRun, sdf_record
 from chemsearch.formats.sdf_scanning import PlainRecords, plain_stretches
 from chemsearch.formats.text import quoted
@@ -72,7 +72,7 @@ def _first_records(blocks: Iterator[bytes], source: str) -> tuple[list[Record], 
     found = list(islice(_split([b"".join(head)[:_SAMPLE_BYTES]], source), SAMPLE_RECORDS + 1))
     whole = found[:-1] if size > _SAMPLE_BYTES else found
     sample = [sdf_record(raw, source, 0, IdRule()) for raw, damage in whole if not damage]
-    return [one._replace(id=title_of(one.structure)) for one in sample], chain(head, blocks)
+    return [one._replace(id=sdf.title_of(one.structure)) for one in sample], chain(head, blocks)
 
 
 def _entries(

@@ -11,7 +11,7 @@ from chemsearch.formats.names import words
 from chemsearch.formats.packing import pack_alike
 from chemsearch.formats.record import Record
 from chemsearch.formats.runs import TextRun
-from chemsearch.formats.sdf_ids import IdRule, title_of
+from chemsearch.formats.sdf_ids import IdRule
 from chemsearch.formats.sdf_scanning import END, START, TABLE_END
 from chemsearch.formats.spans import Spanned
 from chemsearch.formats.splicing import compacted, spliced
@@ -23,7 +23,7 @@ _NO_CLAIM = 1 << 20
 
 def sdf_record(raw: bytes, source: str, number: int, rule: IdRule, damage: str = "") -> Record:
     molfile, fields = sdf.parse(raw)
-    name = rule.id_of(title_of(molfile), fields) or str(number)
+    name = rule.id_of(sdf.title_of(molfile), fields) or str(number)
     return Record(name, molfile, "molfile", fields, raw, source, number, damage)
 
 

@@ -16,7 +16,7 @@ from chemsearch.formats.limits import SHEET_PICTURES
 from chemsearch.formats.paths import AnyPath
 from chemsearch.formats.printing import printing
 from chemsearch.formats.record import Record
-from chemsearch.formats.sdf_ids import IdRule, title_of
+from chemsearch.formats.sdf_ids import IdRule
 from chemsearch.formats.suffixes import LINE_SUFFIXES
 from chemsearch.formats.table_writers import (
     TABLE_WRITERS,
@@ -128,7 +128,7 @@ def _sdf_writer(file: IO[bytes], to_molfile: Convert, *, keeps_ids: bool) -> Ite
         if not (is_drawn and record.raw):
             molfile = record.structure if is_drawn else to_molfile(record._replace(id=""))
             return sdf.compose(record.id, molfile, [*record.fields, *extra])
-        title = title_of(record.structure)
+        title = sdf.title_of(record.structure)
         if not keeps_ids or record.id == (IdRule().id_of(title, record.fields) or str(number)):
             return sdf.finish(record.raw, extra)
         kept = [(TITLE_FIELD, title)] if title else []
