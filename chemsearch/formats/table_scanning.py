@@ -36,7 +36,7 @@ class Lines(NamedTuple):
     cells: Cells | None = None
 
 
-def tidy_stretches(block: bytes, layout: Layout, separator: str, wide: int) -> list[Lines]:
+def tidy_stretches(block: bytes, layout: Layout, wide: int) -> list[Lines]:
     """Cut whole lines into tidy stretches and others. Only column `wide` may hold spaces."""
     most = block.count(b"\n") + 1
     if not (block.isascii() or _is_plain_utf8(block)) or most * layout.width > _MOST_CELLS:
@@ -47,10 +47,10 @@ def tidy_stretches(block: bytes, layout: Layout, separator: str, wide: int) -> l
     is_tidy = np.empty(most, bool)
     rows = _split_lines(
         array_of(block),
-        ord(separator),
+        ord(layout.separator),
         parts,
         array_of("".join(layout.header[layout.structure :][:1]).encode()),
-        separator == " " and wide == layout.width - 1,
+        layout.separator == " " and wide == layout.width - 1,
         layout.structure == 0 and not layout.field_columns(),
         b"'" in block,
         spans,

@@ -63,7 +63,9 @@ def read_cells(
         raise NoMoleculesError(f"{source} is empty", is_blank=True)
     sample = list(map(stripped, top[:SAMPLE_ROWS]))
     layout = find_layout(sample, wanted, source, header=header, is_whole=len(top) < SAMPLE_ROWS)
-    return Table(chain([top], remaining), layout, wanted.language, source, is_tidy=header == 0)
+    return Table(
+        chain([top], remaining), layout, wanted.language, source, has_only_records=header == 0
+    )
 
 
 class Table:
@@ -77,7 +79,7 @@ class Table:
         source: str,
         *,
         is_guarded: bool = False,  # whether an apostrophe before a formula is a guard of ours
-        is_tidy: bool = False,  # the format has no remarks or padding, so every row is a record
+        has_only_records: bool = False,  # whether the format has no remarks, padding or footer
     ) -> None:
         self.layout = layout
         self._blocks = blocks
@@ -86,7 +88,7 @@ class Table:
         self._separator, self._is_guarded = layout.separator, is_guarded
         self._is_line_file = layout.separator in LINE_SEPARATORS
         self._field_columns = layout.field_columns()
-        self._is_tidy = is_tidy
+        self._has_only_records = has_only_records
         self._count = 0
 
     def __iter__(self) -> Iterator[Record | Run]:
@@ -94,7 +96,7 @@ class Table:
 
     def _batches(self) -> Iterator[Iterable[Record | Run]]:
         blocks = self._body()
-        if self.layout.header and not self._is_tidy:
+        if self.layout.header and not self._has_only_records:
             blocks = without_footer(blocks, self.layout.structure, self._language, self._source)
         for rows in blocks:
             if isinstance(rows, Cells):
@@ -160,7 +162,7 @@ class Table:
         layout = self.layout
         cells = stripped(row)
         # A header comes again in files that were joined with cat.
-        if not self._is_tidy and (
+        if not self._has_only_records and (
             not any(cells) or self._is_remark(cells) or cells == layout.header
         ):
             return None

@@ -49,21 +49,19 @@ def read_text_table(
         is_named = (columns.structure or columns.id) and not columns.are_optional
         if not is_smiles_file or is_named or isinstance(error, NoRecordsError):
             raise
-        separator, layout = (
-            " ",
-            Layout(skip=0, header=[], width=2, structure=0, id=1, separator=" "),
-        )
+        layout = Layout(skip=0, header=[], width=2, structure=0, id=1, separator=" ")
     wide = 0
-    if separator == " ":
+    if layout.separator == " ":
         layout, wide = _fit_to_words(layout)
-    split = _split(top, remaining, layout, separator, wide, wanted.in_runs)
-    is_guarded = bool(layout.header) or (separator == "\t" and not is_smiles_file)
+    split = _split(top, remaining, layout, wide, wanted.in_runs)
+    is_guarded = bool(layout.header) or (layout.separator == "\t" and not is_smiles_file)
     return Table(split, layout, wanted.language, source, is_guarded=is_guarded)
 
 
 def _split(
-    top: str, blocks: Iterable[bytes], layout: Layout, separator: str, wide: int, in_runs: bool
+    top: str, blocks: Iterable[bytes], layout: Layout, wide: int, in_runs: bool
 ) -> Iterator[list[Row] | Cells]:
+    separator = layout.separator
     # A SMILES file has no quoting, so a quote in a name must not reach into the next line.
     splitter = DelimitedSplitter(separator, multiline=separator != "\t" or bool(layout.header))
 
@@ -72,7 +70,7 @@ def _split(
 
     yield rows(top)
     for block in blocks:
-        stretches = tidy_stretches(block, layout, separator, wide) if in_runs else [Lines(block)]
+        stretches = tidy_stretches(block, layout, wide) if in_runs else [Lines(block)]
         for text, cells in stretches:
             yield rows(decode(text)) if cells is None or splitter.is_in_quotes else cells
     yield splitter.last_rows()
