@@ -10,8 +10,6 @@ from typing import BinaryIO
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.paths import AnyPath, with_home
 
-PARTIAL_SUFFIX = ".partial"  # of what a killed writer leaves behind
-
 
 @contextmanager
 def replacing(path: AnyPath) -> Iterator[BinaryIO]:
@@ -36,7 +34,7 @@ def replacing(path: AnyPath) -> Iterator[BinaryIO]:
 @contextmanager
 def _renamed_when_whole(target: str) -> Iterator[BinaryIO]:
     folder, name = os.path.split(target)
-    partial = os.path.join(folder, f".{name[:40]}.{os.urandom(6).hex()}{PARTIAL_SUFFIX}")
+    partial = os.path.join(folder, f".{name[:40]}.{os.urandom(6).hex()}.partial")
     try:
         with open(partial, "xb") as file:
             with suppress(OSError):  # a new file, or a drive that has no permissions

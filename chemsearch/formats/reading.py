@@ -22,20 +22,19 @@ def read_records(
     *,
     structure_column: Names = None,
     id_column: Names = None,
-    on_progress: OnProgress | None = None,
 ) -> Iterator[Record]:
-    """Every record of the sources in order, the damaged ones too, holding few in memory.
-
-    `on_progress` gets the bytes read and the bytes in all, which a pipe leaves unknown.
-    """
+    """Every record of the sources in order, the damaged ones too, holding few in memory."""
     wanted = Wanted(SMILES, Columns.of(structure_column, id_column))
-    return cast(Iterator[Record], _entries(sources, wanted, on_progress))
+    return cast(Iterator[Record], _entries(sources, wanted, None))
 
 
 def read_entries(
     sources: Sequence[AnyPath], columns: Columns, on_progress: OnProgress | None, *, in_runs: bool
 ) -> Iterator[Record | Run]:
-    """The records of a library, which may be none. `in_runs`, plain ones come many at a time."""
+    """The records of a library, which may be none. `in_runs`, plain ones come many at a time.
+
+    `on_progress` gets the bytes read and the bytes in all, which a pipe leaves unknown.
+    """
     wanted = Wanted(SMILES, columns, may_be_empty=True, in_runs=in_runs)
     return _entries(sources, wanted, on_progress)
 

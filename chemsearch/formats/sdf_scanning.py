@@ -30,7 +30,7 @@ START, TABLE_END, END = range(3)  # of a record; its connection table ends after
 RECORD, NAME_HASH, NAME_START, NAME_END, VALUE_START, VALUE_END = range(6)  # of a field
 
 _SHORTEST_RECORD = len(b"$$$$\n")
-_DOLLAR, _M, _V, _OPEN, _CLOSE, _LESS, _MORE = b"$MV()<>"
+_M, _V, _OPEN, _CLOSE, _LESS, _MORE = b"MV()<>"
 _IS_LANDMARK = np.isin(np.arange(256), list(b"$MV\r"))
 _HASH_PRIME = 0x100000001B3
 

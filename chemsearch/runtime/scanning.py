@@ -4,7 +4,7 @@ import numpy as np
 
 from chemsearch.runtime.compiling import bare_step
 
-NEWLINE, RETURN, SPACE, TAB = b"\n\r \t"
+NEWLINE, RETURN, SPACE = b"\n\r "
 _ZERO, _NINE = b"09"
 
 

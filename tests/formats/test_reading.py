@@ -8,7 +8,8 @@ from support.files import ids, read, save, sdf_record
 
 from chemsearch.errors import ChemsearchError, ChemsearchWarning
 from chemsearch.formats.folders import expand_sources
-from chemsearch.formats.reading import read_records
+from chemsearch.formats.given_columns import NO_COLUMNS
+from chemsearch.formats.reading import read_entries, read_records
 
 
 def give_on_standard_input(monkeypatch, data):
@@ -94,7 +95,9 @@ def test_records_stream_and_progress_counts_the_bytes_of_the_files(tmp_path):
     paths = [save(tmp_path, "CCCCCCCCO name\n" * 50_000), save(tmp_path, "CO a\n", "b")]
     total = sum(path.stat().st_size for path in paths)
     seen = []
-    records = read_records(paths, on_progress=lambda *progress: seen.append(progress))
+    records = read_entries(
+        paths, NO_COLUMNS, lambda *progress: seen.append(progress), in_runs=False
+    )
     next(records)
     assert seen[-1][0] < total / 2
     assert sum(1 for _ in records) == 50_000
@@ -105,7 +108,7 @@ def test_records_stream_and_progress_counts_the_bytes_of_the_files(tmp_path):
 def test_a_pipe_has_no_total(monkeypatch):
     give_on_standard_input(monkeypatch, b"CO a\n")
     seen = []
-    list(read_records(["-"], on_progress=lambda *progress: seen.append(progress)))
+    list(read_entries(["-"], NO_COLUMNS, lambda *progress: seen.append(progress), in_runs=False))
     assert seen[-1] == (5, None)
 
 
