@@ -13,7 +13,7 @@ BOM = codecs.BOM_UTF8
 LINE_END = rb"(?:\r\r\n|\r\n|\n|\r)"  # the first is what text mode on Windows makes of the second
 
 _MAY_GO_ON = b"\r" + bytes(range(128, 256))  # the start of a line end or of a character
-_MARKS = (  # UTF-32 comes first because its mark begins with that of UTF-16
+_BYTE_ORDER_MARKS = (  # UTF-32 comes first because its mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -33,7 +33,7 @@ _WINDOWS_1252 = "".join(
 
 def wide_encoding(head: bytes) -> str | None:
     """The kind of UTF-16 or UTF-32 in which a file that starts so is written, if any."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     found = [(match.end(), name) for pattern, name in _UNMARKED if (match := pattern.match(head))]

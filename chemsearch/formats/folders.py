@@ -49,8 +49,8 @@ def _walk(folder: str, seen: set[str]) -> Iterator[str]:
 
 
 def _is_index(folder: str) -> bool:
-    marks = [os.path.join(folder, name) for name in ("manifest.json", "writer.lock")]
-    return folder.lower().endswith(".csx") or all(map(os.path.exists, marks))
+    own_files = [os.path.join(folder, name) for name in ("manifest.json", "writer.lock")]
+    return folder.lower().endswith(".csx") or all(map(os.path.exists, own_files))
 
 
 def _holds_molecules(path: str) -> bool:

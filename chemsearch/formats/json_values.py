@@ -92,7 +92,7 @@ class _Window:
             self.held, self.at = "".join(more), 0
         return size > 0
 
-    def next_mark(self) -> str:
+    def next_character(self) -> str:
         """The next character that is no space, or nothing at the end."""
         while True:
             self.at = next(_SPACE.finditer(self.held, self.at)).end()
@@ -106,7 +106,7 @@ class _Window:
         return False
 
     def value(self) -> Any:
-        self.next_mark()
+        self.next_character()
         while True:
             try:
                 value, end = _DECODER.raw_decode(self.held, self.at)
@@ -130,21 +130,21 @@ class _Window:
 
 
 def _values(text: _Window) -> Iterator[Any]:
-    while (mark := text.next_mark()) and not text.is_at_last_fence():
-        if mark != "[":
+    while (character := text.next_character()) and not text.is_at_last_fence():
+        if character != "[":
             yield text.value()
             continue
         text.at += 1
-        while text.next_mark() != "]":
+        while text.next_character() != "]":
             yield text.value()
-            if text.next_mark() not in (",", "]"):
+            if text.next_character() not in (",", "]"):
                 raise text.damage("a comma or the end of the list is missing")
-            text.at += text.next_mark() == ","
+            text.at += text.next_character() == ","
         text.at += 1
 
 
 def _lines(text: _Window, source: str) -> Iterator[Any]:
-    while text.next_mark() and not text.is_at_last_fence():
+    while text.next_character() and not text.is_at_last_fence():
         while (end := text.held.find("\n", text.at)) < 0 and text.read_more():
             pass
         end = len(text.held) if end < 0 else end

@@ -49,7 +49,7 @@ _BY_CONTENT = (
     (rb"(?i)\s*(?:<\?xml[^>]*>\s*)?<(?:cml|molecule)\b", f"CML; {_TO_SDF}"),
     (rb"(?i)\s*<(?:\?xml|!doctype|html|svg)", "XML or a web page, not a molecule file"),
 )
-# For those with no sure mark in them, once they have proved to hold no table of structures.
+# For those with no signature in them, once they have proved to hold no table of structures.
 _BY_SUFFIX = {
     ".dwar": "a DataWarrior file with structures only in its own code; save it as SDF",
     ".skc": f"an ISIS/Draw sketch; {_TO_SDF}",

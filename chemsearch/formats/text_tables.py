@@ -150,7 +150,7 @@ def _lines(text: str) -> list[str]:
 
 
 def _spaced_rows(block: str, width: int, wide: int) -> list[Row]:
-    if width == 2 and not any(mark in block for mark in '\t"|'):
+    if width == 2 and not any(character in block for character in '\t"|'):
         split = str.split if wide else str.rsplit
         return [split(line, None, 1) for line in _lines(block)]
     return [_split_line(line, width, wide) for line in _lines(block)]

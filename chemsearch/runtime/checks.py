@@ -1,4 +1,4 @@
-"""Checks of the limits and timeouts that users pass."""
+"""Checks of the arguments that users pass: limits, timeouts, and one value or several."""
 
 import numbers
 from collections.abc import Iterable

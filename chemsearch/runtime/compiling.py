@@ -1,8 +1,8 @@
 """How hot loops are compiled: by Numba, once, to code that is free of the GIL.
 
-A kernel declares what it takes with the types of ``runtime.arrays``, and returns integers or
-nothing. *Bare* code makes no arrays, and so needs no reference counting. Otherwise each call of a
-step counts every array in the tuples that it is passed.
+A kernel declares what it takes with the types of ``runtime.arrays``, and returns integers, a bool
+or nothing. *Bare* code makes no arrays, and so needs no reference counting. Otherwise each call of
+a step counts every array in the tuples that it is passed.
 """
 
 from collections.abc import Callable
