@@ -28,6 +28,7 @@ _REFUSED_LINES = {
 _HARMLESS_GROUPS = {"SUP", "MUL", "DAT"}  # they only abbreviate or annotate the atoms drawn
 _AS_DRAWN = -2  # the substitution count s*
 _VALENCE, _NO_VALENCE = "_drawnValence", (15, -1)  # as V2000 and V3000 write zero
+_V3000_ATOMS = re.compile(r"(?s)M  V30 BEGIN ATOM.*?\n(.*?)M  V30 END ATOM")
 _GENTLE = Chem.SANITIZE_ALL ^ Chem.SANITIZE_KEKULIZE ^ Chem.SANITIZE_PROPERTIES
 
 
@@ -67,17 +68,28 @@ def ready_to_match(mol: Chem.Mol) -> Chem.Mol:
 def _counting_heavy_substituents(text: str, mol: Chem.Mol) -> str:
     """Spell out each s*, in which RDKit would count drawn hydrogens and then match nothing."""
 
-    def count(number: str) -> int:
-        around = mol.GetAtomWithIdx(int(number) - 1).GetNeighbors()
+    def count(at: int) -> int:
+        around = mol.GetAtomWithIdx(at).GetNeighbors()
         return sum(atom.GetAtomicNum() != 1 or atom.GetIsotope() > 0 for atom in around) or -1
 
     def v2000(line: re.Match) -> str:
         pair = rf"( +(\d+)) +{_AS_DRAWN}\b"
-        return line[1] + re.sub(pair, lambda found: f"{found[1]}{count(found[2]):4}", line[2])
+        return line[1] + re.sub(pair, lambda own: f"{own[1]}{count(int(own[2]) - 1):4}", line[2])
 
-    text = re.sub(r"(?m)^(M  SUB...)(.*)", v2000, text)
-    v3000 = rf"(?m)^(M  V30 (\d+) .*SUBST=){_AS_DRAWN}\b"
-    return re.sub(v3000, lambda found: f"{found[1]}{count(found[2])}", text)
+    if not (block := _V3000_ATOMS.search(text)):
+        return re.sub(r"(?m)^(M  SUB...)(.*)", v2000, text)
+    # A V3000 atom may have any number, so it is known by its place.
+    lines, as_drawn = _whole_lines(block[1]), re.compile(rf"SUBST={_AS_DRAWN}\b")
+    if not any(map(as_drawn.search, lines)):
+        return text
+    for at, line in enumerate(lines[: mol.GetNumAtoms()]):
+        lines[at] = as_drawn.sub(f"SUBST={count(at)}", line)
+    return text[: block.start(1)] + "\n".join([*lines, text[block.end(1) :]])
+
+
+def _whole_lines(block: str) -> list[str]:
+    """Return the lines of a V3000 block, each joined to those that continue it."""
+    return re.sub(r"-\r?\nM  V30 ", "", block).splitlines()
 
 
 def _gently_sanitised(mol: Chem.Mol) -> Chem.Mol:
@@ -149,9 +161,8 @@ def _drawn_valence(atom: Chem.Atom) -> int | None:
 
 
 def _noting_valences(mol: Chem.Mol, text: str) -> Chem.Mol:
-    if block := re.search(r"(?s)M  V30 BEGIN ATOM.*?\n(.*?)M  V30 END ATOM", text):
-        lines = re.sub(r"-\r?\nM  V30 ", "", block[1]).splitlines()
-        found = [re.search(r" VAL=(-?\d+)", line) for line in lines]
+    if block := _V3000_ATOMS.search(text):
+        found = [re.search(r" VAL=(-?\d+)", line) for line in _whole_lines(block[1])]
     else:
         found = [re.match(r".{48} *(\d+)$", line[:51]) for line in text.split("\n")[4:]]
     for atom, stated in zip(mol.GetAtoms(), found, strict=False):

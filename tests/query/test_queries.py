@@ -126,6 +126,35 @@ def test_a_loosened_ring_is_read_as_aromatic_and_as_not(query, hits, misses):
     check("mol", Chem.MolFromMolBlock(query.replace("\nM  END", "   \nM  END")), hits, misses)
 
 
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+@pytest.mark.parametrize(
+    ("numbers", "count"),
+    [
+        ((1, 2, 3, 4), "SUBST=-2"),
+        ((10, 20, 30, 40), "SUBST=-2"),
+        ((2, 1, 3, 4), "SUBST=-2"),
+        ((1, 2, 3, 4), "-\nM  V30 SUBST=-2"),
+    ],
+)
+def test_substituents_as_drawn_in_any_layout_of_v3000(numbers, count, line_end):
+    first, nitrogen, hydrogen, last = numbers
+    lines = [
+        *("BEGIN CTAB", "COUNTS 4 3 0 0 0", "BEGIN ATOM"),
+        f"{first} C 0 0 0 0",
+        f"{nitrogen} N 1 0 0 0 {count}",
+        f"{hydrogen} H 2 1 0 0",
+        f"{last} C -1 1 0 0",
+        *("END ATOM", "BEGIN BOND"),
+        f"1 1 {first} {nitrogen}",
+        f"2 1 {nitrogen} {hydrogen}",
+        f"3 1 {first} {last}",
+        *("END BOND", "END CTAB"),
+    ]
+    header = "drawn\n\n\n  0  0  0     0  0            999 V3000\n"
+    query = header + "".join(f"M  V30 {line}\n" for line in lines) + "M  END\n"
+    check("molfile", query.replace("\n", line_end), "CCN", "CCNC")
+
+
 @pytest.mark.parametrize("symbol", ["P", "[N,P]", "Q"])
 def test_a_drawn_valence_is_required(symbol):
     text = Chem.MolToV3KMolBlock(Chem.MolFromSmiles("CP(C)C"))
