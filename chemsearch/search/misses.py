@@ -131,14 +131,17 @@ class Diagnosis:
         return f"The query is aromatic where the molecule is not ({where})."
 
     def _partial_fit(self) -> Fit:
-        parts = _components(self._query)
-        part = next((part for part in parts if not self._place_part(*part)), None)
-        if part is None:
-            line = (
-                f"Each of the query's {len(parts)} parts fits, but not all on atoms of their own."
-            )
-            return Fit([line], {}, [])
-        atoms, bonds = part
+        parts, is_decided = _components(self._query), True
+        for atoms, bonds in parts:
+            found = self._index.search(_part(self._query, atoms, bonds), deadline=self._deadline)
+            if found.complete and not len(found.rows):
+                return self._fit_of_part(atoms, bonds)
+            is_decided &= found.complete
+        line = f"Each of the query's {len(parts)} parts fits, but not all on atoms of their own."
+        return Fit([line if is_decided else "The cause could not be found in time."], {}, [])
+
+    def _fit_of_part(self, atoms: set[int], bonds: list[Bond]) -> Fit:
+        """Say how far a connected part of the query gets, given that it does not fit."""
         lines = self._absent_atoms(atoms)
         best = self._largest_part(atoms, bonds)
         if not (mapping := self._place_part(*best)):

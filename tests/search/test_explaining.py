@@ -104,6 +104,14 @@ def test_a_hard_molecule_does_not_hang(monkeypatch):
     assert "could not be decided" in repr(found)
 
 
+@pytest.mark.parametrize("smarts", [f"{ODD_RING}.[U]", f"{ODD_RING}[U]"])
+def test_a_hard_part_of_a_plain_miss_does_not_hang(monkeypatch, smarts):
+    monkeypatch.setattr(explaining, "_PATIENCE", 0.2)
+    found = explain(smarts, grid(10))
+    assert found.is_hit is False
+    assert "no atom for query atom 61: uranium" in repr(found)
+
+
 def test_every_verdict_is_rdkits_and_every_miss_has_a_cause():
     choose, (mols, _, library) = random.Random(0), varied()
     rows = [row for row, mol in enumerate(mols) if mol.GetNumAtoms() < 30]
