@@ -90,10 +90,10 @@ def given(patterns: object) -> Iterator[Written]:
             yield Written(source if name is None else str(name), "smarts", source, place)
         elif isinstance(source, Chem.Mol):
             title = source.GetProp("_Name") if source.HasProp("_Name") else ""
-            yield Written(str(title or number if name is None else name), "mol", source, place)
+            yield Written(str((title or number) if name is None else name), "mol", source, place)
         else:
             damage = f"a pattern is SMARTS text or a Mol, not {type(source).__name__}"
-            yield Written(str(name), "mol", source, place, damage)
+            yield Written(str(number if name is None else name), "mol", source, place, damage)
 
 
 def compiled(

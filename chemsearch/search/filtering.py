@@ -117,8 +117,9 @@ class Filter:
 
     def warn_of_lacking(self) -> None:
         if self._sources and STANDARD_INPUT not in self._sources:
-            for text in dict.fromkeys(self._wanted_sources).keys() - self._sources:
-                warn(f"no source is {quoted(text)}; they are {some_of(list(self._sources))}")
+            for text in dict.fromkeys(self._wanted_sources):
+                if text not in self._sources:
+                    warn(f"no source is {quoted(text)}; they are {some_of(list(self._sources))}")
         if self._left_out:
             example = next(filter(None, self._lacking.values()), "")
             warn(
@@ -291,7 +292,7 @@ def _amount_for(name: ValueName, constant: Constant) -> tuple[float, str]:
 
 def _require_dates_on_both_sides(name: ValueName, texts: np.ndarray, constant: Constant) -> None:
     is_date = amounts.is_date(constant.text.strip())
-    for text in set(texts):
+    for text in dict.fromkeys(texts):
         if amounts.is_date(text.strip()[:_DATE_LENGTH]) != is_date:
             raise ChemsearchError(
                 f"cannot compare {name.text}, which holds {quoted(text)}, with "

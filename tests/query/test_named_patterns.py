@@ -68,3 +68,8 @@ def test_the_names_are_listed_and_a_wrong_one_gets_suggestions(library):
         library.search("B", group="Amine")
     with pytest.raises(ChemsearchError, match="no pattern was given"):
         library.scan()
+
+
+def test_a_pattern_of_the_wrong_type_is_named_by_its_number(library):
+    with pytest.raises(ChemsearchError, match=r"^pattern 2: a pattern is SMARTS text or a Mol"):
+        library.scan(["C", 5])

@@ -318,6 +318,15 @@ def test_a_comparison_that_would_mislead_is_refused(stock, expression, reason):
         stock.where(expression)
 
 
+def test_messages_are_the_same_on_every_run(stock, tmp_path):
+    with pytest.warns(ChemsearchWarning) as caught:
+        stock.where(f"source in {tuple('abcdefgh')}")
+    assert [str(each.message).split("'")[1] for each in caught] == list("abcdefgh")
+    dates = values_in(tmp_path, "x", [f"{year}-03-01" for year in range(1950, 2025)])
+    with pytest.raises(ChemsearchError, match="which holds '1950-03-01'"):
+        dates.where("x > 5")
+
+
 def test_what_cannot_be_what_was_meant_is_told(stock, tmp_path):
     with pytest.warns(ChemsearchWarning, match="no source is 'a'; they are .*a.csv"):
         assert not stock.where("source == 'a'")
