@@ -13,7 +13,7 @@ from rdkit import Chem
 from chemsearch.chem.parsing import RDKIT_ERRORS
 from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.chem.walking import edges_on_cycles
-from chemsearch.query.logic import HYDROGEN, all_of, equal, freed, may_hold, only_value
+from chemsearch.query.logic import HYDROGEN, all_of, components, equal, freed, may_hold, only_value
 from chemsearch.query.predicates import (
     ANY_ATOM,
     AROMATIC,
@@ -126,15 +126,8 @@ def _ring_systems(query: Query) -> Iterator[set[int]]:
     """Yield the atoms of each set of fused rings."""
     around = neighbours_of(query)
     on_cycles = edges_on_cycles(around)
-    left = {atom for atom, _ in on_cycles}
-    while left:
-        system = [min(left)]
-        left.remove(system[0])
-        for atom in system:
-            new = [far for far in around[atom] if far in left and (atom, far) in on_cycles]
-            left.difference_update(new)
-            system += new
-        yield set(system)
+    in_rings = [[far for far in own if (at, far) in on_cycles] for at, own in enumerate(around)]
+    return (set(atoms) for atoms in components(in_rings) if len(atoms) > 1)
 
 
 class _RingSystem:

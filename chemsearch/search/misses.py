@@ -8,7 +8,7 @@ from rdkit import Chem
 
 from chemsearch.chem.labels import ORDER_SHIFT, Order
 from chemsearch.chem.rdkit_encoding import encode
-from chemsearch.query.logic import constant, only_value, rewritten, without_atoms
+from chemsearch.query.logic import components, constant, only_value, rewritten, without_atoms
 from chemsearch.query.patterns import Form
 from chemsearch.query.predicates import (
     ANY_BOND,
@@ -22,6 +22,7 @@ from chemsearch.query.predicates import (
     Query,
     Range,
     Recursive,
+    neighbours_of,
 )
 from chemsearch.query.wording import atom_words, bond_words, listed
 from chemsearch.runtime.deadline import Deadline
@@ -131,7 +132,7 @@ class Diagnosis:
         return f"The query is aromatic where the molecule is not ({where})."
 
     def _partial_fit(self) -> Fit:
-        parts, is_decided = _components(self._query), True
+        parts, is_decided = _parts_of(self._query), True
         for atoms, bonds in parts:
             found = self._index.search(_part(self._query, atoms, bonds), deadline=self._deadline)
             if found.complete and not len(found.rows):
@@ -261,12 +262,6 @@ def _part(query: Query, atoms: set[int], bonds: Collection[Bond]) -> Query:
     return without_atoms(query._replace(bonds=tuple(bonds)), others)
 
 
-def _components(query: Query) -> list[tuple[set[int], list[Bond]]]:
-    group = [{atom} for atom in range(len(query.atoms))]
-    for begin, end, _ in query.bonds:
-        if group[begin] is not group[end]:
-            group[begin] |= group[end]
-            for atom in group[end]:
-                group[atom] = group[begin]
-    distinct = {id(atoms): atoms for atoms in group}.values()
-    return [(atoms, [bond for bond in query.bonds if bond.begin in atoms]) for atoms in distinct]
+def _parts_of(query: Query) -> list[tuple[set[int], list[Bond]]]:
+    parts = map(set, components(neighbours_of(query)))
+    return [(atoms, [bond for bond in query.bonds if bond.begin in atoms]) for atoms in parts]

@@ -1,13 +1,12 @@
 """Queries in many parts: each distinct part is embedded alone, and then all are put together."""
 
 from collections import Counter
-from collections.abc import Iterator
 from itertools import filterfalse
 
 import numpy as np
 
 from chemsearch.graph.labelled import offsets_of, owners, row_sums
-from chemsearch.query.logic import without_atoms
+from chemsearch.query.logic import components, without_atoms
 from chemsearch.query.predicates import Query, neighbours_of
 from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, bitmap_of, flags_of, words_for
 from chemsearch.runtime.deadline import Deadline
@@ -30,7 +29,10 @@ class QueryParts:
 
     def __init__(self, matrix: BitMatrix) -> None:
         query, everything = matrix.query, {*range(len(matrix.query.atoms))}
-        found = [(without_atoms(query, everything - {*own}), own) for own in _components(query)]
+        found = [
+            (without_atoms(query, everything - {*own}), own)
+            for own in components(neighbours_of(query))
+        ]
         atoms_of, copies = dict(found), Counter(part for part, _ in found)
         groups, classes = matrix.element_groups
         self._is_in_group = flags_of(classes, matrix.cache.size)
@@ -98,18 +100,6 @@ def _group_bitmaps(vertex_start: np.ndarray, in_groups: np.ndarray, words: int) 
     flags = np.zeros((len(vertex_start) - 1, len(in_groups), words << WORD_SHIFT), bool)
     flags[molecule, :, np.arange(len(molecule)) - vertex_start[molecule]] = in_groups.T
     return bitmap_of(flags).reshape(-1, words)
-
-
-def _components(query: Query) -> Iterator[list[int]]:
-    around, seen = neighbours_of(query), set[int]()
-    for first in range(len(around)):
-        if first not in seen:
-            seen.add(first)
-            component = [first]
-            for atom in component:
-                component += [far for far in around[atom] if far not in seen]
-                seen.update(around[atom])
-            yield component
 
 
 def _bitmaps(images: np.ndarray, words: int) -> np.ndarray:
