@@ -12,6 +12,7 @@ from chemsearch.query.logic import (
     freed,
     least_valences,
     may_hold,
+    one_of,
     only_value,
     recursive,
     rewritten,
@@ -124,8 +125,7 @@ def _protonated(predicate: Predicate) -> Predicate:
         for charge in (-1, 0, 1)
         if charge != wanted
     ]
-    elements = any_of(*(equal("element", element) for element in _TAKE_PROTONS))
-    return all_of(elements, any_of(*states))
+    return all_of(one_of("element", _TAKE_PROTONS), any_of(*states))
 
 
 def _as_if(predicate: Predicate, charge: int, protons: int) -> Predicate:

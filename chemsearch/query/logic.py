@@ -1,6 +1,6 @@
 """Building, rewriting and reasoning about the predicates and graphs of queries."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from chemsearch.chem import labels
 from chemsearch.query.predicates import (
@@ -27,6 +27,7 @@ from chemsearch.query.predicates import (
 NO_ATOM = AnyOf(())
 UNBOUNDED = 2**30
 HYDROGEN = Range("element", 1, 1)
+ELEMENTS = range(1, 119)
 _MOST_HYDROGENS = 5
 _RARE_BOND = ANY_BOND & ~(SINGLE | DOUBLE | TRIPLE | AROMATIC)
 _LEAST_ORDERS = (_RARE_BOND, 0), (SINGLE | AROMATIC, 1), (DOUBLE, 2), (TRIPLE, 3)
@@ -37,6 +38,10 @@ Rule = Callable[[Range | Recursive, bool], Predicate]
 
 def equal(name: Property, value: int) -> Range:
     return Range(name, value, value)
+
+
+def one_of(name: Property, values: Iterable[int]) -> Predicate:
+    return any_of(*(equal(name, value) for value in values))
 
 
 def constant(truth: bool) -> Predicate:

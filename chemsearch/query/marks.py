@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import combinations, permutations, product
 
 from chemsearch.chem.labels import DOUBLE_BOND, TETRAHEDRAL
-from chemsearch.query.logic import may_hold, only_value
+from chemsearch.query.logic import ELEMENTS, may_hold, only_value
 from chemsearch.query.predicates import ANY_ATOM, DOUBLE, Predicate, Query, Stereo, neighbours_of
 
 _NITROGEN = 7
@@ -79,7 +79,7 @@ def _may_be_the_same(one: Predicate, other: Predicate) -> bool:
 def _elements(predicate: Predicate) -> frozenset[int]:
     if (only := only_value(predicate, "element")) is not None:
         return frozenset([only])
-    return frozenset(each for each in range(1, 119) if may_hold(predicate, {"element": each}))
+    return frozenset(each for each in ELEMENTS if may_hold(predicate, {"element": each}))
 
 
 class _Ligands:

@@ -3,11 +3,11 @@
 from functools import lru_cache, partial
 
 from chemsearch.chem.labels import ORDER_SHIFT, Order
-from chemsearch.query.logic import at_every_depth, may_hold, tests_in
+from chemsearch.query.logic import ELEMENTS, at_every_depth, may_hold, tests_in
 from chemsearch.query.predicates import SINGLE, Bond, Predicate, Query, Range
 
 _NON_METALS = {1, 2, *range(5, 11), *range(14, 19), *range(33, 37), *range(52, 55), 85, 86}
-METALS = frozenset(range(1, 119)) - _NON_METALS
+METALS = frozenset(ELEMENTS) - _NON_METALS
 
 
 def with_dative_bonds(query: Query, *, in_smarts: bool) -> Query:

@@ -14,7 +14,7 @@ from rdkit import Chem
 
 from chemsearch.chem.labels import LARGEST_LISTED_RING
 from chemsearch.chem.walking import ORDER_OF_TYPE
-from chemsearch.query.logic import UNBOUNDED, all_of, any_of, constant, equal, negated
+from chemsearch.query.logic import UNBOUNDED, all_of, any_of, constant, equal, negated, one_of
 from chemsearch.query.predicates import (
     ANY_ATOM,
     ANY_BOND,
@@ -119,7 +119,7 @@ def _bare_name(description: str) -> str:
 def _atom_test(node: Node) -> Predicate | None:
     name = _bare_name(node["descr"])
     if node["tag"] == SET and name in _COUNTS:
-        return any_of(*(equal(_COUNTS[name], value) for value in node["set"]))
+        return one_of(_COUNTS[name], node["set"])
     if (bounds := _bounds(node)) is None:
         return None
     low, high = bounds

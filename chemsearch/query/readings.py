@@ -13,7 +13,16 @@ from rdkit import Chem
 from chemsearch.chem.parsing import RDKIT_ERRORS
 from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.chem.walking import edges_on_cycles
-from chemsearch.query.logic import HYDROGEN, all_of, components, equal, freed, may_hold, only_value
+from chemsearch.query.logic import (
+    ELEMENTS,
+    HYDROGEN,
+    all_of,
+    components,
+    equal,
+    freed,
+    may_hold,
+    only_value,
+)
 from chemsearch.query.predicates import (
     ANY_ATOM,
     AROMATIC,
@@ -79,7 +88,7 @@ def _narrowed(predicate: Predicate, names_hydrogen: bool) -> list[Predicate]:
     ):
         return [predicate]
     common = (_CARBON, *_HETEROATOMS[:3])
-    listed = [each for each in range(2, 119) if may_hold(predicate, {"element": each})]
+    listed = [each for each in ELEMENTS[1:] if may_hold(predicate, {"element": each})]
     elements = listed if len(listed) <= len(_HETEROATOMS) else [e for e in common if e in listed]
     narrowed = [all_of(equal("element", each), freed(predicate, ["element"])) for each in elements]
     return [*narrowed, *[HYDROGEN] * names_hydrogen] or [predicate]

@@ -5,11 +5,9 @@ from rdkit import Chem
 from chemsearch.chem.guarding import SAFE_ATOMS, SAFE_RINGS
 from chemsearch.chem.parsing import RDKIT_ERRORS
 from chemsearch.chem.stereo_elements import bonds_of
-from chemsearch.query.logic import may_hold, only_value
+from chemsearch.query.logic import ELEMENTS, may_hold, only_value
 from chemsearch.query.predicates import AROMATIC, Predicate, Query
 from chemsearch.query.rdkit_trees import kinds_of_type
-
-_HEAVIEST_ELEMENT = 118
 
 
 def is_safe_for_rdkit(query: Query) -> bool:
@@ -55,7 +53,7 @@ def skeleton(mol: Chem.Mol, query: Query) -> Chem.Mol | None:
 
 def _nearest_atom(atom: Chem.Atom, predicate: Predicate) -> Chem.Atom:
     element = only_value(predicate, "element") or 0
-    nearest = Chem.Atom(element if 0 <= element <= _HEAVIEST_ELEMENT else 0)
+    nearest = Chem.Atom(element if element in ELEMENTS else 0)
     nearest.SetFormalCharge(only_value(predicate, "charge") or 0)
     aromatic = only_value(predicate, "aromatic")
     nearest.SetIsAromatic(bool(aromatic) or (aromatic is None and not element))

@@ -6,7 +6,7 @@ from rdkit import Chem
 
 from chemsearch.chem import labels
 from chemsearch.chem.labels import Order
-from chemsearch.query.logic import UNBOUNDED
+from chemsearch.query.logic import ELEMENTS, UNBOUNDED
 from chemsearch.query.predicates import (
     ANY_ATOM,
     ANY_BOND,
@@ -50,7 +50,6 @@ _MEASURED = {
 }
 _FLAGS = {"aromatic": ("aliphatic", "aromatic"), "unsaturated": ("saturated", "unsaturated")}
 _ORDER_NAMES = {Order.DATIVE_OUT: "dative", Order.DATIVE_IN: "dative, accepted"}
-_ELEMENTS = range(1, 119)
 _LARGEST_SPELLED = 12  # atoms of a recursive SMARTS
 
 
@@ -107,7 +106,7 @@ def _is_typed_element(predicate: AllOf | AnyOf) -> bool:
 def _range_words(test: Range) -> str:
     name, low, high = test
     if low == high:
-        if name == "element" and low in _ELEMENTS:
+        if name == "element" and low in ELEMENTS:
             return Chem.GetPeriodicTable().GetElementName(low).lower()
         if name == "element" and not low:
             return "a dummy atom"

@@ -1,6 +1,6 @@
 """Superstructure search: each library molecule is the query, and one molecule the target."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,22 +16,19 @@ from chemsearch.graph.labelled import owners
 from chemsearch.index.shard import Shard, steps
 from chemsearch.query.forms import forms_of
 from chemsearch.query.ignoring import OXIDISED_ELEMENTS, OXO_ELEMENTS
-from chemsearch.query.logic import HYDROGEN, all_of, any_of, equal
+from chemsearch.query.logic import HYDROGEN, all_of, any_of, equal, one_of
 from chemsearch.query.metals import METALS
 from chemsearch.query.plain import query_of_molecule
-from chemsearch.query.predicates import ANY_BOND, Bond, Predicate, Query
+from chemsearch.query.predicates import ANY_BOND, Bond, Query
 from chemsearch.query.tautomers import TOO_MANY, enumerate_tautomers, is_complete, uncharged
 from chemsearch.search.conditions import NO_ROWS, Answer, Scope
 from chemsearch.substructure.substructure_index import SubstructureIndex
 
-
-def _one_of(elements: Iterable[int]) -> Predicate:
-    return any_of(*(equal("element", element) for element in sorted(elements)))
-
-
 _STAR = equal("element", 0)
-_METAL = Query((_one_of(METALS),), ())
-_OXIDE = Query((_one_of(OXIDISED_ELEMENTS), _one_of(OXO_ELEMENTS)), (Bond(0, 1, ANY_BOND),))
+_METAL = Query((one_of("element", sorted(METALS)),), ())
+_OXIDE = Query(
+    (one_of("element", OXIDISED_ELEMENTS), one_of("element", OXO_ELEMENTS)), (Bond(0, 1, ANY_BOND),)
+)
 
 
 def contained_in(mol: Chem.Mol, ignore: tuple[str, ...]) -> tuple["ContainedIn", list[str]]:
@@ -57,7 +54,7 @@ class ContainedIn(NamedTuple):
 
     def answer(self, scope: Scope) -> Answer:
         targets, hits = SubstructureIndex.of(self.targets), []
-        for row, queries in self._queries(scope.shard, self._candidates(scope)):
+        for row, queries in self._queries(scope.shard, self._candidates(scope, targets)):
             answers = [targets.search(query, limit=1, deadline=scope.deadline) for query in queries]
             if any(len(found.rows) for found in answers):
                 hits.append(row)
@@ -67,8 +64,8 @@ class ContainedIn(NamedTuple):
                 return Answer(np.array(hits, np.int64), False)
         return Answer(np.array(hits, np.int64), True)
 
-    def _candidates(self, scope: Scope) -> np.ndarray:
-        index, own = scope.shard.substructure_index, SubstructureIndex.of(self.targets)
+    def _candidates(self, scope: Scope, targets: SubstructureIndex) -> np.ndarray:
+        index = scope.shard.substructure_index
         may_fit = np.zeros(scope.shard.size, bool)
         for number in range(len(self.targets.annotated)):
             target = molecules.take(self.targets, np.array([number]))
@@ -77,7 +74,7 @@ class ContainedIn(NamedTuple):
         hydrogen = all_of(HYDROGEN, *([] if "isotopes" in self.ignore else [equal("isotope", 0)]))
         may_fit[index.search(Query((any_of(_STAR, hydrogen),), ())).rows] = True
         for query in [_METAL, _OXIDE] if "charges" in self.ignore else [_METAL]:
-            if len(own.search(query, limit=1).rows):
+            if len(targets.search(query, limit=1).rows):
                 may_fit[index.search(query).rows] = True
         orders = self.targets.graphs.edge_label >> labels.ORDER_SHIFT
         if "aromaticity" in self.ignore or labels.Order.UNSPECIFIED in orders:

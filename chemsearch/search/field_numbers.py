@@ -14,7 +14,7 @@ from chemsearch.formats.decimal_marks import DecimalMarks, Origin, origin_of
 from chemsearch.formats.text import quoted
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.search.selection import Selection
-from chemsearch.search.value_names import ValueName
+from chemsearch.search.value_names import ValueName, as_typed
 from chemsearch.search.values import in_library_order, text_of
 
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)[ T]\d\d:[\d:.+Z-]+")  # which counts as its day
@@ -62,10 +62,9 @@ class FieldNumbers:
         self._units |= {plain_unit(unit): unit for unit in dict.fromkeys(filter(None, units))}
         if len(self._units) > 1:
             first, second, *_ = self._units.values()
-            name = self._name if self._name.isidentifier() else f"`{self._name}`"
             raise ChemsearchError(
                 f"cannot compare {self._name} in {quoted(first)} with {quoted(second)}; "
-                + remedy.format(name=name, unit=first)
+                + remedy.format(name=as_typed(self._name), unit=first)
             )
 
     def _remarks_among(self, texts: Iterable[str], snapshot: Snapshot) -> set[str]:

@@ -51,7 +51,7 @@ def _find_in_turn(
     threads: int,
     client: Client | None,
 ) -> Finding:
-    places = _places(snapshot, within, limit is not None) if limit != 0 else []
+    places = places_of(snapshot, within, is_limited=limit is not None) if limit != 0 else []
     parts, found, complete = [], 0, True
 
     def tasks() -> Iterator[tuple[Condition, Scope]]:
@@ -86,7 +86,7 @@ def find_each(
     if client is None or not conditions:
         each = partial(find, snapshot, within=within, limit=limit, deadline=deadline, jobs=jobs)
         return list(map(each, conditions))
-    places = _places(snapshot, within, limit is not None)
+    places = places_of(snapshot, within, is_limited=limit is not None)
     tasks = ((conditions, Scope(snapshot[n], rows, limit, deadline)) for n, rows in places)
     parts, complete = [[NO_ROWS] for _ in conditions], [True] * len(conditions)
     answers = workers.ordered_map(answer_each, tasks, jobs=1, client=client)
@@ -123,8 +123,8 @@ def answer_each(
     return answers
 
 
-def _places(
-    snapshot: Snapshot, within: np.ndarray | None, is_limited: bool
+def places_of(
+    snapshot: Snapshot, within: np.ndarray | None, *, is_limited: bool
 ) -> list[tuple[int, np.ndarray | None]]:
     """Return the number of each shard to search, and its rows if not all of them."""
     if within is None:

@@ -12,7 +12,7 @@ from rdkit import Chem
 from chemsearch.index.shard import Shard
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.runtime import progress, workers
-from chemsearch.search.finding import threads_for
+from chemsearch.search.finding import places_of, threads_for
 from chemsearch.similarity import morgan, tanimoto
 from chemsearch.similarity.tanimoto import Neighbours
 
@@ -46,9 +46,7 @@ def nearest(
     keeps_fingerprints: bool = True,
 ) -> list[Neighbours]:
     """Return the positions and scores for each query, best first and ties in library order."""
-    places: list[tuple[int, np.ndarray | None]] = [(n, None) for n in range(len(snapshot))]
-    if within is not None:
-        places = [(share.number, share.rows) for share in snapshot.split(np.unique(within))]
+    places = places_of(snapshot, within, is_limited=False)
     if wanted.top == 0 or not wanted.queries:
         places = []
     threads, keeps = threads_for(jobs, client), keeps_fingerprints or client is not None

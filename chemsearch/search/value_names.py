@@ -107,9 +107,9 @@ class FieldCheck:
         elif _R_GROUP.fullmatch(name):
             hint = "R groups are found last, so filter and sort by them in the table"
         elif near:
-            hint = f"did you mean {quoted(_as_typed(known[near[0]]))}?"
+            hint = f"did you mean {quoted(as_typed(known[near[0]]))}?"
         else:
-            fields = some_of(list(map(_as_typed, self._seen.values())), 12) or "none"
+            fields = some_of(list(map(as_typed, self._seen.values())), 12) or "none"
             hint = f"the fields are {fields}, and the column of ids is called id. "
             hint += f"The properties are {', '.join(list(KINDS)[1:])}"
         raise ChemsearchError(f"there is no field or property {quoted(name)}; {hint}")
@@ -148,5 +148,6 @@ def _with_fields(snapshot: Snapshot) -> Iterator[Record]:
             yield from shard.records(some)
 
 
-def _as_typed(name: str) -> str:
+def as_typed(name: str) -> str:
+    """Return a field's name as an expression needs it."""
     return name if name.isidentifier() else f"`{name}`"
