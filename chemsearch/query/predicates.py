@@ -96,8 +96,8 @@ class Bond(NamedTuple):
 class Stereo(NamedTuple):
     """A row of ``labels.STEREO``, told against the query's own neighbours in ascending order.
 
-    The molecule must have a specified element of the same geometry there. Its parity is compared
-    unless the query's is ``EITHER_PARITY``.
+    It is a tetrahedral centre or a double bond. The molecule must have the same there, specified.
+    Its parity is compared unless the query's is ``EITHER_PARITY``.
     """
 
     atom: int

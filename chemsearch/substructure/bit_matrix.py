@@ -44,10 +44,8 @@ class BitMatrix:
         self._bounds: dict[Predicate, tuple[np.ndarray, np.ndarray]] = {}
         self.allowed = allowed = np.array([self.bounds(atom)[0] for atom in query.atoms])
         for element in query.stereo:
-            if element.geometry != labels.DOUBLE_BOND:  # whose geometry may be implied
-                allowed[element.atom] &= cache.with_stereo(element.geometry)
-            if element.geometry == labels.ATROPISOMER:
-                allowed[element.other] &= cache.with_stereo(element.geometry)
+            if element.geometry == labels.TETRAHEDRAL:  # that of a double bond may be implied
+                allowed[element.atom] &= cache.with_stereocentre
         word, bit = divmod(cache.hydrogen_class, WORD_BITS)
         self.sites = sites = [at for at in query.hydrogen_sites if (allowed[at, word] >> bit) & 1]
         site_rows = allowed[sites] if sites else None
@@ -165,7 +163,7 @@ class PlainBitMatrix(BitMatrix):
         self.allowed = np.ndarray((len(plain.labels), len(cache.stored)), np.int64, rows)
         for element in plain.stereo:
             if element.geometry == labels.TETRAHEDRAL:
-                self.allowed[element.atom] &= cache.with_stereo(element.geometry)
+                self.allowed[element.atom] &= cache.with_stereocentre
         self.core = QueryGraph(plain.edge_start, plain.neighbour, plain.kinds)
         self.outline, self._is_inclusion_exact = include(self.core, cache.tables, self.allowed)
 

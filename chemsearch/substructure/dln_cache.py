@@ -98,7 +98,6 @@ class DlnCache:
         self.has_unspecified_bonds = bool((orders == labels.Order.UNSPECIFIED).any())
         self.where = lru_cache(maxsize=4096)(self._where)
         self.like = lru_cache(maxsize=4096)(self._like)
-        self.with_stereo = lru_cache(maxsize=None)(self._with_stereo)
 
     def _where(self, test: Range) -> np.ndarray:
         """Return the bitmap of the classes that pass a test."""
@@ -114,8 +113,10 @@ class DlnCache:
         tests = cast(Iterable[Range], tests_in(predicate_of(label)))
         return reduce(np.bitwise_and, map(self.where, tests), self.stored).tobytes()
 
-    def _with_stereo(self, geometry: int) -> np.ndarray:
-        return bitmap_of(((GEOMETRIES.read(self._classes.labels[:, 0]) >> geometry) & 1) != 0)
+    @cached_property
+    def with_stereocentre(self) -> np.ndarray:
+        """The bitmap of the classes that are a specified tetrahedral centre."""
+        return bitmap_of(((GEOMETRIES.read(self.label) >> labels.TETRAHEDRAL) & 1) != 0)
 
     def _values(self, name: str) -> np.ndarray:
         label, traits = self._classes.labels.T

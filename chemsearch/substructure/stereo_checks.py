@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chemsearch.chem.labels import ATROPISOMER, DOUBLE_BOND, TETRAHEDRAL
+from chemsearch.chem.labels import DOUBLE_BOND
 from chemsearch.graph.labelled import Graphs
 from chemsearch.query.predicates import EITHER_PARITY, Query, neighbours_of
 from chemsearch.runtime.bits import count_bits, lowest_bit
@@ -29,13 +29,13 @@ def stereo_checks(query: Query, order: MatchingOrder) -> np.ndarray:
     depth_of = [*np.argsort(order.steps[:, ATOM]).tolist(), -1]
     checks = []
     for atom, other, group, geometry, parity in query.stereo:
-        if geometry in (DOUBLE_BOND, ATROPISOMER):
+        if geometry == DOUBLE_BOND:
             ends = ((atom, other), (other, atom))
             ligands = [next((n for n in neighbours[end] if n != far), -1) for end, far in ends]
             is_oriented = -1 not in ligands
         else:
             other, ligands = -1, neighbours[atom][:4]
-            is_oriented = geometry == TETRAHEDRAL and len(neighbours[atom]) in (3, 4)
+            is_oriented = len(neighbours[atom]) in (3, 4)
         if not is_oriented or parity == EITHER_PARITY:
             parity, ligands = EITHER_PARITY, []
         depths = [depth_of[n] for n in (atom, other, *ligands, *[-1] * (4 - len(ligands)))]
