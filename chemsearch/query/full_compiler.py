@@ -11,8 +11,8 @@ from chemsearch.errors import ChemsearchError
 from chemsearch.formats.limits import MAX_ATOMS
 from chemsearch.query import drawings, mistakes, smarts
 from chemsearch.query.forms import loosened, settled
+from chemsearch.query.idle_stereo import without_geometry_of_imines, without_stereo_of_some_readings
 from chemsearch.query.logic import only_value, tests_in
-from chemsearch.query.marks import without_geometry_of_imines, without_marks_of_some_readings
 from chemsearch.query.metals import with_dative_bonds
 from chemsearch.query.patterns import Form, Language, Pattern
 from chemsearch.query.positions import with_room_for_hydrogens
@@ -136,7 +136,7 @@ def _readings(mol: Chem.Mol, query: Query, language: Language, is_drawn: bool) -
     if not is_drawn:
         return [query]
     readings = aromatic_readings(mol, drawings.with_drawn_valences(mol, query))
-    return list(map(without_marks_of_some_readings, readings)) if mol.HasQuery() else readings
+    return list(map(without_stereo_of_some_readings, readings)) if mol.HasQuery() else readings
 
 
 def _has_plain_bond(mol: Chem.Mol) -> bool:

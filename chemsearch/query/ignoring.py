@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from itertools import permutations
 
+from chemsearch.query.idle_stereo import without_stereo_on_twins
 from chemsearch.query.logic import (
     UNBOUNDED,
     all_of,
@@ -18,7 +19,6 @@ from chemsearch.query.logic import (
     rewritten,
     tests_in,
 )
-from chemsearch.query.marks import without_marks_on_twins
 from chemsearch.query.predicates import (
     ANY_ATOM,
     DOUBLE,
@@ -68,7 +68,7 @@ def without_isotopes(query: Query, positive: bool = True) -> Query:
         return test
 
     loose = _each_test(query, positive, without_isotopes, rule)
-    return without_marks_on_twins(loose, query) if positive else loose
+    return without_stereo_on_twins(loose, query) if positive else loose
 
 
 def without_charges(query: Query, positive: bool = True) -> Query:
@@ -81,7 +81,7 @@ def without_charges(query: Query, positive: bool = True) -> Query:
     if not positive:
         return loose
     loose = loose._replace(atoms=tuple(map(any_of, loose.atoms, map(_protonated, query.atoms))))
-    return _with_oxides_drawn_either_way(without_marks_on_twins(loose, query), query)
+    return _with_oxides_drawn_either_way(without_stereo_on_twins(loose, query), query)
 
 
 def _with_oxides_drawn_either_way(loose: Query, strict: Query) -> Query:

@@ -8,17 +8,8 @@ from rdkit import Chem
 from chemsearch.chem import labels
 from chemsearch.chem.stereo_elements import stereo_elements
 from chemsearch.query.atom_mistakes import warnings_about_atoms
-from chemsearch.query.logic import (
-    may_hold,
-    only_value,
-)
-from chemsearch.query.predicates import (
-    AROMATIC,
-    DOUBLE,
-    Bond,
-    Predicate,
-    Query,
-)
+from chemsearch.query.logic import may_hold, only_value
+from chemsearch.query.predicates import AROMATIC, DOUBLE, Bond, Predicate, Query
 from chemsearch.query.skeleton import is_safe_for_rdkit, skeleton
 
 _KEKULE_ADVICE = {

@@ -7,8 +7,8 @@ import numpy as np
 from chemsearch.chem import labels
 from chemsearch.chem.molecules import Molecules
 from chemsearch.query.hydrogens import opened
+from chemsearch.query.idle_stereo import without_geometry_of_imines
 from chemsearch.query.logic import UNBOUNDED
-from chemsearch.query.marks import without_geometry_of_imines
 from chemsearch.query.metals import METALS, with_dative_bonds
 from chemsearch.query.predicates import (
     ANY_BOND,
@@ -50,7 +50,7 @@ class PlainQuery:
         """Copy the first molecule of a batch."""
         vertex_start, label, edge_start, neighbour, kind = batch.graphs
         atoms = vertex_start.item(1)
-        edges, marks = edge_start.item(atoms), batch.stereo_start.item(1)
+        edges, elements = edge_start.item(atoms), batch.stereo_start.item(1)
         asked = label[:atoms] & _ASKED
         if drawn_hydrogens is not None:
             asked |= drawn_hydrogens[:atoms] << _HYDROGENS_AT
@@ -58,7 +58,7 @@ class PlainQuery:
         self.edge_start = edge_start[: atoms + 1].copy()
         self.neighbour = neighbour[:edges].copy()
         self.kinds = _ADMITTED.take(kind[:edges])
-        self.stereo = _compared(batch.stereo[:marks]) if marks else ()
+        self.stereo = _compared(batch.stereo[:elements]) if elements else ()
 
     @property
     def says_it_all(self) -> bool:
@@ -89,11 +89,11 @@ def query_of_molecule(molecules: Molecules, row: int) -> Query:
         starts, neighbours, [_KINDS_OF_ORDER[kind >> labels.ORDER_SHIFT] for kind in kinds]
     )
     own_labels = graphs.vertex_label[first:end].tolist()
-    marks = molecules.stereo[molecules.stereo_start[row] : molecules.stereo_start[row + 1]]
+    stereo = molecules.stereo[molecules.stereo_start[row] : molecules.stereo_start[row + 1]]
     query = Query(
         tuple(predicate_of(label & _ASKED) for label in own_labels),
         bonds,
-        _compared(marks),
+        _compared(stereo),
         is_smarts=False,
     )
     elements = [label & labels.ELEMENT.mask for label in own_labels]
@@ -112,10 +112,10 @@ def _bonds(starts: list[int], neighbours: list[int], kinds: list[int]) -> tuple[
     )
 
 
-def _compared(marks: np.ndarray) -> tuple[Stereo, ...]:
+def _compared(stereo: np.ndarray) -> tuple[Stereo, ...]:
     """RDKit's matcher compares no other geometries than these."""
     compared = (labels.TETRAHEDRAL, labels.DOUBLE_BOND)
-    return tuple(Stereo(*mark) for mark in marks.tolist() if mark[3] in compared)
+    return tuple(Stereo(*row) for row in stereo.tolist() if row[3] in compared)
 
 
 @cache

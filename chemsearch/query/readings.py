@@ -91,7 +91,7 @@ def _narrowed(predicate: Predicate, names_hydrogen: bool) -> list[Predicate]:
     listed = [each for each in ELEMENTS[1:] if may_hold(predicate, {"element": each})]
     elements = listed if len(listed) <= len(_HETEROATOMS) else [e for e in common if e in listed]
     narrowed = [all_of(equal("element", each), freed(predicate, ["element"])) for each in elements]
-    return [*narrowed, *[HYDROGEN] * names_hydrogen] or [predicate]
+    return [*narrowed, HYDROGEN] if names_hydrogen else narrowed or [predicate]
 
 
 def kekule_reading(mol: Chem.Mol, drawn: Query) -> Query:

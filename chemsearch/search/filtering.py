@@ -60,6 +60,9 @@ class Truth(NamedTuple):
     is_true: np.ndarray
     is_false: np.ndarray
 
+    def opposite(self) -> "Truth":
+        return Truth(self.is_false, self.is_true)
+
 
 class Filter:
     """Expressions that must all hold. It checks them at once, and keeps count over many calls."""
@@ -132,17 +135,17 @@ class Filter:
         if isinstance(expression, Relation):
             return self._relation(expression, columns, at)
         if isinstance(expression, Negation):
-            return Truth(*self._truth(expression.part, columns, at)[::-1])
+            return self._truth(expression.part, columns, at).opposite()
         # One false part settles an "and", and one true part an "or". The costly ones go last.
         is_settled, is_unanimous = np.zeros(len(at), bool), np.ones(len(at), bool)
         for part in sorted(expression.parts, key=_cost):
             left = np.flatnonzero(~is_settled)
-            agrees, settles = self._truth(part, columns, at[left])[
-                :: 1 if expression.needs_all else -1
-            ]
+            truth = self._truth(part, columns, at[left])
+            agrees, settles = truth if expression.needs_all else truth.opposite()
             is_settled[left] = settles
             is_unanimous[left] &= agrees
-        return Truth(*(is_unanimous, is_settled)[:: 1 if expression.needs_all else -1])
+        whole = Truth(is_unanimous, is_settled)
+        return whole if expression.needs_all else whole.opposite()
 
     def _relation(self, relation: Relation, columns: "_ColumnCache", at: np.ndarray) -> Truth:
         name, sign = name_of(relation.name), relation.operator

@@ -62,10 +62,10 @@ def decompose(selection: Selection) -> RGroups:
         with suppress(ChemsearchError):
             Chem.RemoveStereochemistry(flat := Chem.Mol(core))
             rows = call_rdkit(_rows, [core, flat, _skeleton(flat)], selection, has_stereo)
-    if failed := [position for position, row in zip(positions, rows, strict=True) if row is None]:
+    if None in rows:
         ids = selection.snapshot.ids(selection.positions[[row is None for row in rows]])
         warn(
-            f"RDKit finds no R groups for {progress.counted(len(failed), 'hit')}, "
+            f"RDKit finds no R groups for {progress.counted(len(ids), 'hit')}, "
             f"whose cells stay empty: {some_of(ids)}"
         )
     pieces = {at: row or Pieces({}, {}) for at, row in zip(positions, rows, strict=True)}

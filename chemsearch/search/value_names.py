@@ -121,11 +121,9 @@ class FieldCheck:
 
     def _tell_of_namesakes(self, record: Record, names: list[ValueName]) -> None:
         own = {name.text for name in names if not name.is_field} - self._told
+        built_in = {ID: record.id, SOURCE: record.source}
         for name, value in record.fields:
-            if (key := field_key(name)) not in own or value == {
-                ID: record.id,
-                SOURCE: record.source,
-            }.get(key):
+            if (key := field_key(name)) not in own or value == built_in.get(key):
                 continue
             if key == SOURCE and name == SOURCE and record.source == STANDARD_INPUT:
                 continue  # there the two are one

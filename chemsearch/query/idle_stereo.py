@@ -38,8 +38,8 @@ def without_geometry_of_imines(query: Query, *, is_drawn: bool) -> Query:
     )
 
 
-def without_marks_of_some_readings(drawing: Query) -> Query:
-    """Drop each mark that some plain reading of the drawing's lists and query bonds lacks.
+def without_stereo_of_some_readings(drawing: Query) -> Query:
+    """Drop the stereo that some plain reading of the drawing's lists and query bonds lacks.
 
     A wedge beside an R group stays, as that stands for a group and not for one atom.
     """
@@ -58,8 +58,8 @@ def without_marks_of_some_readings(drawing: Query) -> Query:
     return _without(drawing, is_idle)
 
 
-def without_marks_on_twins(loose: Query, strict: Query) -> Query:
-    """Drop each mark whose ligands differed only in what has been loosened."""
+def without_stereo_on_twins(loose: Query, strict: Query) -> Query:
+    """Drop the stereo whose ligands differed only in what has been loosened."""
     if not loose.stereo or loose.atoms == strict.atoms:
         return loose
     return _without(loose, _Ligands(loose, strict, lambda one, other: one == other).have_twins)
@@ -89,7 +89,7 @@ class _Ligands:
         self._atoms, self._strict, self._are_alike = query.atoms, strict.atoms, are_alike
         self._around = neighbours_of(query)
         self._kinds = {(a, b): kinds for *ends, kinds in query.bonds for a, b in permutations(ends)}
-        self._marked = {atom for row in query.stereo for atom in row[:2]}
+        self._with_stereo = {atom for row in query.stereo for atom in row[:2]}
         self._hydrogens = {
             site
             for site in query.hydrogen_sites
@@ -125,8 +125,8 @@ class _Ligands:
         while failing := {pair for pair in pairs if not self._goes_on(pair, pairs)}:
             pairs -= failing
         pairs = self._reached(start, pairs.__contains__)
-        # A mark within them, as across a ring, may tell like ligands apart.
-        if any({one[1], other[1]} & self._marked - {start[0][0]} for one, other in pairs):
+        # Stereo within them, as across a ring, may tell like ligands apart.
+        if any({one[1], other[1]} & self._with_stereo - {start[0][0]} for one, other in pairs):
             return False
         return any(map(self._differed, pairs))
 
