@@ -83,7 +83,7 @@ def _read_plainly(smiles: str) -> Pattern | None:
 
 
 def _plain_pattern(smiles: str, ignore: tuple[str, ...]) -> Pattern | None:
-    """Read a SMILES as the index reads molecules, which is several times faster than its trees."""
+    """Read a SMILES as the index reads molecules, which is far faster than the full compiler."""
     if "tautomers" in ignore or "aromaticity" in ignore:
         return None
     read = read_drawn if _STAR_OR_HYDROGEN.search(smiles) else read_prepared

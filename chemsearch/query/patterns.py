@@ -50,6 +50,7 @@ class Pattern:
         return [form.query for form in self.forms]
 
     def changed(self, **changes: Any) -> "Pattern":
+        """Return a copy. ``dataclasses.replace`` could not make one of a ``PlainPattern``."""
         return Pattern(**{each.name: getattr(self, each.name) for each in fields(self)} | changes)
 
 

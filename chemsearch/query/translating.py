@@ -29,7 +29,7 @@ from chemsearch.query.rdkit_trees import Node
 Trees = tuple[list[Node], list[Node]]  # of the atoms and of the bonds
 
 WRITTEN_AS = "_MolFileBondType"  # a bond's property: 1 to 4 for single to aromatic
-MOST_FORMS = 1000  # of one query: its tautomers, link counts or attachment points
+MOST_FORMS = 1000  # of one query: its link counts, attachment points or stereo bond orders
 
 
 def exported(mol: Chem.Mol) -> Node:

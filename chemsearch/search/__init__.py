@@ -1,1 +1,1 @@
-"""Substructure search across the shards of a snapshot. It returns positions and plain data."""
+"""Searching, filtering and sorting across the shards of a snapshot. It returns plain data."""

@@ -12,5 +12,7 @@ The two loops that need no chemistry, for ordering and for inclusion, are in ``g
 ``substructure_index`` takes a query through all this. First ``filtering`` keeps the molecules that
 have the query's ``fragments`` in the ``screen``. Then ``verification`` tries those with the
 backtracking for *ordinary* molecules, whose atoms each fit one word. What that cannot decide goes
-to ``general_matcher``, which runs the general backtracking with ``stereo_checks`` and ``symmetry``.
+to ``general_matcher``, which runs the general backtracking with ``stereo_checks`` and ``symmetry``;
+or, for a query in many parts, to ``parts`` and ``set_packing``. A plain query with few candidates
+takes the shorter way of ``few_candidates``.
 """
