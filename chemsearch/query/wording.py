@@ -63,13 +63,13 @@ def query_lines(query: Query, numbers: Sequence[int]) -> list[str]:
     for begin, end, kinds in query.bonds:
         bonds.setdefault(bond_words(kinds), []).append(f"{numbers[begin]}-{numbers[end]}")
     return [
-        *(f"{with_numbers('atom', names)}: {words}" for words, names in atoms.items()),
-        *(f"{with_numbers('bond', names)}: {words}" for words, names in bonds.items()),
+        *(f"{numbered('atom', names)}: {words}" for words, names in atoms.items()),
+        *(f"{numbered('bond', names)}: {words}" for words, names in bonds.items()),
         *(_stereo_words(row, numbers) for row in query.stereo),
     ]
 
 
-def with_numbers(noun: str, items: Sequence[object]) -> str:
+def numbered(noun: str, items: Sequence[object]) -> str:
     """Return "atom 1" or "atoms 1, 2"."""
     return f"{noun}{'' if len(items) == 1 else 's'} {', '.join(map(str, items))}"
 

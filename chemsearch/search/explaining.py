@@ -12,7 +12,7 @@ from chemsearch.errors import ChemsearchError
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.query.patterns import IGNORABLE, Pattern
 from chemsearch.query.predicates import Query
-from chemsearch.query.wording import atom_words, query_lines, with_numbers
+from chemsearch.query.wording import atom_words, numbered, query_lines
 from chemsearch.runtime.deadline import Deadline
 from chemsearch.runtime.progress import counted
 from chemsearch.search.conditions import Contains, Scope
@@ -65,7 +65,7 @@ def _understanding(pattern: Pattern) -> list[str]:
     lines = [f"The query, {question_of(pattern).description()}, asks for (atoms count from 0):"]
     lines += [f"  {line}" for line in query_lines(form.query, form.kept)]
     if form.left_out:
-        drawn = with_numbers("atom", sorted(form.left_out))
+        drawn = numbered("atom", sorted(form.left_out))
         lines.append(f"Drawn hydrogens ({drawn}) are counted on their neighbours.")
     if len(pattern.forms) > 1:
         lines.append(
@@ -120,7 +120,7 @@ def _why_no_hits(pattern: Pattern, snapshot: Snapshot, jobs: int) -> list[str]:
         )
         only = pattern.changed(forms=(form._replace(query=lone),), left_to_rdkit=())
         if not len(find(snapshot, Contains(only), limit=1, jobs=jobs).positions):
-            where = with_numbers("atom", [form.kept[atom] for atom in atoms])
+            where = numbered("atom", [form.kept[atom] for atom in atoms])
             lines.append(f"No molecule has an atom for query {where}: {atom_words(predicate)}.")
     return [*lines, "To see why one molecule is missed, name it with --id or --molecule."]
 

@@ -24,7 +24,7 @@ from chemsearch.query.predicates import (
     Recursive,
     neighbours_of,
 )
-from chemsearch.query.wording import atom_words, bond_words, with_numbers
+from chemsearch.query.wording import atom_words, bond_words, numbered
 from chemsearch.runtime.deadline import Deadline
 from chemsearch.substructure.substructure_index import SubstructureIndex
 
@@ -126,7 +126,7 @@ class Diagnosis:
         return Fit(lines, self._mapping(dict(enumerate(place))), self._own(blamed))
 
     def _aromaticity(self, is_aromatic: bool, atoms: list[int]) -> str:
-        where = with_numbers("atom", self._own(atoms))
+        where = numbered("atom", self._own(atoms))
         if is_aromatic:
             return f"This ring is aromatic in the molecule ({where}), but not in the query."
         return f"The query is aromatic where the molecule is not ({where})."
@@ -150,7 +150,7 @@ class Diagnosis:
         kept = sorted(self._query_numbers[atom] for atom in mapping)
         lines.append(
             f"The largest part that fits is {self._smiles(mapping, best[1])}: "
-            f"query {with_numbers('atom', kept)}."
+            f"query {numbered('atom', kept)}."
         )
         dead_ends = []
         for bond in [b for b in bonds if b not in best[1] and best[0] & {*b[:2]}][:_MOST_LISTED]:
@@ -171,7 +171,7 @@ class Diagnosis:
             if not self._place_part({atom}, ()):
                 absent.setdefault(self._query.atoms[atom], []).append(self._query_numbers[atom])
         return [
-            f"The molecule has no atom for query {with_numbers('atom', numbers)}: {atom_words(test)}."
+            f"The molecule has no atom for query {numbered('atom', numbers)}: {atom_words(test)}."
             for test, numbers in list(absent.items())[:_MOST_LISTED]
         ]
 
