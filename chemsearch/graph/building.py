@@ -1,11 +1,10 @@
 """From users' edge lists and labels to the arrays that the kernels read."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Set
-from warnings import warn
 
 import numpy as np
 
-from chemsearch.errors import ChemsearchError, ChemsearchWarning
+from chemsearch.errors import ChemsearchError, warn
 from chemsearch.graph.labelled import Graphs, offsets_of
 
 
@@ -91,7 +90,5 @@ def _warn_of_repeats(ends: np.ndarray, place_of: Callable[[int], str]) -> None:
     if len(repeats := np.delete(np.arange(len(ends)), firsts)):
         warn(
             f"{place_of(repeats[0])}: the edge was given before, and counts once "
-            f"(repeats in all: {len(repeats):,})",
-            ChemsearchWarning,
-            stacklevel=4,
+            f"(repeats in all: {len(repeats):,})"
         )

@@ -82,8 +82,9 @@ def test_an_empty_graph_keeps_its_place(file):
 
 
 def test_a_repeated_edge_is_reported(file):
-    with pytest.warns(ChemsearchWarning, match="line 7: the edge was given before"):
+    with pytest.warns(ChemsearchWarning, match="line 7: the edge was given before") as raised:
         assert Graph.read(file(TEXT + "e 0 1\n")).isomorphism(PATH) is not None
+    assert [warning.filename for warning in raised] == [__file__]
 
 
 @pytest.mark.parametrize(
