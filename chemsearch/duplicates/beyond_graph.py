@@ -63,6 +63,12 @@ def as_drawn(original: Original) -> Chem.Mol:
     return mol_of(original) if isinstance(original, Record) else original
 
 
+def allene_graphs(original: Original) -> list[Molecules]:
+    """Return its graph with its allenes' chirality and without, or nothing if it shows none."""
+    is_smiles = isinstance(original, Record) and original.notation == "smiles"
+    return with_and_without_chirality(as_drawn(original), original.structure if is_smiles else None)
+
+
 def originals_at(snapshot: Snapshot, positions: np.ndarray) -> list[Original]:
     return snapshot.gather(positions, _originals_in)
 
@@ -74,7 +80,7 @@ def _originals_in(shard: Shard, rows: np.ndarray) -> list[Original]:
 def _by_allene(originals: list[Original], level: Level) -> np.ndarray:
     """Number the molecules by their allenes' chirality. One that changes nothing is ``NONE``."""
     found = np.full(len(originals), NONE)
-    pairs = [with_and_without_chirality(as_drawn(each), _smiles_of(each)) for each in originals]
+    pairs = list(map(allene_graphs, originals))
     if rows := [row for row, pair in enumerate(pairs) if pair]:
         forms = standardise(molecules.concatenate([m for pair in pairs for m in pair]), level)
         chiral, plain = equivalence.partition(forms).reshape(-1, 2).T
@@ -91,8 +97,3 @@ def _by_attachment_numbers(mols: list[Chem.Mol], level: Level) -> np.ndarray:
         forms = standardise(molecules.concatenate(list(numbered.values())), level)
         found[list(numbered)] = equivalence.partition(forms)
     return found
-
-
-def _smiles_of(original: Original) -> str | None:
-    is_smiles = isinstance(original, Record) and original.notation == "smiles"
-    return original.structure if is_smiles else None

@@ -12,11 +12,12 @@ from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.parsing import RDKIT_ERRORS, own_numbering
 from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.chem.switches import our_perception, quiet
-from chemsearch.duplicates.beyond_graph import as_drawn
+from chemsearch.duplicates.beyond_graph import Original, allene_graphs, as_drawn
 from chemsearch.duplicates.compounds import Compound, original_of, prepared_compound
 from chemsearch.duplicates.differences import Words, joining_words, named
 from chemsearch.identity import equivalence
 from chemsearch.identity.standardising.level import WORDS, Level
+from chemsearch.identity.stereo import mirrored
 
 _MOST_LISTED = 8  # atoms or bonds named in one line
 
@@ -65,7 +66,7 @@ def compare_pair(first: Compound, second: Compound, level: Level) -> Verdict:
         verdict = f"The same compound with {flag}."
     details = [f"They differ in: {named(words)}."]
     if words == ("stereo",):
-        details.append(_stereo(mols, (a, b), numbers))
+        details.append(_stereo(originals, mols, (a, b), numbers))
     elif (formulas := [_formula(mol) for mol in mols])[0] != formulas[1]:
         details.append(f"The first is {formulas[0]} and the second is {formulas[1]}.")
     return Verdict(within is not None, words, None, (verdict, *details), drawn)
@@ -93,6 +94,7 @@ def _constitution(first: Chem.Mol, second: Chem.Mol) -> str:
 
 
 def _stereo(
+    originals: tuple[Original, Original],
     mols: tuple[Chem.Mol, Chem.Mol],
     graphs: tuple[Molecules, Molecules],
     numbers: tuple[list[int], list[int]],
@@ -100,19 +102,23 @@ def _stereo(
     """Say how two stereo forms are related, and name the descriptors of each."""
     a, b = graphs
     if equivalence.mapping(a, 0, b, 0) is not None:
-        return "The hand of an allene differs, or only one of them specifies it."
-    mirror = a._replace(stereo=a.stereo.copy())
-    mirror.stereo["parity"] ^= a.stereo["geometry"] != DOUBLE_BOND
-    if len(a.stereo) != len(b.stereo):
-        relation = "One specifies more stereo than the other."
-    elif equivalence.mapping(mirror, 0, b, 0) is not None:
+        return "The chirality of an allene differs, or only one of them specifies it."
+    one, other = map(_with_allenes, originals, graphs)
+    if equivalence.mapping(mirrored(one), 0, other, 0) is not None:
         relation = "They are mirror images."
+    elif len(a.stereo) != len(b.stereo):
+        relation = "One specifies more stereo than the other."
     elif a.stereo["group"].any() or b.stereo["group"].any():
         relation = "They differ in their stereo marks or in their AND and OR groups."
     else:
         relation = "They are stereoisomers, or specify different centres."
     first, second = (_descriptors(*side) for side in zip(mols, graphs, numbers, strict=True))
     return f"{relation} By atom, counted from 0, the first has {first}; the second has {second}."
+
+
+def _with_allenes(original: Original, graph: Molecules) -> Molecules:
+    chiral_and_plain = allene_graphs(original)
+    return chiral_and_plain[0] if chiral_and_plain else graph
 
 
 def _descriptors(mol: Chem.Mol, graph: Molecules, numbers: list[int]) -> str:

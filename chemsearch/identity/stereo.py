@@ -15,6 +15,7 @@ from chemsearch.graph.labelled import owners
 SITES = 7
 # What sits at a site that has no atom.
 EMPTY, HYDROGEN = -1, -2
+_SITE_BITS, _SITE_MASK = 3, 7  # for each neighbour, in the ``other`` of ``labels.STEREO``
 
 
 class Shape(NamedTuple):
@@ -94,6 +95,20 @@ def inverted(sites: np.ndarray, geometry: np.ndarray, where: np.ndarray) -> np.n
     return result
 
 
+def mirrored(molecules: Molecules) -> Molecules:
+    """Return the mirror images of the molecules."""
+    stereo = molecules.stereo.copy()
+    geometry = stereo["geometry"]
+    stereo["parity"] ^= has_two_forms(geometry) & (geometry != labels.DOUBLE_BOND)
+    rows = np.flatnonzero(~has_two_forms(geometry))
+    shifts = _SITE_BITS * np.arange(SITES - 1)
+    seats = (stereo["other"][rows, None] >> shifts) & _SITE_MASK
+    one, other = (_MIRRORS[geometry[rows]] - 1).T[:, :, None]
+    seats = np.select([seats == one, seats == other], [other, one], seats)
+    stereo["other"][rows] = (seats << shifts).sum(axis=1)
+    return molecules._replace(stereo=stereo)
+
+
 def stereo_units_of(molecules: Molecules) -> StereoUnits:
     """Seat the neighbours of each stereo element."""
     stereo = molecules.stereo
@@ -115,7 +130,8 @@ def stereo_units_of(molecules: Molecules) -> StereoUnits:
     if len(rows):
         ligands = _ligands(molecules, first[rows], sites[rows, 0], np.full(len(rows), EMPTY), 6)
         row, nth = np.nonzero(ligands >= 0)
-        sites[rows[row], 1 + ((other[rows[row]] >> (3 * nth)) & 7)] = ligands[row, nth]
+        seat = (other[rows[row]] >> (_SITE_BITS * nth)) & _SITE_MASK
+        sites[rows[row], 1 + seat] = ligands[row, nth]
 
     sites = inverted(sites, geometry, has_two_forms(geometry) & (stereo["parity"] == 1))
     return StereoUnits(molecule, sites, geometry, stereo["group"])

@@ -46,6 +46,24 @@ def test_the_difference_is_named(first, second, joined_by, reason):
     assert reason in repr(found)
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "are_mirror_images"),
+    [
+        ("C[C@H](O)C=[C@]=CC", "C[C@@H](O)C=[C@@]=CC", True),
+        ("C[C@H](O)C=[C@]=CC", "C[C@@H](O)C=[C@]=CC", False),
+        ("C[C@H](O)C=[C@]=CC", "C[C@@H](O)C=C=CC", False),
+        ("C[C@H](O)[Co@OH1](F)(Cl)(Br)(I)S", "C[C@@H](O)[Co@OH2](F)(Cl)(Br)(I)S", True),
+        ("C[C@H](O)[Co@OH1](F)(Cl)(Br)(I)S", "C[C@@H](O)[Co@OH1](F)(Cl)(Br)(I)S", False),
+        ("C[As@TB1](F)(Cl)(Br)I", "C[As@TB2](F)(Cl)(Br)I", True),
+        ("C[C@H](O)[Pt@SP1](F)(Cl)Br", "C[C@@H](O)[Pt@SP1](F)(Cl)Br", True),
+        ("C[C@H](O)[Pt@SP1](F)(Cl)Br", "C[C@@H](O)[Pt@SP2](F)(Cl)Br", False),
+        ("CC1(C)[C@@H]2CC[C@@]1(C)C(=O)C2", "CC1(C)[C@H]2CCC1(C)C(=O)C2", True),
+    ],
+)
+def test_a_mirror_image_inverts_every_kind_of_stereo(first, second, are_mirror_images):
+    assert ("mirror images" in repr(explain_pair(first, second))) == are_mirror_images
+
+
 def test_a_notebook_shows_both_molecules():
     page = explain_pair("C[C@H](N)CO", "C[C@@H](N)CO")._repr_html_()
     assert "mirror images" in page
