@@ -3,6 +3,7 @@
 import random
 from itertools import combinations
 
+import numpy as np
 import pytest
 from rdkit import Chem
 from rdkit.Chem.MolStandardize import rdMolStandardize
@@ -362,3 +363,7 @@ def test_a_bad_entry_in_a_salt_list_is_an_error(tmp_path, content, message):
 def test_bad_arguments_are_errors(ignore, salts, message):
     with pytest.raises(ChemsearchError, match=message):
         level_of(ignore, salts)
+
+
+def test_the_words_may_come_in_an_array():
+    assert level_of(np.array(["salts", "stereo"])) == level_of("stereo,salts")

@@ -18,11 +18,13 @@ class Level(NamedTuple):
 
 def level_of(ignore: str | Iterable[str] | None = (), salts: Salts = None) -> Level:
     """Check the ``ignore`` and ``salts`` arguments. A salt list implies the word "salts"."""
-    if isinstance(ignore, str):
+    if ignore is None:
+        ignore = ()
+    elif isinstance(ignore, str):
         ignore = ignore.split(",")
-    elif not isinstance(ignore, Iterable | None):
+    elif not isinstance(ignore, Iterable):
         raise ChemsearchError(f"ignore takes a list of words, not {ignore!r}")
-    given = {str(word).strip().lower() for word in ignore or ()} - {""}
+    given = {str(word).strip().lower() for word in ignore} - {""}
     if unknown := sorted(given - set(WORDS)):
         raise ChemsearchError(f"cannot ignore {unknown[0]!r}; the words are {', '.join(WORDS)}")
     if salts is not None:
