@@ -79,7 +79,7 @@ def _over_shards(
 def _candidates_in(keys: np.ndarray, comparison: Comparison, shard: Shard) -> Pairs:
     """Return the queries and the places, among the shard's live rows, that have equal keys."""
     level = comparison.level
-    if not level.words and shard.live_rows is None:
+    if comparison.uses_stored_keys and shard.live_rows is None:
         return TwoLevelIndex(shard.keys, shard.key_order).candidates(keys)
     indexes = _indexes.setdefault(shard, {})
     if level not in indexes:

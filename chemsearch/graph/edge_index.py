@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.graph.labelled import Graphs
+from chemsearch.graph.labelled import Graphs, owners
 from chemsearch.runtime.arrays import Int32s, Int64s, UInt64s
 from chemsearch.runtime.compiling import bare_kernel, bare_step
 
@@ -104,7 +104,7 @@ def keep_covering(data: Signatures, vertices: np.ndarray, query: Signatures, ver
 
 def sources_of(graph: Graphs) -> np.ndarray:
     """Return the near end of each half-edge."""
-    return np.repeat(np.arange(len(graph.vertex_label)), np.diff(graph.edge_start))
+    return owners(graph.edge_start)
 
 
 def degree_sums(graph: Graphs, source: np.ndarray) -> np.ndarray:

@@ -78,7 +78,7 @@ def ordered_query(query: Graphs, allowed: np.ndarray, order: np.ndarray) -> Orde
     """Lay a query out in the order in which its vertices are to be matched."""
     depth_of = np.argsort(order)
     start, edges = labelled.ranges(query.edge_start, order)
-    near, far = np.repeat(np.arange(len(order)), np.diff(start)), depth_of[query.neighbour[edges]]
+    near, far = labelled.owners(start), depth_of[query.neighbour[edges]]
     back = far < near
     allowed = allowed[order]
     return OrderedQuery(

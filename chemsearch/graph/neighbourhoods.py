@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.graph.labelled import Graphs, ranges
+from chemsearch.graph.labelled import Graphs, owners, ranges
 from chemsearch.runtime.arrays import Int64Matrix, Int64s
-from chemsearch.runtime.bits import words_for
+from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, words_for
 from chemsearch.runtime.compiling import kernel
 
 COUNTED_NEIGHBOURS = 4  # more equal neighbours than this are left to the backtracking
@@ -60,15 +60,14 @@ def neighbour_counts(classes: Neighbourhoods) -> NeighbourCounts:
     """Index classes, whose neighbours are sorted, by how many of each label they have."""
     count = len(classes.labels)
     neighbour_labels, label_index = np.unique(classes.neighbour_labels, return_inverse=True)
-    owner = np.repeat(np.arange(count), np.diff(classes.neighbour_start))
+    owner = owners(classes.neighbour_start)
     pair = owner * len(neighbour_labels) + label_index
     copy = np.arange(len(pair)) - np.searchsorted(pair, pair)
     counted = copy < COUNTED_NEIGHBOURS
     owner = owner[counted]
     more_than = np.zeros((len(neighbour_labels), COUNTED_NEIGHBOURS, words_for(count)), np.int64)
-    np.bitwise_or.at(
-        more_than, (label_index[counted], copy[counted], owner >> 6), 1 << (owner & 63)
-    )
+    words = label_index[counted], copy[counted], owner >> WORD_SHIFT
+    np.bitwise_or.at(more_than, words, 1 << (owner & BIT_MASK))
     return NeighbourCounts(neighbour_labels, more_than)
 
 

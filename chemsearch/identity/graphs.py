@@ -122,12 +122,11 @@ def extended(
 
     The edges' ends are numbered over the whole batch, with the new vertices after all the old.
     """
-    sizes = np.diff(graphs.vertex_start)
-    owner = np.concatenate([np.repeat(np.arange(len(sizes)), sizes), owner])
+    owner = np.concatenate([labelled.owners(graphs.vertex_start), owner])
     order = np.argsort(owner, kind="stable")
     place = np.empty_like(order)
     place[order] = np.arange(len(order))
-    vertex_start = labelled.offsets_of(np.bincount(owner, minlength=len(sizes)))
+    vertex_start = labelled.offsets_of(np.bincount(owner, minlength=len(graphs.vertex_start) - 1))
     within = place - vertex_start[owner]
 
     source, target = np.concatenate([one_end, other_end]), np.concatenate([other_end, one_end])

@@ -44,7 +44,7 @@ def isomers_of(structures: Structures) -> Isomers:
 
     counts = 1 << (groups * listed)
     start = labelled.offsets_of(counts)
-    owner = np.repeat(np.arange(structures.size), counts)
+    owner = labelled.owners(start)
     number = np.arange(len(owner)) - start[owner]
     bit = bit[labelled.ranges(structures.unit_start(), owner)[1]]
     graphs, units = structures.take(owner)

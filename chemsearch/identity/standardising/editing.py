@@ -8,6 +8,7 @@ from chemsearch.chem import labels
 from chemsearch.chem.labels import Field
 from chemsearch.chem.molecules import Molecules, without_stereo
 from chemsearch.graph.labelled import Graphs, offsets_of, owners, ranges
+from chemsearch.identity.stereo import is_bond
 from chemsearch.runtime.arrays import Bools, Int64s
 from chemsearch.runtime.compiling import kernel
 
@@ -34,7 +35,6 @@ class Bonds(NamedTuple):
 class Elements(NamedTuple):
     """The atoms of every stereo element of a batch. For a centre, ``last`` is ``first``."""
 
-    molecule: np.ndarray
     first: np.ndarray
     last: np.ndarray
     is_axis: np.ndarray
@@ -57,13 +57,10 @@ def bonds_in(graphs: Graphs) -> Bonds:
 
 
 def elements_in(batch: Molecules) -> Elements:
-    molecule = owners(batch.stereo_start)
-    base = batch.graphs.vertex_start[molecule]
-    is_axis = np.isin(batch.stereo["geometry"], (labels.DOUBLE_BOND, labels.ATROPISOMER))
+    base = batch.graphs.vertex_start[owners(batch.stereo_start)]
+    is_axis = is_bond(batch.stereo["geometry"])
     first = base + batch.stereo["atom"]
-    return Elements(
-        molecule, first, np.where(is_axis, base + batch.stereo["other"], first), is_axis
-    )
+    return Elements(first, np.where(is_axis, base + batch.stereo["other"], first), is_axis)
 
 
 def written(label: np.ndarray, field: Field, value: np.ndarray | int) -> np.ndarray:
