@@ -27,10 +27,7 @@ def arrays_of_screen(screen: Screen) -> dict[str, np.ndarray]:
 
 def graphs_in(arrays: Arrays, atoms: np.ndarray) -> PackedGraphs:
     """Return the graphs unchecked, with these words."""
-    own = stored_names.GRAPHS["atoms"]
-    graphs = from_stored(
-        stored_names.GRAPHS, PackedGraphs, lambda name: atoms if name == own else arrays[name]
-    )
+    graphs = from_stored(stored_names.GRAPHS, PackedGraphs, arrays.__getitem__, atoms=atoms)
     with arrays.blamed("set of graphs"):
         require(graphs.stereo.dtype == stored_names.STEREO)
         return graphs._replace(stereo=graphs.stereo.view(labels.STEREO))
@@ -48,11 +45,8 @@ def load_substructure_index(arrays: Arrays, graphs: PackedGraphs) -> Substructur
     """Load the screen, or build it if there is none. A column is checked when a query reads it."""
     if _COLUMNS not in arrays:
         return SubstructureIndex(graphs, build_screen(graphs))
-    screen = from_stored(
-        stored_names.SCREEN,
-        Screen,
-        lambda name: arrays.unchecked(name) if name == _COLUMNS else arrays[name],
-    )
+    columns = arrays.unchecked(_COLUMNS)
+    screen = from_stored(stored_names.SCREEN, Screen, arrays.__getitem__, columns=columns)
     if not isinstance(arrays, ArrayFile):
         return SubstructureIndex(graphs, screen)
     with arrays.blamed("screen"):

@@ -57,11 +57,7 @@ def load_substructure_index(arrays: Arrays, graphs: PackedGraphs) -> Substructur
         return format_1.load_substructure_index(arrays, graphs)
     with arrays.blamed("screen"):
         columns = _CompressedColumns(arrays, len(graphs.annotated))
-        screen = from_stored(
-            SCREEN,
-            Screen,
-            lambda name: columns.bitmaps if name == SCREEN["columns"] else arrays[name],
-        )
+        screen = from_stored(SCREEN, Screen, arrays.__getitem__, columns=columns.bitmaps)
         require(screen_is_sound(screen, graphs))
     return SubstructureIndex(graphs, screen, columns)
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.index import manifest
-from chemsearch.index.opening import rdkit_versions
 from chemsearch.index.shard import Shard, steps
 from chemsearch.index.snapshot import Snapshot
 from chemsearch.runtime import progress
@@ -21,7 +20,7 @@ def describe(snapshot: Snapshot) -> dict[str, object]:
         "shards": len(snapshot.all),
         "bytes": sum(file.stamp.bytes for shard in snapshot.all for file in shard.files),
         "format": manifest.format_of([shard.contents for shard in snapshot.all]),
-        "rdkit": rdkit_versions(snapshot),
+        "rdkit": snapshot.rdkit_versions(),
     }
 
 

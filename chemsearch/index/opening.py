@@ -41,15 +41,10 @@ def held(snapshot: Snapshot) -> Snapshot:
     return snapshot
 
 
-def rdkit_versions(snapshot: Snapshot) -> list[str]:
-    """Return the versions of RDKit that perceived these molecules."""
-    return sorted({version for shard in snapshot for version in shard.contents.rdkit})
-
-
 def open_for_user(folder: Path) -> Snapshot:
     """Open an index, and say what might differ if another version of RDKit built it."""
     snapshot = open_snapshot(folder)
-    if others := [version for version in rdkit_versions(snapshot) if version != rdkit.__version__]:
+    if others := [version for version in snapshot.rdkit_versions() if version != rdkit.__version__]:
         warn(
             f"{folder} was built with RDKit {', '.join(others)}, and this is RDKit "
             f"{rdkit.__version__}. Where the two perceive aromaticity, rings, valence or stereo "

@@ -98,7 +98,7 @@ def live_pieces(shard: Shard, precomputed: Precomputed) -> Iterator[Shard]:
 
 def pieces_at(snapshot: Snapshot, positions: np.ndarray) -> Iterator[Shard]:
     """Yield pieces that hold these positions, in the order given. Nothing is parsed again."""
-    versions = tuple({version for shard in snapshot for version in shard.contents.rdkit})
+    versions = tuple(snapshot.rdkit_versions())
     for some in steps(positions):
         given = zip(some.tolist(), snapshot.kept_mols(some), strict=True)
         for is_kept, alike in groupby(given, lambda pair: pair[1] is not None):

@@ -306,11 +306,8 @@ class Shard:
     def blocks_of(self, kind: str) -> Blocks:
         """Return the blocks of records or of problems. Each carries its own checksum."""
         names, arrays = stored_names.BLOCKS[kind], self.arrays
-        return stored_names.from_stored(
-            names,
-            Blocks,
-            lambda name: arrays.unchecked(name) if name == names["data"] else arrays[name],
-        )
+        data = arrays.unchecked(names["data"])
+        return stored_names.from_stored(names, Blocks, arrays.__getitem__, data=data)
 
     @contextmanager
     def _blocks(self, kind: str) -> Iterator[Blocks]:

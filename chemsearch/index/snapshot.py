@@ -65,6 +65,10 @@ class Snapshot:
             )
         )
 
+    def rdkit_versions(self) -> list[str]:
+        """Return the versions of RDKit that perceived these molecules."""
+        return sorted({version for shard in self for version in shard.contents.rdkit})
+
     def split(self, positions: np.ndarray) -> list[Share]:
         """Share positions out among their shards. Within a shard they keep their order."""
         positions = np.asarray(positions, np.int64)

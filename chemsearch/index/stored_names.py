@@ -110,6 +110,9 @@ def to_stored(names: Names, bundle: tuple[Value, ...]) -> dict[str, Value]:
     return {stored: getattr(bundle, field) for field, stored in names.items()}
 
 
-def from_stored(names: Names, kind: Callable[..., Bundle], read: Callable[[str], object]) -> Bundle:
-    """Make a named tuple of what ``read`` gives for each stored name."""
-    return kind(**{field: read(stored) for field, stored in names.items()})
+def from_stored(
+    names: Names, kind: Callable[..., Bundle], read: Callable[[str], object], **given: object
+) -> Bundle:
+    """Make a named tuple of the given fields, and of what ``read`` gives for the others' names."""
+    found = {field: read(stored) for field, stored in names.items() if field not in given}
+    return kind(**found, **given)
