@@ -27,7 +27,7 @@ from chemsearch.index.snapshot import Snapshot
 
 Original: TypeAlias = Record | Chem.Mol  # a molecule as the user gave it
 
-NONE = -1
+NONE = -1  # the kind of a molecule that says no more than its graph
 
 
 def may_have_any(batch: Molecules) -> np.ndarray:

@@ -41,12 +41,8 @@ class RankedField(ABC):
 def best_of(field: RankedField, starts: np.ndarray, rule: str) -> np.ndarray:
     """Return the member of each group with the least or the greatest amount."""
     values, units = _amounts(field, starts)
-    for start, end in pairwise(starts.tolist()) if len(set(units) - {""}) > 1 else ():
-        if len(different := sorted(set(units[start:end]) - {""})) > 1:
-            ids = ", ".join(field.ids(range(start, end)[:5]))
-            raise ChemsearchError(
-                f"cannot compare {field.name} in {different[0]!r} with {different[1]!r} ({ids})"
-            )
+    if len(set(units) - {""}) > 1:
+        _check_one_unit_in_each_group(field, starts, units)
     if len(missing := np.flatnonzero(np.isnan(values))):
         example = next(filter(None, (field.texts[at].strip() for at in missing.tolist())), "")
         warn(
@@ -55,6 +51,15 @@ def best_of(field: RankedField, starts: np.ndarray, rule: str) -> np.ndarray:
         )
     # A tie goes to the earlier, and NaN sorts last.
     return np.lexsort((values if rule == "min" else -values, owners(starts)))[starts[:-1]]
+
+
+def _check_one_unit_in_each_group(field: RankedField, starts: np.ndarray, units: list[str]) -> None:
+    for start, end in pairwise(starts.tolist()):
+        if len(different := sorted(set(units[start:end]) - {""})) > 1:
+            ids = ", ".join(field.ids(range(start, end)[:5]))
+            raise ChemsearchError(
+                f"cannot compare {field.name} in {different[0]!r} with {different[1]!r} ({ids})"
+            )
 
 
 def _amounts(field: RankedField, starts: np.ndarray) -> tuple[np.ndarray, list[str]]:

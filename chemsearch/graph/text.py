@@ -177,7 +177,8 @@ class _Reader:
         )
         ids = [self.id_of(position, *size) for position, size in enumerate(sizes)]
         actual = np.diff(graphs.edge_start)
-        for vertex in np.flatnonzero((degree != _NO_DEGREE) & (degree != actual))[:1]:
+        if len(wrong := np.flatnonzero((degree != _NO_DEGREE) & (degree != actual))):
+            vertex = wrong[0]
             raise self.error(
                 line[vertex],
                 f"the degree column says {degree[vertex]}, but the e lines give {actual[vertex]}",

@@ -151,8 +151,10 @@ def _atom_text(atom: Chem.Atom) -> tuple[tuple[str, str], ...]:
 def _bond_roles(bonds: list[int], properties: dict[str, Any]) -> Iterator[tuple[Hashable, int]]:
     """Yield a group's bonds, then those that say how the ends of a ladder polymer are joined."""
     yield from (("group bond", index) for index in bonds)
-    for name in ("XBHEAD", "XBCORR") if len(bonds) > 2 else ():
-        yield from (((name, place), index) for place, index in enumerate(properties.get(name, ())))
+    if len(bonds) > 2:
+        for name in "XBHEAD", "XBCORR":
+            for place, index in enumerate(properties.get(name, ())):
+                yield (name, place), index
 
 
 def _ends(bond: Chem.Bond) -> tuple[int, int]:

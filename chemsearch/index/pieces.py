@@ -176,8 +176,9 @@ def join(
         arrays.update(format_1.arrays_of_screen(build_screen(graphs, jobs)))
     if folder is None:
         return Shard(arrays, contents, kept_mols=kept_mols)
-    small = format_2.condensed(arrays, graphs), stored_names.COMPRESSED, stored_names.OFFSETS
-    return Shard(ArrayFile.write(folder, SHARD, *small), contents)
+    small = format_2.condensed(arrays, graphs)
+    file = ArrayFile.write(folder, SHARD, small, stored_names.COMPRESSED, stored_names.OFFSETS)
+    return Shard(file, contents)
 
 
 def _source_arrays(

@@ -117,10 +117,11 @@ def _sweep(folder: Path) -> None:
 
 
 def _replace(source: Path, target: Path) -> None:
-    for _ in range(100 if sys.platform == "win32" else 0):
-        with suppress(PermissionError):  # Windows refuses for the moment that a reader has it open
-            return os.replace(source, target)
-        time.sleep(0.02)
+    if sys.platform == "win32":  # which refuses for the moment that a reader has it open
+        for _ in range(100):
+            with suppress(PermissionError):
+                return os.replace(source, target)
+            time.sleep(0.02)
     os.replace(source, target)
 
 

@@ -123,7 +123,8 @@ def with_carbons_settled(atoms: Atoms, is_acid: np.ndarray) -> Atoms:
     is_cyanide = (atoms.doubles == 2) & (atoms.degree == 1) & atoms.beside(atoms.is_hetero)
     part = editing.connected(atoms.bonds)
     is_methine = atoms.is_carbon & (atoms.degree == 2) & (atoms.held == 1)
-    is_cyclopentadienide = sum_over(part, np.where(is_methine, 1, 6)) == _CYCLOPENTADIENIDE_ATOMS
+    weight = np.where(is_methine, 1, _CYCLOPENTADIENIDE_ATOMS + 1)  # any other atom rules it out
+    is_cyclopentadienide = sum_over(part, weight) == _CYCLOPENTADIENIDE_ATOMS
     takes = ((is_acid | is_cyclopentadienide) & _is_delocalisable(atoms)) | is_cyanide
     takes &= atoms.carbon_charge == -1
     atoms = replace(atoms, held=atoms.held + takes, carbon_charge=atoms.carbon_charge + takes)

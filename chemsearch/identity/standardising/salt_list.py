@@ -17,7 +17,7 @@ BUILT_IN = Path(__file__).with_name("salts.tsv")
 
 
 class Rank(IntEnum):
-    """A part's claim to be the parent. A listed part goes if its record has a higher-ranked one."""
+    """A listed part is removed if its record has a part of higher rank."""
 
     WATER = 0
     INORGANIC = 1
