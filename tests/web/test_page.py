@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shlex
 
 import pytest
@@ -42,6 +43,12 @@ class Visit:
         self.page.mouse.move(x, y, steps=3)
         self.page.mouse.click(x, y, **options)
 
+    def open_molfile(self, molfile):
+        self.tool("open-file-button")
+        self.sketcher.get_by_text("Paste from clipboard").click()
+        self.sketcher.get_by_test_id("open-structure-textarea").fill(molfile)
+        self.sketcher.get_by_text("Open as New Project").click()
+
     def shows(self, hits, page=1):
         expect(self["#count"]).to_have_text(f"{len(hits)} hit{'s' * (len(hits) != 1)}")
         expect(self["#hits .id"]).to_have_text(hits.ids[24 * (page - 1) : 24 * page])
@@ -56,6 +63,14 @@ class Visit:
         own = self.address, "data:", f"blob:{self.address}"
         assert [url for url in self.requests if not url.startswith(own)] == []
         assert [text for text in self.errors if not (allows_refusals and REFUSED in text)] == []
+
+
+def sends_molfile(request):
+    return "M  END" in (request.post_data or "")
+
+
+def smiles_sent_by(request):
+    return Chem.MolToSmiles(Chem.MolFromMolBlock(request.post_data_json["molfile"]))
 
 
 @pytest.fixture(scope="module")
@@ -171,7 +186,7 @@ def test_a_loaded_hit_keeps_its_stereo(id, drawing, library):
     drawing["#where"].fill(f"id == '{id}'")
     expect(drawing["#hits .id"]).to_have_text([id])
     drawing["#modes label:has([value=exact])"].click()
-    with drawing.page.expect_request(lambda request: "M  END" in (request.post_data or "")):
+    with drawing.page.expect_request(sends_molfile):
         drawing["#hits .load"].click()
     drawing["#where"].fill("")
     drawing.shows(library.exact(library[id]))
@@ -180,17 +195,31 @@ def test_a_loaded_hit_keeps_its_stereo(id, drawing, library):
 def test_wedges_in_an_opened_molfile_need_no_chiral_flag(drawing, library):
     molfile = library["naproxen"].structure
     assert molfile.splitlines()[3][12:15] == "  0"
-    drawing.tool("open-file-button")
-    drawing.sketcher.get_by_text("Paste from clipboard").click()
-    drawing.sketcher.get_by_test_id("open-structure-textarea").fill(molfile)
-    drawing.sketcher.get_by_text("Open as New Project").click()
+    drawing.open_molfile(molfile)
     drawing.shows(library.search(library["naproxen"].mol))
+
+
+def test_a_drawing_keeps_more_charges_isotopes_and_radicals_than_fit_on_a_line(drawing):
+    smiles = "C" + "[13CH]([O-])[CH]" * 9 + "C"
+    drawing["#modes label:has([value=exact])"].click()
+    drawing["#text"].fill(smiles)
+    with drawing.page.expect_request(sends_molfile) as sent:
+        drawing["#draw"].click()
+    assert smiles_sent_by(sent.value) == Chem.CanonSmiles(smiles)
+
+
+def test_an_opened_molfile_keeps_charges_that_have_a_line_each(drawing):
+    salt = Chem.MolFromSmiles("CC(=O)[O-].[Ca+2].CC(=O)[O-]")
+    lines = "M  CHG  1   4  -1\nM  CHG  1   5   2\nM  CHG  1   9  -1"
+    with drawing.page.expect_request(sends_molfile) as sent:
+        drawing.open_molfile(re.sub("M  CHG.*", lines, Chem.MolToMolBlock(salt)))
+    assert smiles_sent_by(sent.value) == Chem.MolToSmiles(salt)
 
 
 @pytest.mark.parametrize("smiles", ["C1CCC/C=C/CC1", "C[N+]", "CC=CC", "C[C@H](N)C=O"])
 def test_a_typed_query_keeps_its_hits_when_it_is_drawn(smiles, drawing, library):
     drawing["#text"].fill(smiles)
-    with drawing.page.expect_response(lambda answer: "M  END" in (answer.request.post_data or "")):
+    with drawing.page.expect_response(lambda answer: sends_molfile(answer.request)):
         drawing["#draw"].click()
     expect(drawing["#answer"]).to_have_attribute("aria-busy", "false")
     drawing.shows(library.search(smiles))

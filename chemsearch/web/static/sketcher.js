@@ -5,6 +5,7 @@ const tell = (what, detail) => frameElement.dispatchEvent(new CustomEvent(`sketc
 // The wrapper is a notebook widget, and reads its settings from a model.
 const SETTINGS = { initial_molecule: "", return_formats: [], height: "100vh" };
 const AROMATIC_BOND = 4, ANY_BOND = 8, HYDROGEN_BOND = 10;
+const LISTS_READ_IN_PART = ["CHG", "ISO", "RAD", "RBC", "UNS", "APO"];
 const KETCHERS_SETTINGS = "ketcher-opts";
 const nothing = () => {};
 const model = { get: (name) => SETTINGS[name] ?? "", set: nothing, on: nothing, off: nothing, save_changes: nothing };
@@ -34,6 +35,28 @@ async function mounted() {
     Object.defineProperty(window, "ketcher", { get: () => ketcher, set: (made) => resolve((ketcher = made)) });
     widget.render({ el: document.getElementById("editor"), model });
   });
+}
+
+// A V2000 lists at most eight charges or isotopes on a line, and some programs list only one.
+// Ketcher reads just the first line of such a list, but at any length. So each line gets them all.
+function withListsJoined(molfile) {
+  let [table, ...rest] = molfile.split(/(?=^M  END)/m);
+  for (const kind of LISTS_READ_IN_PART) {
+    const line = new RegExp(`^M  ${kind}...(.*)`, "gm");
+    const numbers = [...table.matchAll(line)].flatMap(([, pairs]) => pairs.match(/\S+/g) ?? []);
+    const count = `${numbers.length / 2}`.padStart(3);
+    table = table.replace(line, `M  ${kind}${count}${numbers.map((number) => number.padStart(4)).join("")}`);
+  }
+  return table + rest.join("");
+}
+
+// Every V2000 comes this way, whether it is loaded by the page, opened or pasted.
+function readWholeLists(ketcher) {
+  const reader = Object.getPrototypeOf(ketcher.formatterFactory.create("mol"));
+  const own = reader.getStructureFromStringAsync;
+  reader.getStructureFromStringAsync = function (molfile) {
+    return own.call(this, withListsJoined(molfile));
+  };
 }
 
 const some = (parts, test) => [...parts.values()].some(test);
@@ -98,6 +121,7 @@ function connect(ketcher) {
     }
   }
 
+  readWholeLists(ketcher);
   ketcher.editor.subscribe("change", report);
   tell("ready", { replace });
 }
