@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rdkit import Chem
 
 from chemsearch.chem.parsing import RDKIT_ERRORS
+from chemsearch.display.parts import skeleton_of
 from chemsearch.display.tiles import FAULT, MATCH, Highlight, Tile
 
 Site = tuple[str, int]  # a component's skeleton, and a rank among its atoms
@@ -82,7 +83,7 @@ def _atoms(tile: Tile) -> dict[int, _Atom]:
     described = {}
     for part in Chem.GetMolFrags(mol):
         indices = [index for index in part if not _is_bound_hydrogen(mol.GetAtomWithIdx(index))]
-        skeleton = _skeleton(mol, indices)
+        skeleton = skeleton_of(mol, indices)
         name = Chem.MolToSmiles(skeleton)
         kinds = list(Chem.CanonicalRankAtoms(skeleton, breakTies=False))
         sites = _sites(skeleton, kinds, [mol.GetAtomWithIdx(index) for index in indices])
@@ -116,19 +117,3 @@ def _is_bound_hydrogen(atom: Chem.Atom) -> bool:
 
 def _cip_label(item: Chem.Atom | Chem.Bond) -> str:
     return item.GetProp("_CIPCode") if item.HasProp("_CIPCode") else ""
-
-
-def _skeleton(mol: Chem.Mol, indices: list[int]) -> Chem.Mol:
-    """Return the elements of some atoms and which are bonded, and nothing else about them."""
-    skeleton, place = Chem.RWMol(), {index: n for n, index in enumerate(indices)}
-    for index in indices:
-        bare = Chem.Atom(mol.GetAtomWithIdx(index).GetAtomicNum())
-        bare.SetNoImplicit(True)
-        skeleton.AddAtom(bare)
-    for bond in mol.GetBonds():
-        begin, end = bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()
-        if begin in place and end in place:
-            skeleton.AddBond(place[begin], place[end], Chem.BondType.SINGLE)
-    skeleton.UpdatePropertyCache(strict=False)
-    Chem.FastFindRings(skeleton)
-    return skeleton

@@ -11,6 +11,8 @@ from rdkit import Chem
 from rdkit.Chem import rdCoordGen, rdDepictor
 from rdkit.Geometry import Point2D
 
+from chemsearch.display.parts import part_of
+
 BOND = 1.5  # RDKit's bond length, to which all coordinates are scaled
 WIDE = 1.35  # a picture's width over its height
 
@@ -188,11 +190,7 @@ def _bond_vectors(mol: Chem.Mol, points: np.ndarray) -> np.ndarray:
 def _symmetric_variants(mol: Chem.Mol, template: Template) -> Iterator[Template]:
     """Yield a template, and then others that look the same, as with a phenyl ring flipped."""
     yield template
-    core, atoms = Chem.RWMol(mol), sorted(template)
-    core.BeginBatchEdit()
-    for atom in set(range(mol.GetNumAtoms())).difference(atoms):
-        core.RemoveAtom(atom)
-    core.CommitBatchEdit()
+    core, atoms = part_of(mol, template), sorted(template)
     if len(Chem.GetMolFrags(core)) == 1:  # RDKit's matcher can take for ever on several parts
         for image in core.GetSubstructMatches(core, uniquify=False, maxMatches=_MOST_VARIANTS):
             yield {atoms[new]: template[old] for old, new in zip(atoms, image, strict=True)}
@@ -230,10 +228,10 @@ def _is_folded(mol: Chem.Mol, points: np.ndarray, natural: np.ndarray) -> bool:
 
 def _distances(mol: Chem.Mol, points: np.ndarray) -> np.ndarray:
     """Return the distance between each two atoms of one component."""
-    part_of = np.empty(len(points), int)
+    component = np.empty(len(points), int)
     for number, part in enumerate(Chem.GetMolFrags(mol)):
-        part_of[list(part)] = number
-    one, other = np.nonzero(np.triu(np.equal.outer(part_of, part_of), 1))
+        component[list(part)] = number
+    one, other = np.nonzero(np.triu(np.equal.outer(component, component), 1))
     return np.linalg.norm(points[one] - points[other], axis=1)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rdkit import Chem
 
 from chemsearch.chem.parsing import call_rdkit
+from chemsearch.display.parts import skeleton_of
 from chemsearch.display.results import Hit
 from chemsearch.display.tiles import MATCH, PALETTE, Highlight, Tile, arrange
 from chemsearch.search.rgroups import CORE, Pieces
@@ -100,19 +101,8 @@ def _anchor(core: Chem.Mol, mol: Chem.Mol, pieces: Pieces) -> dict[int, int]:
         return score
 
     kept = [atom.GetIdx() for atom in inner]
-    turns = _bare(mol, own).GetSubstructMatches(_bare(core, kept), False, maxMatches=_MOST_TURNS)
+    in_hit = skeleton_of(mol, own, all_carbon=True)
+    wanted = skeleton_of(core, kept, all_carbon=True)
+    turns = in_hit.GetSubstructMatches(wanted, uniquify=False, maxMatches=_MOST_TURNS)
     anchors = ({at: own[place] for at, place in zip(kept, turn, strict=True)} for turn in turns)
     return max(anchors, key=fit, default={})
-
-
-def _bare(mol: Chem.Mol, atoms: list[int]) -> Chem.Mol:
-    """Return some atoms as carbons with single bonds."""
-    bare, place = Chem.RWMol(), {atom: at for at, atom in enumerate(atoms)}
-    for _ in atoms:
-        bare.AddAtom(Chem.Atom(6))
-    for bond in mol.GetBonds():
-        if bond.GetBeginAtomIdx() in place and bond.GetEndAtomIdx() in place:
-            bare.AddBond(
-                place[bond.GetBeginAtomIdx()], place[bond.GetEndAtomIdx()], Chem.BondType.SINGLE
-            )
-    return bare

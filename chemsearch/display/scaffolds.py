@@ -5,6 +5,7 @@ from collections.abc import Callable
 from rdkit import Chem
 
 from chemsearch.chem.parsing import call_rdkit
+from chemsearch.display.parts import part_of
 from chemsearch.display.tiles import MOST_ATOMS
 
 
@@ -35,11 +36,4 @@ def _parts(mol: Chem.Mol) -> list[tuple[Chem.Mol, list[int]]]:
         touching = [system for system in systems if system & ring]
         systems = [*(system for system in systems if not system & ring), ring.union(*touching)]
     sets += sorted(systems, key=len)[-1:]
-    return [(_only(mol, atoms), sorted(atoms)) for atoms in sets if atoms]
-
-
-def _only(mol: Chem.Mol, atoms: set[int]) -> Chem.Mol:
-    part = Chem.RWMol(mol)
-    for at in sorted(set(range(mol.GetNumAtoms())) - atoms, reverse=True):
-        part.RemoveAtom(at)
-    return part.GetMol()
+    return [(part_of(mol, atoms), sorted(atoms)) for atoms in sets if atoms]
