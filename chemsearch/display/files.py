@@ -30,9 +30,8 @@ def most_drawn(target: Target) -> int:
 def write_hits(hits: HitList, target: Target, sources: Iterable[str]) -> None:
     view = views.hits_view(hits)
     if target.is_page:
-        _write_page(
-            target, "hits" if view.positions is None else "rgroups", len(view.cards), view, sources
-        )
+        kind = "hits" if view.positions is None else "rgroups"
+        _write_page(target, kind, len(view.cards), view, sources)
     else:
         if hits.size > len(view.cards):
             progress.note(f"The picture shows the first {len(view.cards)} of {hits.size:,}.")
@@ -86,7 +85,9 @@ def _write_page(target: Target, kind: str, rows: int, view: object, sources: Ite
         file.write(page.encode())
 
 
-def _write_grid(target: Target, lines: list[str], tiles: Sequence[Tile], **size: bool) -> None:
-    picture = grids.FORMATS[target.suffix](grids.sheet_of(lines, tiles, **size))
+def _write_grid(
+    target: Target, lines: list[str], tiles: Sequence[Tile], *, is_large: bool = False
+) -> None:
+    picture = grids.FORMATS[target.suffix](grids.sheet_of(lines, tiles, is_large=is_large))
     with target.opened() as file:
         file.write(picture)

@@ -17,10 +17,8 @@ from chemsearch.display.tiles import NOTE_SEPARATOR, Tile
 
 _CELL, _LARGE_CELL = (270, 190), (440, 320)
 _MARGIN = 20
-_CAPTION, _NOTE_LINE = (
-    44,
-    15,
-)  # the height of a title with a line of its note, and of each further one
+_CAPTION = 44  # the height of a title with one line of its note
+_NOTE_LINE = 15  # and of each further line
 _MOST_NOTE_LINES = 6
 _INK, _PALE_INK = "#1b2430", "#5b6675"
 _ZOOM = 2  # a PNG stays sharp on a projector

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from chemsearch.display.source_names import shortened
+from chemsearch.display.views import ignored_in_words
 from chemsearch.duplicates.overlap import OverlapCounts
 from chemsearch.runtime.progress import counted
 
@@ -27,15 +28,13 @@ class OverlapView(NamedTuple):
 
 def overlap_view(counts: OverlapCounts, ignore: tuple[str, ...]) -> OverlapView:
     short, shared = shortened(counts.names), counts.shared
+    names = [short[name] for name in counts.names]
     columns = counts.records, shared.diagonal(), counts.alone, shared
-    rows = list(
-        map(SourceRow, map(short.__getitem__, counts.names), *(c.tolist() for c in columns))
-    )
+    rows = list(map(SourceRow, names, *(column.tolist() for column in columns)))
     bars = list(zip(counts.combinations.tolist(), counts.sizes.tolist(), strict=True))
     notices = []
     if len(bars) > MOST_BARS:
         notices.append(f"Only the {MOST_BARS} largest of {len(bars):,} sets of sources are drawn.")
     compounds = counted(int(counts.sizes.sum()), "compound")
     headline = f"{compounds} in {counted(len(rows), 'source')}"
-    rule = f"Ignoring {', '.join(ignore)}" if ignore else "Nothing ignored"
-    return OverlapView(headline, rule, rows, bars[:MOST_BARS], notices)
+    return OverlapView(headline, ignored_in_words(ignore), rows, bars[:MOST_BARS], notices)

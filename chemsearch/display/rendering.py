@@ -52,7 +52,7 @@ def table_of(records: Iterable[tuple[Fields, Fields]]) -> tuple[list[str], list[
 
 
 def _sort_key(text: str) -> str:
-    """Return the number in a price, for a page's own sorting. Other text is its own key."""
+    """Return the number in a price, for a page's own sorting. Other text needs no key."""
     with suppress(ValueError):
         if amounts.is_price(text):
             return str(amounts.amount_of(text, ".")[0])

@@ -33,8 +33,9 @@ from chemsearch.runtime.progress import counted
 from chemsearch.search import near_misses
 
 INCOMPLETE = "A timeout cut this short, so there may be more."
-_NUMBER = re.compile(r"[-+<>]?[\d.,]+")
 LIMITED = "The search stopped at its limit, so there may be more."
+
+_NUMBER = re.compile(r"[-+<>]?[\d.,]+")
 
 
 class Card(NamedTuple):
@@ -91,38 +92,14 @@ def cards_of(
     hits: Sequence[Hit], subject: Subject
 ) -> tuple[Tile | None, list[Card], dict[str, str] | None]:
     """Lay hits out. Return what they line up with, their cards, and the colours of any R groups."""
-    (query, resembled, names), notes = subject, [_note(hit.caption) for hit in hits]
-    if names is not None:
-        core, colours, tiles, cells = rgroups.drawn(hits, names, notes)
-        rows = zip(hits, tiles, cells, strict=True)
-        return (
-            core,
-            [Card(hit.record, tile, hit.caption, (), own) for hit, tile, own in rows],
-            colours,
-        )
-    if query is None and resembled is not None:
-        anchor_of = scaffold_anchors(resembled)
-        tiles = [
-            Tile(hit.mol, hit.record.id, note, anchor=anchor_of(hit.mol))
-            for hit, note in zip(hits, notes, strict=True)
-        ]
-        arrange([first := Tile(resembled, "query"), *tiles], may_turn=not has_drawing(resembled))
-        return (
-            first,
-            [Card(hit.record, tile, hit.caption) for hit, tile in zip(hits, tiles, strict=True)],
-            None,
-        )
-    cards = []
-    with progress.Bar("Highlighting", len(hits)) as bar:
-        for (record, mol, matches, caption, _), note in zip(hits, notes, strict=True):
-            anchor = dict(enumerate(matches[0])) if matches and query is not None else None
-            tile = Tile(mol, record.id, note, _highlights(query, matches, MATCH), anchor=anchor)
-            cards.append(Card(record, tile, caption))
-            bar.update()
-    leader = [] if query is None else [Tile(query, "query", is_query=True)]
-    # A query that someone drew keeps its orientation, and the hits follow it.
-    arrange(leader + [e.tile for e in cards], may_turn=query is None or not has_drawing(query))
-    return leader[0] if leader else None, cards, None
+    if subject.rgroups is not None:
+        return _rgroup_cards(hits, subject.rgroups)
+    if subject.query is None and subject.resembled is not None:
+        leader, tiles = _analogue_tiles(hits, subject.resembled)
+    else:
+        leader, tiles = _matched_tiles(hits, subject.query)
+    cards = [Card(hit.record, tile, hit.caption) for hit, tile in zip(hits, tiles, strict=True)]
+    return leader, cards, None
 
 
 def hits_view(hits: HitList) -> HitsView:
@@ -157,8 +134,7 @@ def groups_view(groups: GroupList, most_in_one: int) -> GroupsView:
         notices.append(f"Only the first {len(shown):,} of {groups.size:,} groups are drawn.")
     dropped, size = groups.dropped, groups.library_size
     headline = f"{counted(groups.size, 'group')} of duplicates in {counted(size, 'molecule')}"
-    rule = f"Ignoring {', '.join(groups.ignore)}" if groups.ignore else "Nothing ignored"
-    outcome = f"{rule}: {size - dropped:,} kept, {dropped:,} dropped"
+    outcome = f"{ignored_in_words(groups.ignore)}: {size - dropped:,} kept, {dropped:,} dropped"
     return GroupsView(headline, outcome, shown, notices, shortened(groups.sources))
 
 
@@ -185,10 +161,48 @@ def scan_view(scan: ScanSummary) -> ScanView:
     return ScanView(headline, fired, silent, cards, notices)
 
 
+def ignored_in_words(ignore: Sequence[str]) -> str:
+    return f"Ignoring {', '.join(ignore)}" if ignore else "Nothing ignored"
+
+
 def pattern_tile(fired: Fired) -> Tile:
     tile = Tile(fired.query, fired.name, is_query=True)
     arrange([tile])
     return tile
+
+
+def _rgroup_cards(
+    hits: Sequence[Hit], names: list[str]
+) -> tuple[Tile | None, list[Card], dict[str, str]]:
+    core, colours, tiles, cells = rgroups.drawn(hits, names, [_note(hit.caption) for hit in hits])
+    rows = zip(hits, tiles, cells, strict=True)
+    return core, [Card(hit.record, tile, hit.caption, (), own) for hit, tile, own in rows], colours
+
+
+def _analogue_tiles(hits: Sequence[Hit], resembled: Chem.Mol) -> tuple[Tile | None, list[Tile]]:
+    anchor_of, leader = scaffold_anchors(resembled), Tile(resembled, "query")
+    tiles = [
+        Tile(hit.mol, hit.record.id, _note(hit.caption), anchor=anchor_of(hit.mol)) for hit in hits
+    ]
+    arrange([leader, *tiles], may_turn=not has_drawing(resembled))
+    return leader, tiles
+
+
+def _matched_tiles(hits: Sequence[Hit], query: Chem.Mol | None) -> tuple[Tile | None, list[Tile]]:
+    tiles = []
+    with progress.Bar("Highlighting", len(hits)) as bar:
+        for record, mol, matches, caption, _ in hits:
+            anchor = dict(enumerate(matches[0])) if matches and query is not None else None
+            highlights = _highlights(query, matches, MATCH)
+            tiles.append(Tile(mol, record.id, _note(caption), highlights, anchor=anchor))
+            bar.update()
+    if query is None:
+        arrange(tiles)
+        return None, tiles
+    # A query that someone drew keeps its orientation, and the hits follow it.
+    leader = Tile(query, "query", is_query=True)
+    arrange([leader, *tiles], may_turn=not has_drawing(query))
+    return leader, tiles
 
 
 def _headline(hits: HitList) -> str:
