@@ -14,6 +14,7 @@ from contextlib import asynccontextmanager
 from functools import partial
 from typing import Any
 
+from chemsearch.api.asking import Asked
 from chemsearch.api.watching import WatchedIndexes
 from chemsearch.runtime import progress
 from chemsearch.runtime.calls import Result
@@ -53,9 +54,9 @@ class Workers:
             yield
         finally:
             tidying.cancel()
-            self.close()
+            self._close()
 
-    def close(self) -> None:
+    def _close(self) -> None:
         for task in self._starting:
             task.cancel()
         for child in self._all:
@@ -170,7 +171,7 @@ class Loan:
             422, f"the answer takes over {seconds:g} s; ask for less, or use the command line"
         )
 
-    async def prepare_for(self, asked: answers.Asked) -> None:
+    async def prepare_for(self, asked: Asked) -> None:
         """Wait for work that depends on the library alone, and that would be lost if cut short."""
         if asked.mode in ("exact", "similar"):
             patient = Loan(self._workers, self.child, _never)

@@ -12,6 +12,8 @@ export const number = (value) => value.toLocaleString("en");
 
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+export const fileName = (source) => source.split(/[/\\]/).pop();
+
 // The library's advice names the flags of the command line.
 const sentence = (text) => text
   .replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase())

@@ -1,6 +1,6 @@
 // The search that the controls spell out.
 
-import { byId, element } from "./elements.js";
+import { byId, element, number } from "./elements.js";
 
 const ONLY_IN_SMARTS = /^(?!InChI=).*([,;!&~]|\$\(|\[[^\]]*(#\d|[DRXhrvx]\d)|\[[AaR]\])/;
 const MEANINGS = {
@@ -104,7 +104,7 @@ export function restore(search) {
 export function showGains(more = {}) {
   for (const box of switches()) {
     const [gain, output] = [more[box.value], box.parentElement.querySelector("output")];
-    output.value = gain === undefined ? "" : gain === null ? "?" : `+${gain.toLocaleString("en")}`;
+    output.value = gain === undefined ? "" : gain === null ? "?" : `+${number(gain)}`;
     output.className = gain > 0 ? "gains" : "";
   }
 }

@@ -1,6 +1,6 @@
 // Each change of the search asks for the hits, then for their pictures and the switches' numbers.
 
-import { byId, counted, element, number, showMessages } from "./elements.js";
+import { byId, counted, element, fileName, number, showMessages } from "./elements.js";
 import * as form from "./form.js";
 import { linkOf, searchInLink } from "./link.js";
 import { ask, Refusal } from "./requests.js";
@@ -85,7 +85,7 @@ function inLink({ search, page }) {
 
 function describe(served) {
   form.offer((library = served));
-  const names = Object.keys(library.sources).map((source) => source.split(/[/\\]/).pop());
+  const names = Object.keys(library.sources).map(fileName);
   const sources = names.length > 3 ? counted(names.length, "source") : names.join(", ");
   const unreadable = library.unreadable ? `; ${number(library.unreadable)} unreadable` : "";
   byId("library").textContent = `${counted(library.molecules, "molecule")}${sources && ` in ${sources}`}${unreadable}`;

@@ -1,6 +1,6 @@
 // The hits of one page, and one record in full.
 
-import { byId, element } from "./elements.js";
+import { byId, element, fileName } from "./elements.js";
 
 const DECIMALS = { exact_mass: 4, similarity: 2, mw: 1, tpsa: 1 };
 const FIELDS_SHOWN = 2;
@@ -19,7 +19,7 @@ function caption(hit, search, withSource) {
     ...Object.entries(hit.properties).map(([name, value]) => `${name} ${shown(name, value)}`),
     ...(wanted.length ? wanted : fields.slice(0, FIELDS_SHOWN)).map(([name, text]) =>
       /^[-+<>]?[\d.,]+$/.test(text) ? `${name} ${text}` : text.slice(0, 200)),
-    ...(withSource ? [hit.source.split(/[/\\]/).pop()] : []),
+    ...(withSource ? [fileName(hit.source)] : []),
   ];
   return parts.join(" · ");
 }
