@@ -16,10 +16,9 @@ from pathlib import Path
 
 import click
 import numpy as np
+from common import CHEMSEARCH, COMMON_GROUPS, SAMPLE
 
 HERE = Path(__file__).parents[1]
-SAMPLE = HERE / "sample_data" / "drugs.sdf"
-COMMON_GROUPS = Path(__file__).with_name("common_groups.smi")
 PATH = click.Path(exists=True, path_type=Path, resolve_path=True)
 
 
@@ -75,7 +74,7 @@ def time_searches(
 
 
 def run(checkout: Path, arguments: list[object], **environment: str) -> float:
-    command = [sys.executable, "-m", "chemsearch", *map(str, arguments)]
+    command = [*CHEMSEARCH, *map(str, arguments)]
     start = time.perf_counter()
     subprocess.run(
         command, cwd=checkout, env=os.environ | environment, check=True, capture_output=True

@@ -8,17 +8,15 @@ its hits and their scores, which must agree.
 
 import os
 import subprocess
-import sys
 import tempfile
 import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import mean
-from typing import TypeVar
 
 import click
 import numpy as np
+from common import CHEMSEARCH, existing, timed
 from FPSim2 import FPSim2Engine
 from FPSim2.io import create_db_file
 from rdkit import Chem, rdBase
@@ -27,21 +25,13 @@ from report import Row, duration, note, print_table, race
 
 from chemsearch import Library
 
-Result = TypeVar("Result")
-
 EVERY, TOP, THRESHOLD = 500, 10, 0.7
 FILTER = "mw < 400 and logp < 4 and tpsa < 90"
 
 
-def timed(work: Callable[[], Result]) -> tuple[float, Result]:
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
-
-
 def fingerprint(path: Path) -> None:
     """Run the whole command, from start to exit."""
-    command = [sys.executable, "-m", "chemsearch", "similar", path, "-s", "CCO", "-j", "1"]
+    command = [*CHEMSEARCH, "similar", path, "-s", "CCO", "-j", "1"]
     subprocess.run([*command, "--quiet"], check=True, stdout=subprocess.DEVNULL)
 
 
@@ -84,7 +74,7 @@ def filtered(index: Path, smiles: list[str]) -> Row:
 
 
 @click.command()
-@click.argument("path", type=click.Path(exists=True, path_type=Path))
+@click.argument("path", type=existing)
 def main(path: Path) -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
@@ -93,10 +83,8 @@ def main(path: Path) -> None:
         library = Library.build(path, index)
         smiles = [record.structure for record in library]
         file.write_text("".join(f"{text} {position}\n" for position, text in enumerate(smiles)))
-        (
-            library[:100].where(FILTER),
-            library.similar("CCO", within=library[:100]),
-        )  # loads the kernels
+        library[:100].where(FILTER)  # these two load the kernels
+        library.similar("CCO", within=library[:100])
         note(f"The first search of an index: {duration(timed(partial(library.similar, 'CCO'))[0])}")
         ours, _ = timed(partial(fingerprint, file))
         settings = {"radius": 2, "fpSize": 2048}

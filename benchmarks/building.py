@@ -1,9 +1,8 @@
-"""Time, memory and size of building an index, for the whole command from start to exit."""
+"""Time, memory and size of whole commands, from start to exit, and libraries to run them on."""
 
 import itertools
 import json
 import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,8 +11,8 @@ from pathlib import Path
 import click
 import peers
 import psutil
+from common import CHEMSEARCH
 
-CHEMSEARCH = [sys.executable, "-m", "chemsearch"]
 SUBSTITUENTS = ["C", "FC", "OC", "NC", "COC", "N#CC", "C1CC1", "NC(=O)"]
 
 

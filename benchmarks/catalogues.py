@@ -8,10 +8,7 @@ and the new edition of one catalogue.
 
 import shutil
 import subprocess
-import sys
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -19,6 +16,7 @@ from statistics import median
 import click
 import pandas as pd
 import peers
+from common import CHEMSEARCH, existing, timed
 from rdkit import Chem, rdBase
 from report import Row, duration, figure, print_table, race
 
@@ -26,12 +24,6 @@ from chemsearch import Library
 
 OTHERS, CATALOGUE, ROWS, ROUNDS = 190_000, 10_000, 50_000, 5
 QUERIES = ["c1ccncc1", "C(=O)N", "c1ccc2ncccc2c1", "S(=O)(=O)N", "C1CCNCC1"]
-
-
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def updates(smiles: list[str], folder: Path) -> list[Row]:
@@ -45,13 +37,13 @@ def updates(smiles: list[str], folder: Path) -> list[Row]:
         (folder / f"{name}.csv").write_text("smiles,id,price\n" + "".join(rows))
     old = Library.build(folder / "old.csv", label="acme")
     index, copy = Library.build([old, folder / "others.csv"], folder / "all.csx"), folder / "copy"
-    command = [sys.executable, "-m", "chemsearch", "add", copy, folder / "new.csv", "--quiet"]
+    command = [*CHEMSEARCH, "add", copy, folder / "new.csv", "--quiet"]
     times: dict[str, list[float]] = {"": [], "--replace": []}
     for _ in range(ROUNDS):
         for flag, own in times.items():
             shutil.copytree(index.path, copy)
             arguments = [*command, "--as", "acme", *flag.split()]
-            own.append(seconds(partial(subprocess.check_call, arguments)))
+            own.append(timed(partial(subprocess.check_call, arguments))[0])
             shutil.rmtree(copy)
     adding, replacing = map(median, times.values())
     beside, result = f"{duration(adding)} (`add`)", f"{figure(replacing / adding)} times as long"
@@ -76,8 +68,8 @@ def searches(smiles: list[str]) -> list[Row]:
             some = (
                 frame[column].sample(frac=1, random_state=number) if is_shuffled else frame[column]
             )
-            ours += seconds(partial(some.chem.contains, query))
-            theirs += seconds(partial(loop, query))
+            ours += timed(partial(some.chem.contains, query))[0]
+            theirs += timed(partial(loop, query))[0]
         count = ROUNDS * len(QUERIES)
         return race(name, ours / count, {"RDKit": theirs / count})
 
@@ -91,7 +83,7 @@ def searches(smiles: list[str]) -> list[Row]:
 
 
 @click.command()
-@click.argument("library", type=click.Path(exists=True, path_type=Path))
+@click.argument("library", type=existing)
 def main(library: Path) -> None:
     smiles = list(peers.smiles_in(library))
     with tempfile.TemporaryDirectory() as folder:

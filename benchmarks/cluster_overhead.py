@@ -7,7 +7,6 @@ It then scales what it measured to a billion molecules.
 
 import itertools
 import tempfile
-import time
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -17,6 +16,7 @@ from typing import Any
 import click
 import distributed
 import peers
+from common import existing, timed
 from rdkit import Chem
 from report import duration, figure
 
@@ -26,14 +26,6 @@ from chemsearch.runtime.cluster import ITEMS_PER_TASK
 from chemsearch.runtime.workers import ordered_map
 
 BILLION, CORES, EMPTY_TASKS = 10**9, 256, 500
-
-existing = click.Path(exists=True, path_type=Path)
-
-
-def timed(work: Callable[..., Any], **where: Any) -> tuple[float, Any]:
-    start = time.perf_counter()
-    answer = work(**where)
-    return time.perf_counter() - start, answer
 
 
 def build(library: Path, index: Path, **where: Any) -> list[str]:

@@ -10,29 +10,24 @@ import gzip
 import random
 import sys
 import tempfile
-import time
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice, product
 from pathlib import Path
-from typing import TypeVar
 
 import click
+from common import existing, timed
+from rdkit import Chem, rdBase
 from report import Row, duration, figure, print_table, race
 
-Result = TypeVar("Result")
+from chemsearch import Library
 
+EXACT_QUERIES = 20_000
 C60 = (
     "C12=C3C4=C5C6=C1C7=C8C9=C1C%10=C%11C(=C29)C3=C2C3=C4C4=C5C5=C9C6=C7C6=C7C8=C1C1=C8C%10=C%10"
     "C%11=C2C2=C3C3=C4C4=C5C5=C%11C%12=C(C6=C95)C7=C1C1=C%12C5=C%11C4=C3C3=C5C(=C81)C%10=C23"
 )
-
-
-def timed(work: Callable[..., Result], *arguments: object) -> tuple[float, Result]:
-    start = time.perf_counter()
-    result = work(*arguments)
-    return time.perf_counter() - start, result
 
 
 def first_lines(library: Path, count: int | None, target: Path) -> Path:
@@ -42,24 +37,18 @@ def first_lines(library: Path, count: int | None, target: Path) -> Path:
 
 
 def respelled(smiles: Iterable[str], seed: int = 0) -> list[str]:
-    from rdkit import Chem
-
     mols = filter(None, map(Chem.MolFromSmiles, smiles))
     return [Chem.MolToRandomSmilesVect(mol, 1, seed + n)[0] for n, mol in enumerate(mols, 1)]
 
 
-def exact_rows(library: Path, molecules: int | None = None, queries: int = 20_000) -> list[Row]:
+def exact_rows(library: Path, molecules: int | None = None) -> list[Row]:
     """Time a batch of respelled queries, half of them absent, once index and dict are built."""
-    from rdkit import Chem, rdBase
-
-    from chemsearch import Library
-
     rdBase.DisableLog("rdApp.*")
     with tempfile.TemporaryDirectory() as name, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         source, rng = Path(name, "source.smi"), random.Random(0)
         lines = first_lines(library, molecules, source).read_text().splitlines(keepends=True)
-        half = min(queries // 2, len(lines) // 4)
+        half = min(EXACT_QUERIES // 2, len(lines) // 4)
         source.write_text("".join(lines[half:]))
         asked = respelled(line.split()[0] for line in lines[:half] + rng.sample(lines[half:], half))
         rng.shuffle(asked)
@@ -79,11 +68,14 @@ def exact_rows(library: Path, molecules: int | None = None, queries: int = 20_00
 
 
 def stereoisomers(template: str) -> list[str]:
-    return [template.format(*hands) for hands in product(["@", "@@"], repeat=template.count("{}"))]
+    return [template.format(*signs) for signs in product(["@", "@@"], repeat=template.count("{}"))]
 
 
 def dendrimer(generations: int) -> str:
-    return f"CCN({(arm := dendrimer(generations - 1))}){arm}" if generations else "[C@H](N)O"
+    if not generations:
+        return "[C@H](N)O"
+    branch = dendrimer(generations - 1)
+    return f"CCN({branch}){branch}"
 
 
 def hard_libraries() -> Iterator[tuple[str, list[str]]]:
@@ -97,7 +89,6 @@ def hard_libraries() -> Iterator[tuple[str, list[str]]]:
 
 def corner_rows() -> list[Row]:
     """Time libraries full of copies or symmetry, beside a quarter of each. Linear time gives 4."""
-    from chemsearch import Library
 
     def seconds_for(smiles: list[str], source: Path) -> float:
         source.write_text("\n".join(smiles))
@@ -116,7 +107,7 @@ def corner_rows() -> list[Row]:
 
 @click.command(help=__doc__)
 @click.argument("work", type=click.Choice(["exact", "corners"]))
-@click.argument("library", type=click.Path(exists=True, path_type=Path), required=False)
+@click.argument("library", type=existing, required=False)
 @click.option("--molecules", type=int, help="Use only the first so many.")
 def main(work: str, library: Path | None, molecules: int | None) -> None:
     if work == "corners":

@@ -19,6 +19,7 @@ import click
 import numpy as np
 import peers
 from building import facts_of
+from common import existing
 from rdkit import Chem, rdBase
 from report import Row, duration, figure, note, print_table
 
@@ -123,8 +124,8 @@ def rows(library: Path, cache: Path) -> Iterator[Row]:
 
 
 @click.command(help=__doc__)
-@click.argument("library", type=click.Path(exists=True, path_type=Path))
-@click.option("--cache", type=click.Path(exists=True, path_type=Path), required=True)
+@click.argument("library", type=existing)
+@click.option("--cache", type=existing, required=True)
 def main(library: Path, cache: Path) -> None:
     print_table(rows(library, cache))
 

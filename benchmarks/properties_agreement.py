@@ -15,6 +15,7 @@ from pathlib import Path
 import click
 import numpy as np
 import peers
+from common import existing
 from rdkit import Chem, rdBase
 from rdkit.Chem import FilterCatalog
 
@@ -66,7 +67,7 @@ def tell(what: str, smiles: list[str], are_same: list[bool]) -> int:
 
 
 @click.command()
-@click.argument("path", type=click.Path(exists=True, path_type=Path))
+@click.argument("path", type=existing)
 @click.option("--cache", "folder", type=click.Path(path_type=Path), required=True)
 def main(path: Path, folder: Path) -> None:
     library = chemsearch.Library.from_smiles(peers.smiles_in(path))

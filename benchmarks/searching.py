@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import peers
+from common import COMMON_GROUPS
 from compare_queries import queries_in, query_oracle
 from rdkit import Chem
 from rdkit.Chem import FilterCatalog
@@ -21,7 +22,6 @@ from chemsearch import Library
 
 BINGO = "Bingo NoSQL"
 PEERS = (*peers.HOLDERS, BINGO)
-COMMON_GROUPS = Path(__file__).with_name("common_groups.smi")
 TURNS = 12  # a peer answers a share of the queries in each, and we answer them all
 REPEATS = 3  # of the common groups in each turn
 CHECKED_PER_QUERY = 200

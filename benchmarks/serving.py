@@ -22,7 +22,8 @@ from urllib.parse import urlsplit
 import click
 import peers
 import psutil
-from building import CHEMSEARCH, own_megabytes
+from building import own_megabytes
+from common import CHEMSEARCH, existing
 from playwright.sync_api import Page, sync_playwright
 from report import Row, duration, figure, print_table
 
@@ -55,8 +56,6 @@ WATCH = """() => {
     note("pictures");
   }).observe(document.getElementById("hits"), { subtree: true, attributeFilter: ["src"] });
 }"""
-
-existing = click.Path(exists=True, path_type=Path)
 
 
 @contextmanager

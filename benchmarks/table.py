@@ -18,6 +18,7 @@ import peers
 import plain_files
 import searching
 import whole_process
+from common import existing
 from rdkit import Chem
 from report import Row, print_table
 
@@ -26,8 +27,6 @@ from chemsearch import Library
 PARTS = ("search", "parts", "scan", "files", "exact", "start", "growth")
 SCAN_SAMPLE = 4000
 GROWTH_QUERIES = 200
-
-existing = click.Path(exists=True, path_type=Path)
 
 
 def numbers(context: click.Context, parameter: click.Parameter, text: str) -> list[int]:

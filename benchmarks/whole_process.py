@@ -13,6 +13,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import peers
+from common import SAMPLE
 from rdkit import Chem
 from rdkit.Chem import rdSubstructLibrary
 from report import Row, duration, figure, note, race
@@ -21,7 +22,6 @@ from chemsearch import Library
 
 ROOT = Path(__file__).resolve().parents[1]
 FLOOR, IMPORTS = ["-c", "import numpy; from rdkit import Chem"], "importing NumPy and RDKit"
-SAMPLE = ROOT / "sample_data" / "drugs.sdf"
 QUERIES = {
     "quinuclidine": "C1CN2CCC1CC2",
     "coumarin": "O=c1ccc2ccccc2o1",
