@@ -74,7 +74,10 @@ def group_named(name: object) -> tuple[str, str]:
 @cache
 def _groups() -> dict[str, str]:
     groups = FilterCatalog.GetFlattenedFunctionalGroupHierarchy()
-    return {name: Chem.MolToSmarts(mol) for name, mol in groups.items()}
+    smarts = {name: Chem.MolToSmarts(mol) for name, mol in groups.items()}
+    # RDKit's compiled list has lost a "!" that its data file has, and so finds only amides here.
+    aniline = "Amine.Tertiary.Aromatic"
+    return smarts | {aniline: smarts[aniline].replace("&$(N-C=", "&!$(N-C=")}
 
 
 @cache

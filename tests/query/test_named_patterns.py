@@ -6,7 +6,7 @@ from rdkit.Chem import FilterCatalog
 from support.encoding import SAMPLE
 from support.libraries import run
 from support.odd_molecules import DRUGS
-from support.rdkit_properties import CATALOGUES, alerts_in
+from support.rdkit_properties import CATALOGUES, GROUPS, alerts_in
 
 from chemsearch import ChemsearchError, Library, list_alerts, list_groups
 
@@ -37,9 +37,9 @@ def test_a_set_flags_what_rdkits_catalogue_does(library, name):
 
 
 def test_each_group_finds_what_rdkits_does(library):
-    theirs = FilterCatalog.GetFlattenedFunctionalGroupHierarchy()
-    assert list(list_groups()) == list(theirs)
-    for name, query in theirs.items():
+    assert list(list_groups()) == list(FilterCatalog.GetFlattenedFunctionalGroupHierarchy())
+    for name in list_groups():
+        query = GROUPS[name]
         expected = [at for at, mol in enumerate(MOLS) if mol.HasSubstructMatch(query)]
         assert library.search(group=name).positions.tolist() == expected, name
 
@@ -73,3 +73,8 @@ def test_the_names_are_listed_and_a_wrong_one_gets_suggestions(library):
 def test_a_pattern_of_the_wrong_type_is_named_by_its_number(library):
     with pytest.raises(ChemsearchError, match=r"^pattern 2: a pattern is SMARTS text or a Mol"):
         library.scan(["C", 5])
+
+
+def test_a_tertiary_aromatic_amine_is_no_amide():
+    both = Library.from_smiles(["CN(C)c1ccccc1", "CC(=O)N(C)c1ccccc1"])
+    assert both.search(group="Amine.Tertiary.Aromatic").positions.tolist() == [0]

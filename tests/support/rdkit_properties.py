@@ -1,7 +1,13 @@
 """Properties, fingerprints and alerts as a user of RDKit gets them, with its default settings."""
 
 from rdkit import Chem
-from rdkit.Chem import Descriptors, FilterCatalog, rdFingerprintGenerator, rdMolDescriptors
+from rdkit.Chem import (
+    Descriptors,
+    FilterCatalog,
+    FunctionalGroups,
+    rdFingerprintGenerator,
+    rdMolDescriptors,
+)
 from rdkit.Chem.Scaffolds.MurckoScaffold import MurckoScaffoldSmiles
 
 MORGAN = rdFingerprintGenerator.GetMorganGenerator(radius=2, fpSize=2048)
@@ -35,3 +41,13 @@ def alerts_in(catalogue, mol):
     """Return the number of each entry that flags a molecule."""
     entries = map(catalogue.GetEntryWithIdx, range(catalogue.GetNumEntries()))
     return [number for number, entry in enumerate(entries) if entry.HasFilterMatch(mol)]
+
+
+def _with_subgroups(groups):
+    for group in groups:
+        yield group.label, group.pattern
+        yield from _with_subgroups(group.children)
+
+
+# From RDKit's data file. The copy in FilterCatalog has a misprint.
+GROUPS = dict(_with_subgroups(FunctionalGroups.BuildFuncGroupHierarchy()))
