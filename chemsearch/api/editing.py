@@ -41,7 +41,7 @@ def add(
     """Append records, and tell what became of them."""
     if (ignore or salts) and not skip_duplicates:
         raise ChemsearchError("ignore and salts have a meaning only with skip_duplicates")
-    given, skip = resolve(sources), None
+    given, skip = resolve(sources, reading), None
     if replace:
         if STANDARD_INPUT in given.names and not reading.label:
             raise ChemsearchError("standard input has no name, so say with --as what it replaces")

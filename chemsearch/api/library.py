@@ -473,7 +473,7 @@ class Library(LibraryState):
 
 def build(sources: Sources, path: Path | None, reading: Reading) -> Library:
     """Read sources into an index, which replaces any at that path, or else into memory."""
-    given = resolve(sources)
+    given = resolve(sources, reading)
     snapshot = changes.create(given, path, reading)
     return Library(snapshot, path=path and path.absolute(), inputs=given.inputs)
 

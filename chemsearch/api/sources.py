@@ -14,21 +14,23 @@ from chemsearch.formats.paths import AnyPath, with_home
 from chemsearch.formats.record import STANDARD_INPUT
 from chemsearch.index import manifest, opening
 from chemsearch.index.snapshot import Snapshot
+from chemsearch.ingest.reading import Reading
 from chemsearch.ingest.sources import Resolved
 from chemsearch.runtime.lazy import LazyModule
 
 if TYPE_CHECKING:
-    from chemsearch.formats import folders
+    from chemsearch.formats import folders, layout
     from chemsearch.index import pieces
 else:  # a search of an index reads no molecule file
     folders = LazyModule("chemsearch.formats.folders")
+    layout = LazyModule("chemsearch.formats.layout")
     pieces = LazyModule("chemsearch.index.pieces")
 
 Source = AnyPath | LibraryState | Hits
 Sources = Source | Iterable[Source]
 
 
-def resolve(given: Sources, *, may_be_empty: bool = False) -> Resolved:
+def resolve(given: Sources, reading: Reading, *, may_be_empty: bool = False) -> Resolved:
     """Open the indexes and list the files, so that a wrong name stops the work before it starts."""
     sources: list[str | Snapshot] = []
     inputs: list[str] = []
@@ -50,7 +52,7 @@ def resolve(given: Sources, *, may_be_empty: bool = False) -> Resolved:
             sources.append(opening.open_for_user(folder))
             inputs.append(str(folder.absolute()))
         else:
-            files = folders.expand_sources([source])
+            files = folders.expand_sources([source], layout.Wanted(columns=reading.columns))
             sources += files
             names.append(STANDARD_INPUT if source == "-" else with_home(source))
             inputs += [file if file == "-" else os.path.abspath(file) for file in files]

@@ -29,7 +29,8 @@ class WatchedIndexes:
     def library(self) -> Library:
         """Return the library as it is on disk now."""
         while (state := self._state_on_disk()) != self.state or self._library is None:
-            self._library, self.state = load(resolve(self._paths), Reading()), state
+            reading = Reading()
+            self._library, self.state = load(resolve(self._paths, reading), reading), state
         return self._library
 
     def _state_on_disk(self) -> str:
@@ -39,7 +40,7 @@ class WatchedIndexes:
 @contextmanager
 def watched(sources: Sequence[str], reading: Reading) -> Iterator[WatchedIndexes]:
     """Watch the indexes among some sources. Files are read once, into temporary indexes."""
-    resolve(sources)  # so that a wrong name is found before any reading
+    resolve(sources, reading)  # so that a wrong name is found before any reading
     # A cluster's workers cannot see this machine's temporary folder.
     parent = None if reading.client is None else Path.cwd()
     with tempfile.TemporaryDirectory("", ".chemsearch-", parent, ignore_cleanup_errors=True) as own:

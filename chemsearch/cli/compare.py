@@ -42,7 +42,7 @@ def command(
     clashes.refuse_second_reading(*sources, salts or "")
     comparison = api.comparisons.comparison_of(ignore, salts, reading.jobs, reading.client)
     is_split = by_source or len(sources) == 1
-    parts = [api.sources.resolve(each) for each in ([sources] if is_split else sources)]
+    parts = [api.sources.resolve(each, reading) for each in ([sources] if is_split else sources)]
     inputs = [path for part in parts for path in part.inputs]
     api.export.check_report(target, [*inputs, *([salts] if salts else [])])
 

@@ -84,7 +84,10 @@ def command(
     except ChemsearchError as error:
         raise click.BadParameter(f"{error}.", param_hint="--keep") from None
     comparison = api.comparisons.comparison_of(ignore, salts, reading.jobs, reading.client)
-    given, known = api.sources.resolve(sources), api.sources.resolve(against, may_be_empty=True)
+    given, known = (
+        api.sources.resolve(sources, reading),
+        api.sources.resolve(against, reading, may_be_empty=True),
+    )
     inputs = [*given.inputs, *known.inputs, *([salts] if salts else [])]
     for path in target, dropped:
         api.export.check_output(path, inputs)

@@ -65,7 +65,10 @@ def command(
     clashes.refuse_shared_outputs({"--output": target.path or "-", "--missing": missing})
     clashes.refuse_second_reading(*sources, *query_files, salts or "")
     comparison = api.comparisons.comparison_of(ignore, salts, reading.jobs, reading.client)
-    given, files = api.sources.resolve(sources), api.sources.resolve(query_files, may_be_empty=True)
+    given, files = (
+        api.sources.resolve(sources, reading),
+        api.sources.resolve(query_files, reading, may_be_empty=True),
+    )
     inputs = [*given.inputs, *files.inputs, *([salts] if salts else [])]
     for path in target, missing:
         api.export.check_output(path, inputs)

@@ -74,7 +74,7 @@ def command(
     patterns: list[api.queries.Pattern] = []
     if has_query:
         patterns, _ = api.queries.patterns_of(smiles, smarts, query_files, ignore, groups=groups)
-    given = api.sources.resolve(sources, may_be_empty=True)
+    given = api.sources.resolve(sources, reading, may_be_empty=True)
     api.export.check_output(output, [*given.inputs, *query_files])
     library = (
         api.library.load(given, reading, screen=has_query and not (ids or typed))

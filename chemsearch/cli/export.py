@@ -46,7 +46,7 @@ def command(
     """
     target = destination.target
     clashes.refuse_shared_outputs({"--output": target.path or "-", "--unreadable": unreadable})
-    given = api.sources.resolve(sources)
+    given = api.sources.resolve(sources, reading)
     api.export.check_output(target, given.inputs)
     api.export.check_output(unreadable, given.inputs, may_draw=False)
     chosen = api.converting.StreamedExport(

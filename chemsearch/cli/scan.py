@@ -67,7 +67,7 @@ def command(
         count, {"--with": bool(destination.properties), "--sort": chooser.sorts}
     )
     clashes.refuse_second_reading(*sources, *query_files)
-    given = api.sources.resolve(sources)
+    given = api.sources.resolve(sources, reading)
     api.export.check_output(destination.target, [*given.inputs, *query_files], table=table or count)
     patterns = api.scanning.typed_patterns(
         smiles, smarts, query_files, alerts, ignore, skip_bad=skip_bad

@@ -112,7 +112,7 @@ def command(
         max_matches=max_matches,
         wants_rgroups=rgroups,
     )
-    given = api.sources.resolve(sources)
+    given = api.sources.resolve(sources, reading)
     api.export.check_output(destination.target, [*given.inputs, *query_files])
     search = api.searching.StreamedSearch(
         given,

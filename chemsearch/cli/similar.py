@@ -55,7 +55,10 @@ def command(
     clashes.refuse_beside_count(count, clashes.given_for(destination))
     clashes.refuse_second_reading(*sources, *query_files)
     wanted = api.similarity.wanted_of(threshold, top)
-    given, files = api.sources.resolve(sources), api.sources.resolve(query_files, may_be_empty=True)
+    given, files = (
+        api.sources.resolve(sources, reading),
+        api.sources.resolve(query_files, reading, may_be_empty=True),
+    )
     api.export.check_output(destination.target, [*given.inputs, *files.inputs])
 
     queries = api.compounds.load_queries(smiles, files, given, reading, keys=False)

@@ -11,13 +11,15 @@ from chemsearch.formats.record import NoMoleculesError
 from chemsearch.formats.streams import is_hidden, reading
 from chemsearch.formats.suffixes import SDF_SUFFIXES, SMILES_SUFFIXES, split_suffixes
 
+_MOLECULES = Wanted()
 
-def expand_sources(sources: Sequence[AnyPath]) -> list[str]:
-    """The files that the sources name, with each folder replaced by its molecule files."""
+
+def expand_sources(sources: Sequence[AnyPath], wanted: Wanted = _MOLECULES) -> list[str]:
+    """The files that the sources name, with each folder replaced by those that hold the wanted."""
     paths = []
     for path in map(with_home, sources):
         if path != "-" and os.path.isdir(path):
-            files = [file for file in _walk(path, set()) if _holds_molecules(file)]
+            files = [file for file in _walk(path, set()) if _holds_molecules(file, wanted)]
             if not files:
                 raise ChemsearchError(f"the folder {path} holds no molecule files")
             paths += files
@@ -53,16 +55,24 @@ def _is_index(folder: str) -> bool:
     return folder.lower().endswith(".csx") or all(map(os.path.exists, own_files))
 
 
-def _holds_molecules(path: str) -> bool:
+def _holds_molecules(path: str, wanted: Wanted) -> bool:
     """Whether a file in a folder is to be read. One that is damaged is, so that it is an error."""
     if split_suffixes(path)[0] in SDF_SUFFIXES + SMILES_SUFFIXES and os.path.getsize(path):
         return True
+    # Without the named columns first: a note beside the tables lacks them, and is not damaged.
+    failure = _failure(path, Wanted(wanted.language))
+    if not isinstance(failure, NoMoleculesError):
+        return True
+    if wanted.columns.structure and not _failure(path, Wanted(wanted.language, wanted.columns)):
+        return True
+    warn_skipped(failure)
+    return False
+
+
+def _failure(path: str, wanted: Wanted) -> ChemsearchError | None:
     try:
         with held_back():  # the warnings come again when the file is read
-            next(read_parts(path, Wanted()))
-    except NoMoleculesError as error:
-        warn_skipped(error)
-        return False
-    except ChemsearchError:
-        pass
-    return True
+            next(read_parts(path, wanted))
+    except ChemsearchError as error:
+        return error
+    return None

@@ -10,7 +10,7 @@ from chemsearch.formats.folders import expand_sources
 from chemsearch.formats.given_columns import Columns, Names
 from chemsearch.formats.languages import PATTERNS, SMILES
 from chemsearch.formats.layout import Wanted
-from chemsearch.formats.paths import AnyPath
+from chemsearch.formats.paths import AnyPath, with_home
 from chemsearch.formats.record import Record
 from chemsearch.formats.runs import Run
 
@@ -48,7 +48,7 @@ def _entries(
 def _parts(
     sources: Sequence[AnyPath], wanted: Wanted, on_progress: OnProgress
 ) -> Iterator[Iterator[Record | Run]]:
-    paths = expand_sources(sources)
+    paths = expand_sources(sources, wanted)
     sizes = [os.path.getsize(p) if p != "-" and os.path.isfile(p) else None for p in paths]
     total = None if None in sizes else sum(filter(None, sizes))
     before = done = 0
@@ -69,8 +69,7 @@ def read_patterns(path: AnyPath) -> tuple[list[Record], str]:
     """The queries in a file, and the name of their column in lower case, if it has one."""
     patterns: list[Record] = []
     column = ""
-    for file in expand_sources([path]):
-        for records, name in read_parts(file, Wanted(PATTERNS)):
-            patterns += cast(Iterator[Record], records)
-            column = column or name
+    for records, name in read_parts(with_home(path), Wanted(PATTERNS)):
+        patterns += cast(Iterator[Record], records)
+        column = column or name
     return patterns, column

@@ -11,6 +11,8 @@ from chemsearch.chem.sketches import query_molfile
 from chemsearch.chem.writing import smiles_of
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.folders import expand_sources
+from chemsearch.formats.languages import PATTERNS
+from chemsearch.formats.layout import Wanted
 from chemsearch.formats.paths import with_home
 from chemsearch.formats.reading import read_patterns
 from chemsearch.formats.record import Record
@@ -34,7 +36,7 @@ class Written(NamedTuple):
 
 def in_file(path: str | os.PathLike[str]) -> Iterator[Written]:
     """Yield a file's patterns. Text is SMARTS, unless its column or the suffix says SMILES."""
-    for file in expand_sources([path]):
+    for file in expand_sources([path], Wanted(PATTERNS)):
         records, column = read_patterns(file)
         if not records:
             raise ChemsearchError(f"{file} holds no query")

@@ -44,7 +44,7 @@ def test_a_large_file_goes_through_a_scratch_folder_that_is_then_deleted(tmp_pat
     monkeypatch.setattr(tempfile, "tempdir", str(scratch))
     a, b = rows(100, "a"), rows(5, "b")
     index = Library.build(write_smiles(tmp_path / "b.smi", b), tmp_path / "b.csx").path
-    library = load(resolve([write_smiles(tmp_path / "a.smi", a), index]), Reading())
+    library = load(resolve([write_smiles(tmp_path / "a.smi", a), index], Reading()), Reading())
     assert len(list(scratch.glob("*/*.shard"))) == 2
     assert library._snapshot[-1].arrays.path.parent == index
     assert answers(library) == answers_for(tmp_path, a + b)
@@ -68,3 +68,15 @@ def test_the_bar_knows_early_how_many_records_there_are(tmp_path):
 def test_a_frame_is_not_taken_for_a_list_of_paths():
     with pytest.raises(ChemsearchError, match=r"not DataFrame.*from_frame"):
         Library.build(pd.DataFrame({"smiles": ["CCO"]}))
+
+
+def test_a_named_column_counts_when_a_folders_files_are_chosen(tmp_path):
+    (tmp_path / "a.csv").write_text("Name,Hazard class\na,C\nb,O\n")
+    (tmp_path / "notes.csv").write_text("Who,What\nlab,order more\n")
+    with pytest.warns(ChemsearchWarning, match="skipped: .*notes"):
+        assert Library.build(tmp_path, structure_column="Hazard class")[:].ids == ["a", "b"]
+
+
+def test_a_folder_of_patterns_is_judged_as_smarts(tmp_path):
+    (tmp_path / "a.csv").write_text("name,smarts\nchain,[#6]!@[#8]\nring,a@a\n")
+    assert Library.from_smiles(["CO"]).scan(tmp_path).counts == {"chain": 1, "ring": 0}
