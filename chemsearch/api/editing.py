@@ -39,7 +39,7 @@ def add(
     salts: Salts,
 ) -> changes.Added:
     """Append records, and tell what became of them."""
-    if (ignore or salts) and not skip_duplicates:
+    if not skip_duplicates and any(listed(ignore) + listed(salts)):
         raise ChemsearchError("ignore and salts have a meaning only with skip_duplicates")
     given, skip = resolve(sources, reading), None
     if replace:

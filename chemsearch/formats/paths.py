@@ -8,11 +8,15 @@ import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
+from chemsearch.errors import ChemsearchError
+
 AnyPath = str | os.PathLike[str]
 
 
 def with_home(path: AnyPath) -> str:
     """A path with the home folder for a leading `~`, unless something here has that name."""
+    if not isinstance(path, str | os.PathLike):
+        raise ChemsearchError(f"expected the path of a file, not {type(path).__name__}")
     name = os.fspath(path)
     if name.startswith("~") and not os.path.lexists(name.replace(os.sep, "/").partition("/")[0]):
         return os.path.expanduser(name)

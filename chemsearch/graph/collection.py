@@ -4,6 +4,7 @@ import os
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -39,6 +40,8 @@ class Collection:
     def __init__(self, graphs: Iterable[AnyGraph], ids: Iterable[object] | None = None) -> None:
         if not isinstance(graphs, Iterable) or isinstance(graphs, str):
             raise ChemsearchError("expected a list of graphs; Collection.read reads a file")
+        if not isinstance(ids, Iterable | None):
+            raise ChemsearchError(f"ids are a list, with one for each graph, not {ids!r}")
         members = [as_graph(graph) for graph in graphs]
         self.ids = [str(name) for name in (range(len(members)) if ids is None else ids)]
         if len(self.ids) != len(members):
@@ -62,6 +65,8 @@ class Collection:
         return len(self.ids)
 
     def __getitem__(self, position: int) -> Graph:
+        if not isinstance(position, SupportsIndex):
+            raise ChemsearchError(f"a graph is chosen by one position, not by {position!r}")
         position = range(len(self))[position]
         arrays = labelled.take(self._arrays, np.array([position]))
         return Graph._of(arrays, self._codes, self._vertices[position])

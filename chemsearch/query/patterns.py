@@ -9,6 +9,7 @@ from rdkit import Chem
 from chemsearch.errors import ChemsearchError
 from chemsearch.query.plain import PlainQuery
 from chemsearch.query.predicates import Query
+from chemsearch.runtime.checks import listed
 
 Language = Literal["smiles", "smarts", "molfile", "mol"]
 
@@ -56,11 +57,11 @@ class Pattern:
 
 def ignored(words: object) -> tuple[str, ...]:
     """Check an ``ignore`` argument: some words, or text with commas between them."""
-    if not words:
+    if not (len(words) if isinstance(words, Collection) else words):  # an array has no truth
         return ()
     if isinstance(words, str):
         words = [word.strip() for word in words.split(",")]
-    given = words if isinstance(words, Collection) else [words]
+    given = listed(words)
     for word in given:
         if word not in IGNORABLE:
             advice = "; a substructure is found in any salt already" if word == "salts" else ""

@@ -2,6 +2,7 @@ import pickle
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 from rdkit import Chem
 from rdkit.Chem import AllChem
@@ -209,3 +210,11 @@ def test_the_id_of_an_unreadable_record_gives_its_reason(tmp_path):
         library = Library.build(tmp_path / "two.smi")
     with pytest.raises(KeyError, match=r"'bad' could not be read: .*valence"):
         library["bad"]
+
+
+@pytest.mark.parametrize("kind", [np.array, pd.Series, iter])
+def test_the_words_to_ignore_may_be_any_sequence(kind):
+    library, words = Library.from_smiles(["CC(N)C(=O)[O-]"]), ["charges", "stereo"]
+    assert len(library.search("C[C@H](N)C(=O)O[H]", ignore=kind(words))) == 1
+    with pytest.raises(ChemsearchError, match="only with skip_duplicates"):
+        library.add(library, ignore=kind(words))

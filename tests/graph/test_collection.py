@@ -110,3 +110,11 @@ def test_collections_with_next_to_nothing(graphs):
 def test_bad_arguments(arguments, message):
     with pytest.raises(ChemsearchError, match=message):
         Collection(*arguments)
+
+
+@pytest.mark.parametrize(
+    "call", [lambda: Collection([], ids=5), lambda: Graph.read(5), lambda: Collection([])[:1]]
+)
+def test_an_argument_of_the_wrong_type_is_our_error(call):
+    with pytest.raises(ChemsearchError, match=r", not (5|int|by slice)"):
+        call()
