@@ -23,7 +23,7 @@ import chemsearch
 from chemsearch.search.neighbours import bits_of_all
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from support.rdkit_properties import CATALOGUES, MORGAN, PROPERTIES, agree
+from support.rdkit_properties import CATALOGUES, GROUPS, MORGAN, PROPERTIES, agree
 
 WITH_ALERTS = 20_000
 SETS = "pains", "brenk", "nih", "zinc", "chembl"
@@ -35,16 +35,11 @@ def entries() -> list:
     return [each.GetEntryWithIdx(at) for each in catalogues for at in range(each.GetNumEntries())]
 
 
-@cache
-def groups() -> dict[str, Chem.Mol]:
-    return FilterCatalog.GetFlattenedFunctionalGroupHierarchy()
-
-
 def described(smiles: str) -> dict[str, object]:
     with rdBase.BlockLogs():
         mol = Chem.MolFromSmiles(smiles)
         found = {name: calculate(mol) for name, calculate in PROPERTIES.items()}
-    found["groups"] = {name for name, query in groups().items() if mol.HasSubstructMatch(query)}
+    found["groups"] = {name for name, query in GROUPS.items() if mol.HasSubstructMatch(query)}
     return found | {"bits": list(MORGAN.GetFingerprint(mol).GetOnBits())}
 
 

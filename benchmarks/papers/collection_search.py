@@ -38,9 +38,7 @@ def methods_for(data: Collection, steps: int) -> dict[str, Callable[[Graph], np.
 def distinct_without_centre(data: Collection) -> int:
     """Count neighbourhoods as the paper defines them. The cache adds the vertex's own label."""
     graphs = data._arrays
-    neighbour_labels = (
-        graphs.vertex_label[neighbourhoods.far_ends(graphs)] << 32 | graphs.edge_label
-    )
+    neighbour_labels = graphs.vertex_label[labelled.far_ends(graphs)] << 32 | graphs.edge_label
     nothing = np.zeros((len(graphs.vertex_label), 1), np.int64)
     _, classes = neighbourhoods.distinct(
         neighbourhoods.Neighbourhoods(nothing, graphs.edge_start, neighbour_labels)

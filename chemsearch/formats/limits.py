@@ -1,4 +1,4 @@
-"""Limits on what is read and written. They sit far above real use, and docs/files.md lists them."""
+"""Limits on what is read and written. They sit far above real use, and the manual lists them."""
 
 MAX_RECORD_BYTES = 64 * 2**20  # one SDF record, line of text or PDB file, once unpacked
 MAX_ATOMS = 100_000  # in one record

@@ -5,6 +5,7 @@ from itertools import repeat
 from typing import Literal, NamedTuple
 
 from chemsearch.errors import ChemsearchError
+from chemsearch.formats.text import quoted
 
 Notation = Literal["smiles", "molfile", "pdb", "inchi", "mol2", "cdxml", "mrv", "commonchem"]
 
@@ -36,7 +37,10 @@ class Problem(NamedTuple):
     reason: str
 
     def __str__(self) -> str:
-        return f"{self.record.source}, record {self.record.number}: {self.reason}"
+        record = self.record
+        # In a spreadsheet the number is not the row's, and the id is what one can search for.
+        named = "" if record.id in ("", str(record.number)) else f" (id {quoted(record.id)})"
+        return f"{record.source}, record {record.number}: {self.reason}{named}"
 
 
 class NoMoleculesError(ChemsearchError):

@@ -117,7 +117,7 @@ def search(cache: Cache, query: Graphs, deadline: Deadline) -> Iterator[np.ndarr
 
 
 def _neighbour_labels(graphs: Graphs) -> np.ndarray:
-    return (graphs.vertex_label[neighbourhoods.far_ends(graphs)] << 32) | graphs.edge_label
+    return (graphs.vertex_label[labelled.far_ends(graphs)] << 32) | graphs.edge_label
 
 
 @kernel

@@ -80,3 +80,9 @@ def read_only(array: np.ndarray) -> np.ndarray:
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
     return view
+
+
+def far_ends(graphs: Graphs) -> np.ndarray:
+    """Return the vertex, numbered over all the graphs, that each half-edge leads to."""
+    half_edges = np.diff(graphs.edge_start[graphs.vertex_start])
+    return graphs.neighbour + np.repeat(graphs.vertex_start[:-1], half_edges)

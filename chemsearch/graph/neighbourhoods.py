@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsearch.graph.labelled import Graphs, owners, ranges
+from chemsearch.graph.labelled import owners, ranges
 from chemsearch.runtime.arrays import Int64Matrix, Int64s
 from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, words_for
 from chemsearch.runtime.compiling import kernel
@@ -31,12 +31,6 @@ class NeighbourCounts(NamedTuple):
 
     neighbour_labels: np.ndarray  # int64[distinct], ascending
     more_than: np.ndarray  # int64[distinct, COUNTED_NEIGHBOURS, words]: has over n such neighbours
-
-
-def far_ends(graphs: Graphs) -> np.ndarray:
-    """Return the vertex, numbered over all the graphs, that each half-edge leads to."""
-    half_edges = np.diff(graphs.edge_start[graphs.vertex_start])
-    return graphs.neighbour + np.repeat(graphs.vertex_start[:-1], half_edges)
 
 
 def distinct(vertices: Neighbourhoods) -> tuple[np.ndarray, Neighbourhoods]:

@@ -11,7 +11,8 @@ import numpy as np
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.paths import with_home
-from chemsearch.formats.streams import STANDARD_INPUT, as_file, open_streams
+from chemsearch.formats.record import STANDARD_INPUT
+from chemsearch.formats.streams import as_file, open_streams
 from chemsearch.graph.building import LabelCodes, from_edges
 from chemsearch.graph.labelled import Graphs
 

@@ -1,1 +1,1 @@
-"""A query, in any language, to a graph of predicates; and ``--where`` to a tree."""
+"""A query, in any language, to a graph of predicates."""

@@ -25,7 +25,7 @@ def warnings_about_text(language: str, text: str) -> list[str]:
     if trailing := re.sub(r"^\S+\s*(\|.*\|)?\s*", "", text):
         found.append(f"a space ends a query, so '{trailing}' is taken as its name")
     if re.search(r"=\[C@(@|AL\d)?]=", text):
-        found.append("RDKit does not read the hand of an allene, so either hand will match")
+        found.append("RDKit does not read the chirality of an allene, so either isomer will match")
     if language == "smarts" and re.search(r"\[H,|,H[],]", text):
         found.append("H in a list means 'an atom with one hydrogen'; for hydrogen itself write #1")
     if language == "smarts" and (group := re.search(r"\[(Ph|Bz)]", text)):

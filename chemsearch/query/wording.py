@@ -189,6 +189,6 @@ def _order_words(ring_kinds: int) -> str:
 def _stereo_words(row: Stereo, numbers: Sequence[int]) -> str:
     if row.geometry != labels.TETRAHEDRAL:
         return f"bond {numbers[row.atom]}-{numbers[row.other]}: cis or trans as drawn"
-    chirality = "of either hand" if row.parity == EITHER_PARITY else "of the hand drawn"
+    chirality = "of either chirality" if row.parity == EITHER_PARITY else "with the chirality drawn"
     group = f", in {'AND' if row.group > 0 else 'OR'} group {abs(row.group)}" if row.group else ""
     return f"atom {numbers[row.atom]}: a specified stereocentre {chirality}{group}"

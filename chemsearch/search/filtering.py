@@ -18,7 +18,9 @@ from chemsearch.formats import amounts
 from chemsearch.formats.fields import SOURCE
 from chemsearch.formats.record import STANDARD_INPUT
 from chemsearch.formats.text import quoted, some_of
-from chemsearch.query.expressions import (
+from chemsearch.runtime.progress import counted
+from chemsearch.search import values
+from chemsearch.search.expressions import (
     CONTAINS,
     IS_AMONG,
     IS_MISSING,
@@ -33,8 +35,6 @@ from chemsearch.query.expressions import (
     parse_expression,
     relations_in,
 )
-from chemsearch.runtime.progress import counted
-from chemsearch.search import values
 from chemsearch.search.field_numbers import FieldNumbers, plain_unit
 from chemsearch.search.selection import Selection
 from chemsearch.search.value_names import ID, ValueName, name_of

@@ -16,8 +16,7 @@ from rdkit.Chem import rdFingerprintGenerator
 
 from chemsearch.chem import labels, masses
 from chemsearch.chem.molecules import Molecules
-from chemsearch.graph.labelled import Graphs, join_offsets, read_only
-from chemsearch.graph.neighbourhoods import far_ends
+from chemsearch.graph.labelled import Graphs, far_ends, join_offsets, read_only
 from chemsearch.runtime.arrays import Int64s, UInt16s
 from chemsearch.runtime.compiling import bare_kernel, hot_step, int64
 from chemsearch.runtime.workers import threaded_map

@@ -7,7 +7,7 @@ import numpy as np
 from chemsearch.chem import labels
 from chemsearch.chem.labels import Field
 from chemsearch.chem.molecules import Molecules, without_stereo
-from chemsearch.graph.labelled import Graphs, offsets_of, owners, ranges
+from chemsearch.graph.labelled import Graphs, far_ends, offsets_of, owners, ranges
 from chemsearch.identity.stereo import is_bond
 from chemsearch.runtime.arrays import Bools, Int64s
 from chemsearch.runtime.compiling import kernel
@@ -46,11 +46,9 @@ def sum_over(root: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def bonds_in(graphs: Graphs) -> Bonds:
-    near = owners(graphs.edge_start)
-    base = np.repeat(graphs.vertex_start[:-1], np.diff(graphs.edge_start[graphs.vertex_start]))
     return Bonds(
-        near,
-        graphs.neighbour + base,
+        owners(graphs.edge_start),
+        far_ends(graphs),
         graphs.edge_label >> labels.ORDER_SHIFT,
         len(graphs.vertex_label),
     )
