@@ -9,7 +9,7 @@ import numpy as np
 import ullmann
 from measuring import aids, figure, graphs_folder, in_terms_of, print_table, require, timed
 
-from chemsearch.graph import Collection, Graph, neighbourhoods
+from chemsearch.graph import Collection, Graph, labelled, neighbourhoods
 
 BASELINES = {
     "Ullmann": (ullmann.LABELS, False),
