@@ -9,6 +9,7 @@ from rdkit import Chem
 from chemsearch.chem.abbreviations import heed_labels
 from chemsearch.chem.doubts import add_doubt, doubts_of
 from chemsearch.chem.haworth import may_be_haworth, read_projections
+from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.formats.record import Notation
 from chemsearch.runtime.lazy import LazyModule
 
@@ -36,6 +37,11 @@ _DRAWING_FIELD = re.compile(
 )
 _WEDGE_FIELD = re.compile(r"(\$[^$]*\$)|(?<=[|,])w[UD]:\d[\d.]*(?:,\d[\d.]*)*,?")
 
+# Where a valid drawing may have more hydrogens than RDKit fills in: at a metal, or an ion of sulfur.
+_UNUSUAL_ATOM = Chem.MolFromSmarts("[!#1;!#6;!#7;!#8;!#9;!+0,!#15&!#16&!#17&!#35&!#53]")
+_DATIVE_BOND = Chem.MolFromSmarts("*->*")
+_LOST_HYDROGENS = "an atom has more hydrogens than its valence allows, so some are left out"
+
 
 def _smiles_options(sanitise: bool, remove_hydrogens: bool) -> Chem.SmilesParserParams:
     options = Chem.SmilesParserParams()
@@ -53,7 +59,7 @@ def call_parser(
         options = SMILES_OPTIONS[sanitise, remove_hydrogens]
         return _read_extended(text, options) if "|" in text else Chem.MolFromSmiles(text, options)
     if notation == "pdb":
-        return Chem.MolFromPDBBlock(text, sanitise, remove_hydrogens)
+        return _read_pdb(text, sanitise, remove_hydrogens)
     if notation == "molfile":
         return _read_molfile(text, sanitise, remove_hydrogens)
     if (mol := _with_hydrogens(text, notation, sanitise)) is None:
@@ -62,16 +68,73 @@ def call_parser(
     return _without_hydrogens(mol) if sanitise and remove_hydrogens else mol
 
 
+def _read_pdb(text: str, sanitise: bool, remove_hydrogens: bool) -> Chem.Mol | None:
+    mol = Chem.MolFromPDBBlock(text, sanitise, remove_hydrogens)
+    if mol is not None and sanitise and remove_hydrogens and mol.HasSubstructMatch(_UNUSUAL_ATOM):
+        return _with_lost_hydrogens(mol, Chem.MolFromPDBBlock(text, True, False))
+    return mol
+
+
 def _read_molfile(text: str, sanitise: bool, remove_hydrogens: bool) -> Chem.Mol | None:
-    mol = Chem.MolFromMolBlock(text, sanitise, remove_hydrogens)
+    mol = _read_connection_table(text, sanitise, remove_hydrogens)
     if mol is None or not ("\nA  " in text or " SUP" in text or may_be_haworth(text)):
         return mol
-    if (drawn := Chem.MolFromMolBlock(text, sanitise, False)) is None:
+    if (drawn := _read_connection_table(text, sanitise, False)) is None:
         return mol
     if _correct(drawn, sanitise):
         return _without_hydrogens(drawn) if sanitise and remove_hydrogens else drawn
     for doubt in doubts_of(drawn):
         add_doubt(mol, doubt)
+    return mol
+
+
+def _read_connection_table(text: str, sanitise: bool, remove_hydrogens: bool) -> Chem.Mol | None:
+    """Read a molfile as one compound, whether or not its hydrogens stay atoms."""
+    mol = Chem.MolFromMolBlock(text, sanitise, remove_hydrogens)
+    if mol is None or not sanitise:
+        return mol
+    if not remove_hydrogens:
+        return _read_complex(text) if _is_complex_with_geometry(mol) else mol
+    if _may_have_lost_hydrogens(mol, text):
+        return _with_lost_hydrogens(mol, _read_connection_table(text, True, False))
+    return mol
+
+
+def _is_complex_with_geometry(mol: Chem.Mol) -> bool:
+    return mol.HasSubstructMatch(_DATIVE_BOND) and any(
+        bond.GetStereo() > Chem.BondStereo.STEREOANY for bond in bonds_of(mol)
+    )
+
+
+def _read_complex(molfile: str) -> Chem.Mol:
+    """Keep the hydrogens, but find cis and trans while the bonds to the metal still close rings.
+
+    Asked to keep them, RDKit first makes those bonds dative. A double bond of a small chelate ring
+    then gets a geometry that it has not in the usual reading.
+    """
+    mol = Chem.MolFromMolBlock(molfile, False, False)
+    Chem.SanitizeMol(mol)
+    Chem.AssignStereochemistry(mol, cleanIt=True, force=True)
+    return mol
+
+
+def _may_have_lost_hydrogens(mol: Chem.Mol, molfile: str) -> bool:
+    """Spare most molfiles a second reading."""
+    if not (drawn := molfile.count(" H ")):
+        return False
+    hydrogens = mol.GetNumAtoms(onlyExplicit=False) - mol.GetNumHeavyAtoms()
+    return hydrogens < drawn or mol.HasSubstructMatch(_UNUSUAL_ATOM)
+
+
+def _with_lost_hydrogens(mol: Chem.Mol, drawn: Chem.Mol | None) -> Chem.Mol:
+    """RDKit deletes the drawn hydrogens, and fills in only as many as the usual valence asks for.
+
+    That makes an amide of an ammine with a plain bond to its metal, and a bare metal of a hydride.
+    """
+    if drawn is None:
+        add_doubt(mol, _LOST_HYDROGENS)
+    elif mol.GetNumAtoms(onlyExplicit=False) < drawn.GetNumAtoms(onlyExplicit=False):
+        return _without_hydrogens(drawn)
     return mol
 
 
