@@ -26,6 +26,7 @@ _FIELDS = Chem.CXSmilesFields
 _EXTENSIONS = _FIELDS.CX_ALL & ~(
     _FIELDS.CX_COORDS | _FIELDS.CX_ATOM_PROPS | _FIELDS.CX_MOLFILE_VALUES | _FIELDS.CX_BOND_CFG
 )
+_ABSOLUTE = Chem.StereoGroupType.STEREO_ABSOLUTE
 _SAFE_RING = 24  # on a larger one CoordGen can search for minutes
 
 
@@ -133,14 +134,32 @@ def _extended_smiles(mol: Chem.Mol) -> str:
 def _molfile(mol: Chem.Mol) -> str:
     """Write a molecule that is ours to change."""
     mol.SetProp("_Name", "")
-    # Without the chiral flag, other programs take the drawn centres for relative or racemic.
-    if not mol.HasProp("_MolFileChiralFlag") and _has_only_absolute_centres(mol):
-        mol.SetIntProp("_MolFileChiralFlag", 1)
+    if not mol.HasProp("_MolFileChiralFlag"):
+        mol = _with_absolute_stereo_stated(mol)
     return Chem.MolToMolBlock(mol)
 
 
-def _has_only_absolute_centres(mol: Chem.Mol) -> bool:
-    return not len(mol.GetStereoGroups()) and any(atom.GetChiralTag() for atom in mol.GetAtoms())
+def _with_absolute_stereo_stated(mol: Chem.Mol) -> Chem.Mol:
+    """Unless a molfile says otherwise, other programs take its centres for relative or racemic.
+
+    The chiral flag speaks for all of them, so beside stereo groups the rest need a group too.
+    """
+    if not len(mol.GetStereoGroups()):
+        if any(atom.GetChiralTag() for atom in mol.GetAtoms()):
+            mol.SetIntProp("_MolFileChiralFlag", 1)
+        return mol
+    centres, axes = [], []
+    for atom, other, group, geometry, _ in stereo_elements(mol):
+        if not group and geometry == labels.TETRAHEDRAL:
+            centres.append(atom)
+        elif not group and geometry == labels.ATROPISOMER:
+            axes.append(mol.GetBondBetweenAtoms(atom, other).GetIdx())
+    if not (centres or axes):
+        return mol
+    stated = Chem.RWMol(mol)
+    others = [group for group in stated.GetStereoGroups() if group.GetGroupType() != _ABSOLUTE]
+    stated.SetStereoGroups([Chem.CreateStereoGroup(_ABSOLUTE, stated, centres, axes), *others])
+    return stated.GetMol()
 
 
 def _titled(molfile: str, id: str) -> str:

@@ -1,11 +1,14 @@
 """A structure written in another notation reads back as the same molecule."""
 
+import re
+
 import pytest
 from rdkit import Chem
 from rdkit.Chem import AllChem
 from support.encoding import DRUGS, are_equal, record
 from support.files import molfile
 
+from chemsearch import Library
 from chemsearch.chem import writing
 from chemsearch.chem.parsing import mol_of, parse, parse_smiles
 from chemsearch.chem.walking import walk
@@ -44,6 +47,32 @@ def test_a_molfile_gets_its_id_flat_coordinates_and_the_chiral_flag():
     assert mol.GetProp("_Name") == "two lines"
     assert len(set(map(tuple, places))) == 4 and not places[:, 2].any()
     assert mol.GetIntProp("_MolFileChiralFlag") == 1
+
+
+@pytest.mark.parametrize(
+    ("groups", "absolute"),
+    [
+        ("&1:1", ["2 4 7"]),
+        ("o1:1,3", ["1 7"]),
+        ("a:3,&1:1", ["2 4 7"]),
+        ("a:3", ["3 2 4 7"]),
+        ("&1:1,3,o1:6", []),
+    ],
+)
+def test_the_centres_beside_a_stereo_group_are_written_as_absolute(groups, absolute):
+    smiles = f"C[C@H](O)[C@H](N)C[C@H](C)F |{groups}|"
+    text = molfile_of(record(smiles))
+    assert re.findall(r"STEABS ATOMS=\((.*)\)", text) == absolute
+    assert Chem.MolFromMolBlock(text).GetIntProp("_MolFileChiralFlag") == 0
+    assert are_equal(walk(parse(record(text, "molfile"))), walk(parse_smiles(smiles)))
+    assert len(Library.from_mols([mol_of(record(text, "molfile"))]).exact(smiles)) == 1
+
+
+def test_an_axis_beside_a_stereo_group_is_written_as_absolute():
+    smiles = "Cc1cccc(F)c1-c1c(C)cccc1[C@H](C)O |wU:7.6,&1:15|"
+    back = parse(record(molfile_of(record(smiles)), "molfile"))
+    assert [len(group.GetBonds()) for group in back.GetStereoGroups()] == [1, 0]
+    assert are_equal(walk(back), walk(parse_smiles(smiles)))
 
 
 def test_a_structure_in_the_notation_wanted_is_left_as_it_came():
