@@ -62,10 +62,10 @@ def call_parser(
         return _read_pdb(text, sanitise, remove_hydrogens)
     if notation == "molfile":
         return _read_molfile(text, sanitise, remove_hydrogens)
-    if (mol := _with_hydrogens(text, notation, sanitise)) is None:
+    if (mol := _read_other_notation(text, notation, sanitise)) is None:
         return None
     _correct(mol, sanitise)
-    return _without_hydrogens(mol) if sanitise and remove_hydrogens else mol
+    return without_hydrogens(mol) if sanitise and remove_hydrogens else mol
 
 
 def _read_pdb(text: str, sanitise: bool, remove_hydrogens: bool) -> Chem.Mol | None:
@@ -82,7 +82,7 @@ def _read_molfile(text: str, sanitise: bool, remove_hydrogens: bool) -> Chem.Mol
     if (drawn := _read_connection_table(text, sanitise, False)) is None:
         return mol
     if _correct(drawn, sanitise):
-        return _without_hydrogens(drawn) if sanitise and remove_hydrogens else drawn
+        return without_hydrogens(drawn) if sanitise and remove_hydrogens else drawn
     for doubt in doubts_of(drawn):
         add_doubt(mol, doubt)
     return mol
@@ -134,7 +134,7 @@ def _with_lost_hydrogens(mol: Chem.Mol, drawn: Chem.Mol | None) -> Chem.Mol:
     if drawn is None:
         add_doubt(mol, _LOST_HYDROGENS)
     elif mol.GetNumAtoms(onlyExplicit=False) < drawn.GetNumAtoms(onlyExplicit=False):
-        return _without_hydrogens(drawn)
+        return without_hydrogens(drawn)
     return mol
 
 
@@ -147,9 +147,12 @@ def _correct(mol: Chem.Mol, sanitise: bool) -> bool:
     return has_projection or mol.GetNumHeavyAtoms() < heavy_atoms
 
 
-def _without_hydrogens(mol: Chem.Mol) -> Chem.Mol:
-    has_any = mol.GetNumHeavyAtoms() < mol.GetNumAtoms()
-    return Chem.RemoveHs(mol, updateExplicitCount=True) if has_any else mol
+def may_have_hydrogens(mol: Chem.Mol) -> bool:
+    return mol.GetNumHeavyAtoms() < mol.GetNumAtoms()
+
+
+def without_hydrogens(mol: Chem.Mol) -> Chem.Mol:
+    return Chem.RemoveHs(mol, updateExplicitCount=True) if may_have_hydrogens(mol) else mol
 
 
 def without_drawing_fields(smiles: str) -> str:
@@ -173,7 +176,7 @@ def _read_extended(text: str, options: Chem.SmilesParserParams) -> Chem.Mol | No
     return mol
 
 
-def _with_hydrogens(text: str, notation: Notation, sanitise: bool) -> Chem.Mol | None:
+def _read_other_notation(text: str, notation: Notation, sanitise: bool) -> Chem.Mol | None:
     if notation == "inchi":
         return inchis.read_inchi(text, sanitise)
     if notation == "commonchem":

@@ -15,7 +15,13 @@ from rdkit.Chem import rdqueries
 
 from chemsearch.chem.guarding import check_atom_count, is_ordinary, needs_own_process
 from chemsearch.chem.isolation import isolated, logged_by
-from chemsearch.chem.notations import NAME_OF, SMILES_OPTIONS, call_parser
+from chemsearch.chem.notations import (
+    NAME_OF,
+    SMILES_OPTIONS,
+    call_parser,
+    may_have_hydrogens,
+    without_hydrogens,
+)
 from chemsearch.chem.ring_centres import with_ring_centres
 from chemsearch.chem.switches import our_perception, quiet
 from chemsearch.errors import ChemsearchError
@@ -96,12 +102,23 @@ def prepare(mol: Chem.Mol) -> Chem.Mol:
 
 def own_numbering(mol: Chem.Mol) -> list[int]:
     """For each atom of the prepared molecule, return its index in this one."""
-    if not _may_have_hydrogens(mol):
+    if not may_have_hydrogens(mol):
         return list(range(mol.GetNumAtoms()))
     copy = Chem.Mol(mol)
     for atom in copy.GetAtoms():
         atom.SetIntProp(_DRAWN_INDEX, atom.GetIdx())
     return [atom.GetIntProp(_DRAWN_INDEX) for atom in prepare(copy).GetAtoms()]
+
+
+def without_false_centres(mol: Chem.Mol) -> Chem.Mol:
+    """Clear the centres that 3D coordinates gave a molecule, and that its prepared form lacks."""
+    if mol.GetNumConformers() and mol.GetConformer().Is3D() and not mol.HasQuery():
+        with suppress(ChemsearchError):
+            centres = [bool(atom.GetChiralTag()) for atom in prepare(mol).GetAtoms()]
+            for index, is_centre in zip(own_numbering(mol), centres, strict=True):
+                if not is_centre:
+                    mol.GetAtomWithIdx(index).SetChiralTag(Chem.ChiralType.CHI_UNSPECIFIED)
+    return mol
 
 
 def guarded(function: Callable[[str, Notation], Result], record: Record) -> Result:
@@ -187,8 +204,7 @@ def _checked(mol: Chem.Mol | None, text: str, notation: Notation) -> Chem.Mol:
 def _prepare(mol: Chem.Mol) -> Chem.Mol:
     copy = Chem.Mol(mol)
     Chem.SanitizeMol(copy)
-    if _may_have_hydrogens(copy):
-        copy = Chem.RemoveHs(copy, updateExplicitCount=True)
+    copy = without_hydrogens(copy)
     Chem.AssignStereochemistry(copy, cleanIt=True, force=True)
     return with_ring_centres(_settled(copy), lambda: mol)
 
@@ -198,7 +214,7 @@ def _is_settled(mol: Chem.Mol, smiles: str) -> bool:
 
     A false stereo mark can only survive beside another one that was dropped.
     """
-    if "|" in smiles or _may_have_hydrogens(mol):
+    if "|" in smiles or may_have_hydrogens(mol):
         return False
     centres, slashes = (
         smiles.count("@") - smiles.count("@@"),
@@ -209,17 +225,6 @@ def _is_settled(mol: Chem.Mol, smiles: str) -> bool:
     return centres <= 1 or len(mol.GetAtomsMatchingQuery(_CENTRE)) == centres
 
 
-def without_false_centres(mol: Chem.Mol) -> Chem.Mol:
-    """Clear the centres that 3D coordinates gave a molecule, and that its prepared form lacks."""
-    if mol.GetNumConformers() and mol.GetConformer().Is3D() and not mol.HasQuery():
-        with suppress(ChemsearchError):
-            centres = [bool(atom.GetChiralTag()) for atom in prepare(mol).GetAtoms()]
-            for index, is_centre in zip(own_numbering(mol), centres, strict=True):
-                if not is_centre:
-                    mol.GetAtomWithIdx(index).SetChiralTag(Chem.ChiralType.CHI_UNSPECIFIED)
-    return mol
-
-
 def _settled(mol: Chem.Mol) -> Chem.Mol:
     """Clear out what one pass of RDKit leaves behind, so that two drawings end up alike.
 
@@ -227,8 +232,8 @@ def _settled(mol: Chem.Mol) -> Chem.Mol:
     read from 3D. It also keeps hydrogens for the sake of double bonds that have no stereo.
     """
     for _ in range(_MOST_PASSES):
-        if _may_have_hydrogens(mol):
-            fewer = Chem.RemoveHs(mol, updateExplicitCount=True)
+        if may_have_hydrogens(mol):
+            fewer = without_hydrogens(mol)
             mol = fewer if fewer.GetNumAtoms() < mol.GetNumAtoms() else mol
         if not (len(mol.GetAtomsMatchingQuery(_CENTRE)) or mol.HasSubstructMatch(_DOUBLE_BOND)):
             break
@@ -237,10 +242,6 @@ def _settled(mol: Chem.Mol) -> Chem.Mol:
         if mol.ToBinary(_NO_COORDINATES) == before:
             break
     return mol
-
-
-def _may_have_hydrogens(mol: Chem.Mol) -> bool:
-    return mol.GetNumHeavyAtoms() < mol.GetNumAtoms()
 
 
 def _is_rdkits_own(name: str) -> bool:
