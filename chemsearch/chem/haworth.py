@@ -43,7 +43,7 @@ def read_projections(mol: Chem.Mol) -> bool:
     """Set the stereo of each ring that is drawn so, and say whether there was one."""
     if not mol.GetNumConformers() or (places := mol.GetConformer().GetPositions())[:, 2].any():
         return False
-    wedges = {(b.GetBeginAtomIdx(), b.GetEndAtomIdx()) for b in bonds_of(mol) if _mark(b) == 1}
+    wedges = {(b.GetBeginAtomIdx(), b.GetEndAtomIdx()) for b in bonds_of(mol) if _style(b) == 1}
     found = False
     for ring in Chem.GetSymmSSSR(Chem.Mol(mol)) if len(wedges) > 1 else ():
         for front in _front_edges(list(ring), wedges) if len(ring) in _RING_SIZES else ():
@@ -51,7 +51,7 @@ def read_projections(mol: Chem.Mol) -> bool:
     return found
 
 
-def _mark(bond: Chem.Bond) -> int:
+def _style(bond: Chem.Bond) -> int:
     """Return 1 for a wedge, another number for a hashed or a wavy bond, and 0 for a plain one."""
     names = ("_MolFileBondStereo", "_MolFileBondCfg")
     return next((int(bond.GetProp(name)) for name in names if bond.HasProp(name)), 0)
@@ -84,7 +84,7 @@ def _read_ring(
     # The same wedges also draw a bridge, or the centres of a ring that is seen from above.
     is_from_side = any(some and all(some) for some in (at_front, at_sides))
     has_own_wedges = any(
-        _mark(mol.GetBondBetweenAtoms(at, other)) not in (0, *_WAVY)
+        _style(mol.GetBondBetweenAtoms(at, other)) not in (0, *_WAVY)
         for at in ring
         for other in heights[at]
     )
@@ -118,7 +118,7 @@ def _heights(
     for bond in atom.GetBonds():
         if (other := bond.GetOtherAtomIdx(atom.GetIdx())) not in ring:
             rise = _unit(places[other] - places[atom.GetIdx()]) @ up
-            heights[other] = int(np.sign(rise)) if abs(rise) > _UPRIGHT and not _mark(bond) else 0
+            heights[other] = int(np.sign(rise)) if abs(rise) > _UPRIGHT and not _style(bond) else 0
     return heights
 
 

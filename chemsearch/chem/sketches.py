@@ -16,7 +16,7 @@ from chemsearch.chem.sketch_features import Features, chemdraw_features, marvin_
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.record import Notation
 
-_FIRST_MARK = 1000
+_FIRST_FALSE_MASS = 1000
 _BOND_LENGTH = 1.5
 _LIST = re.compile(r"(?:NOT )?\[[A-Za-z,]+\]")
 
@@ -45,8 +45,8 @@ def query_molfile(text: str, notation: Notation) -> str:
     unknown = [
         f"the label '{label}' in place of atoms" for label in labels.values() if not _symbol(label)
     ]
-    for other in (*features.others, *unknown):
-        raise ChemsearchError(f"the query has {other}, which chemsearch cannot search for")
+    if refused := [*features.others, *unknown]:
+        raise ChemsearchError(f"the query has {refused[0]}, which chemsearch cannot search for")
 
     atoms, bonds, lines = _v3000_lines(mol)
     for id, index in index_of.items():
@@ -105,13 +105,13 @@ def _read(
         for name in ("Topology", "topology", *(("Order", "queryType") if bond.kind else ())):
             bond.element.attrib.pop(name, None)
     masses = [int(features.atoms[id][0].get(features.isotope, 0)) for id in ids]
-    for mark, id in enumerate(ids, _FIRST_MARK):
-        features.atoms[id][0].set(features.isotope, str(mark))
+    for false_mass, id in enumerate(ids, _FIRST_FALSE_MASS):
+        features.atoms[id][0].set(features.isotope, str(false_mass))
 
     mol = _by_rdkit(tostring(document, "unicode"), notation, sanitise)
     index_of = {}
     for atom in () if mol is None else mol.GetAtoms():
-        if 0 <= (place := atom.GetIsotope() - _FIRST_MARK) < len(ids):
+        if 0 <= (place := atom.GetIsotope() - _FIRST_FALSE_MASS) < len(ids):
             index_of[ids[place]] = atom.GetIdx()
             atom.SetIsotope(masses[place])
     if mol is not None and len(index_of) < len(ids):
