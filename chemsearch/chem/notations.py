@@ -37,7 +37,7 @@ _DRAWING_FIELD = re.compile(
 )
 _WEDGE_FIELD = re.compile(r"(\$[^$]*\$)|(?<=[|,])w[UD]:\d[\d.]*(?:,\d[\d.]*)*,?")
 
-# Where a valid drawing may have more hydrogens than RDKit fills in: at a metal, or an ion of sulfur.
+# Atoms that can have more hydrogens than RDKit fills in: metals, and ions of sulfur and its like.
 _UNUSUAL_ATOM = Chem.MolFromSmarts("[!#1;!#6;!#7;!#8;!#9;!+0,!#15&!#16&!#17&!#35&!#53]")
 _DATIVE_BOND = Chem.MolFromSmarts("*->*")
 _LOST_HYDROGENS = "an atom has more hydrogens than its valence allows, so some are left out"
