@@ -90,3 +90,8 @@ STEREO = np.dtype(
     [("atom", "<i4"), ("other", "<i4"), ("group", "<i2"), ("geometry", "u1"), ("parity", "u1")]
 )
 StereoElements: TypeAlias = Annotated[np.ndarray, ArrayOf(STEREO)]
+
+
+def is_bond(geometry: np.ndarray) -> np.ndarray:
+    """Say which geometries are those of a bond, and not of an atom."""
+    return (geometry == DOUBLE_BOND) | (geometry == ATROPISOMER)

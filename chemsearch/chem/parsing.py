@@ -275,7 +275,10 @@ def _parse_aloud(text: str, notation: Notation) -> None:
 
 
 def _failure(error: Exception) -> str:
-    return _reason(str(error)) or "RDKit failed on the structure"
+    reason = _reason(str(error)) or "RDKit failed on the structure"
+    if isinstance(error, Chem.KekulizeException):
+        return f"{reason}. An aromatic NH may lack its H, as in [nH]"
+    return reason
 
 
 def _reason(message: str) -> str:

@@ -10,6 +10,7 @@ from chemsearch.chem.guarding import out_of_range
 from chemsearch.chem.labels import Field, Order
 from chemsearch.chem.molecules import Molecules
 from chemsearch.chem.stereo_elements import stereo_elements
+from chemsearch.graph.connectivity import edges_on_cycles
 from chemsearch.graph.labelled import Graphs, offsets_of
 
 # A type that is not listed is stored as OTHER.
@@ -96,33 +97,6 @@ def _half_edge(atom: int, bond: Chem.Bond) -> HalfEdge:
     if order == Order.DATIVE_OUT and atom != bond.GetBeginAtomIdx():
         order = Order.DATIVE_IN
     return bond.GetOtherAtomIdx(atom), order, bond.IsInRing()
-
-
-def edges_on_cycles(around: list[list[int]]) -> set[tuple[int, int]]:
-    """Return the bonds on cycles, from both ends, given each atom's neighbours."""
-    parent, depth = [-1] * len(around), [0] * len(around)
-    for root in range(len(around)):
-        if depth[root]:
-            continue
-        depth[root], queue = 1, [root]
-        for atom in queue:
-            for other in around[atom]:
-                if not depth[other]:
-                    parent[other], depth[other] = atom, depth[atom] + 1
-                    queue.append(other)
-    found = set()
-    for atom, others in enumerate(around):
-        for other in others:
-            if atom > other or parent[atom] == other or parent[other] == atom:
-                continue
-            found.add((atom, other))
-            one, two = atom, other
-            while one != two:
-                if depth[one] < depth[two]:
-                    one, two = two, one
-                found.add((one, parent[one]))
-                one = parent[one]
-    return found | {(two, one) for one, two in found}
 
 
 def _is_annotated(mol: Chem.Mol, atoms: list[Chem.Atom]) -> bool:

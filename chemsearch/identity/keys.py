@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from chemsearch.chem.labels import is_bond
 from chemsearch.graph import labelled, two_level
 from chemsearch.graph.labelled import Graphs
 from chemsearch.graph.refinement import scramble
 from chemsearch.identity.graphs import Structures
-from chemsearch.identity.stereo import StereoUnits, has_two_forms, is_bond
+from chemsearch.identity.stereo import StereoUnits, has_two_forms
 
 # The pairs of sites whose order decides a unit's parity: at a centre all, at a bond the two ends'.
 _EARLIER, _LATER = np.array([(1, 2), (4, 5), (1, 3), (1, 4), (2, 3), (2, 4), (3, 4)]).T

@@ -51,10 +51,6 @@ class StereoUnits(NamedTuple):
         return StereoUnits(*(column[chosen] for column in self))
 
 
-def is_bond(geometry: np.ndarray) -> np.ndarray:
-    return (geometry == labels.DOUBLE_BOND) | (geometry == labels.ATROPISOMER)
-
-
 def has_two_forms(geometry: np.ndarray) -> np.ndarray:
     """Say which geometries have just two forms."""
     return geometry <= labels.ATROPISOMER
@@ -121,7 +117,7 @@ def stereo_units_of(molecules: Molecules) -> StereoUnits:
     rows = np.flatnonzero(geometry == labels.TETRAHEDRAL)
     if len(rows):
         sites[rows, 1:5] = _ligands(molecules, first[rows], sites[rows, 0], other[rows], 4)
-    rows = np.flatnonzero(is_bond(geometry))
+    rows = np.flatnonzero(labels.is_bond(geometry))
     if len(rows):
         sites[rows, 1:3] = _ligands(molecules, first[rows], sites[rows, 0], other[rows], 2)
         sites[rows, 3] = other[rows]

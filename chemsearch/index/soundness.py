@@ -93,7 +93,7 @@ def _stereo_is_sound(packed: PackedGraphs) -> bool:
     sizes[packed.wide_rows] = np.diff(packed.wide_vertex_start)
     sizes = np.repeat(sizes, np.diff(packed.stereo_start))
     geometry = packed.stereo["geometry"]
-    on_bond = (geometry == labels.DOUBLE_BOND) | (geometry == labels.ATROPISOMER)
+    on_bond = labels.is_bond(geometry)
     return (
         _are_below(geometry, labels.OCTAHEDRAL + 1)
         and _are_below(packed.stereo["atom"], sizes)

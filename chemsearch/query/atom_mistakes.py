@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from chemsearch.chem.walking import edges_on_cycles
+from chemsearch.graph.connectivity import edges_on_cycles
 from chemsearch.query.ignoring import without_charges
 from chemsearch.query.logic import (
     NO_ATOM,

@@ -1,6 +1,6 @@
 """Building, rewriting and reasoning about the predicates and graphs of queries."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 from chemsearch.chem import labels
 from chemsearch.query.predicates import (
@@ -173,19 +173,6 @@ def least_valences(query: Query) -> list[int]:
         for atom in begin, end:
             valences[atom] += order
     return valences
-
-
-def components(around: list[list[int]]) -> Iterator[list[int]]:
-    """Yield the atoms of each connected part, given each atom's neighbours."""
-    seen = set[int]()
-    for first in range(len(around)):
-        if first not in seen:
-            seen.add(first)
-            component = [first]
-            for atom in component:
-                component += [far for far in around[atom] if far not in seen]
-                seen.update(around[atom])
-            yield component
 
 
 def without_atoms(query: Query, removed: Collection[int]) -> Query:

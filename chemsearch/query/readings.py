@@ -12,12 +12,11 @@ from rdkit import Chem
 
 from chemsearch.chem.parsing import RDKIT_ERRORS
 from chemsearch.chem.stereo_elements import bonds_of
-from chemsearch.chem.walking import edges_on_cycles
+from chemsearch.graph.connectivity import components, edges_on_cycles
 from chemsearch.query.logic import (
     ELEMENTS,
     HYDROGEN,
     all_of,
-    components,
     equal,
     freed,
     may_hold,

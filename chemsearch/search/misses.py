@@ -8,7 +8,8 @@ from rdkit import Chem
 
 from chemsearch.chem.labels import ORDER_SHIFT, Order
 from chemsearch.chem.rdkit_encoding import encode
-from chemsearch.query.logic import components, constant, only_value, rewritten, without_atoms
+from chemsearch.graph.connectivity import components
+from chemsearch.query.logic import constant, only_value, rewritten, without_atoms
 from chemsearch.query.patterns import Form
 from chemsearch.query.predicates import (
     ANY_BOND,

@@ -76,9 +76,7 @@ def _add_geometries(label: np.ndarray, molecules: Molecules) -> None:
     stereo = molecules.stereo
     first_atom = np.repeat(molecules.graphs.vertex_start[:-1], np.diff(molecules.stereo_start))
     geometry = 1 << (_GEOMETRIES_AT + stereo["geometry"].astype(np.int64))
-    on_bond = (stereo["geometry"] == labels.DOUBLE_BOND) | (
-        stereo["geometry"] == labels.ATROPISOMER
-    )
+    on_bond = labels.is_bond(stereo["geometry"])
     np.bitwise_or.at(label, first_atom + stereo["atom"], geometry)
     np.bitwise_or.at(label, (first_atom + stereo["other"])[on_bond], geometry[on_bond])
 

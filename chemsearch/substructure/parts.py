@@ -5,8 +5,9 @@ from itertools import filterfalse
 
 import numpy as np
 
+from chemsearch.graph.connectivity import components
 from chemsearch.graph.labelled import offsets_of, owners, row_sums
-from chemsearch.query.logic import components, without_atoms
+from chemsearch.query.logic import without_atoms
 from chemsearch.query.predicates import Query, neighbours_of
 from chemsearch.runtime.bits import BIT_MASK, WORD_SHIFT, bitmap_of, flags_of, words_for
 from chemsearch.runtime.deadline import Deadline

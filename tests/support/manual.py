@@ -57,7 +57,8 @@ def run_in_terminal(commands):
         with suppress(OSError):  # which is how Linux ends a terminal's output
             while more := shown.read(65536):
                 data += more
-    text = data.decode().replace("\r\n", "\n")
+    # The first command after a change to a kernel says so.
+    text = re.sub(r"Compiling for this machine.*\n", "", data.decode().replace("\r\n", "\n"))
     assert shell.wait() == 0, text
     return text.split(_NEXT)
 

@@ -8,7 +8,6 @@ from chemsearch.chem import labels
 from chemsearch.chem.labels import Field
 from chemsearch.chem.molecules import Molecules, without_stereo
 from chemsearch.graph.labelled import Graphs, far_ends, offsets_of, owners, ranges
-from chemsearch.identity.stereo import is_bond
 from chemsearch.runtime.arrays import Bools, Int64s
 from chemsearch.runtime.compiling import kernel
 
@@ -56,7 +55,7 @@ def bonds_in(graphs: Graphs) -> Bonds:
 
 def elements_in(batch: Molecules) -> Elements:
     base = batch.graphs.vertex_start[owners(batch.stereo_start)]
-    is_axis = is_bond(batch.stereo["geometry"])
+    is_axis = labels.is_bond(batch.stereo["geometry"])
     first = base + batch.stereo["atom"]
     return Elements(first, np.where(is_axis, base + batch.stereo["other"], first), is_axis)
 

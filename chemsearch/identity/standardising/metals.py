@@ -7,7 +7,7 @@ import numpy as np
 from chemsearch.chem import labels
 from chemsearch.chem.labels import CHARGE, ELEMENT, Order
 from chemsearch.chem.molecules import Molecules
-from chemsearch.chem.walking import edges_on_cycles
+from chemsearch.graph.connectivity import edges_on_cycles
 from chemsearch.graph.labelled import owners
 from chemsearch.identity.standardising import editing
 from chemsearch.identity.standardising.editing import Bonds, relabelled, written
