@@ -1,11 +1,10 @@
 """``--where``: an expression tried on records.
 
-A comparison with a value that a record lacks is neither true nor false, as in SQL. A record whose
-fate hangs on one is left out, and counted.
+A comparison with a value that a record lacks is neither true nor false, as in SQL. Nor is one
+that a bound such as ">100" leaves open. A record whose fate hangs on one is left out, and counted.
 """
 
-import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -20,6 +19,7 @@ from chemsearch.formats.record import STANDARD_INPUT
 from chemsearch.formats.text import quoted, some_of
 from chemsearch.runtime.progress import counted
 from chemsearch.search import values
+from chemsearch.search.bounds import Bounds, bounds_of, compared
 from chemsearch.search.expressions import (
     CONTAINS,
     IS_AMONG,
@@ -39,15 +39,6 @@ from chemsearch.search.field_numbers import FieldNumbers, plain_unit
 from chemsearch.search.selection import Selection
 from chemsearch.search.value_names import ID, ValueName, name_of
 
-_OPERATORS: dict[str, Callable[..., np.ndarray]] = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-    IS_AMONG: operator.eq,
-}
 _EQUALITIES = "==", "!=", IS_AMONG
 _OWN_UNITS = {"mw": ("Da", "g/mol"), "exact_mass": ("Da",), "tpsa": ("Å²",)}
 _DATE_LENGTH = len("2024-03-01")
@@ -182,7 +173,7 @@ class Filter:
         else:
             others = np.full(len(at), _text_for(name, sign, operand), object)
         if sign != CONTAINS:
-            return _OPERATORS[sign](own, others), is_known
+            return own != others if sign == "!=" else own == others, is_known
         fold = str if name.text in ("formula", "scaffold") and not name.is_field else str.casefold
         holds = [fold(part) in fold(whole) for whole, part in zip(own, others, strict=True)]
         return np.array(holds, bool), is_known
@@ -190,8 +181,9 @@ class Filter:
     def _as_numbers(
         self, name: ValueName, sign: str, operand: Operand, columns: "_ColumnCache", at: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        def numbers(each: ValueName, unit: str) -> np.ndarray:
+        def numbers(each: ValueName, unit: str) -> Bounds:
             found = columns.of(each, at)
+            bounds = Bounds(found, found)
             if found.dtype == object:
                 texts = found
                 found, units = self._numbers(each).read(columns.selection.take(at), texts)
@@ -206,16 +198,17 @@ class Filter:
                         self._units[each.text] = f" in {unit}"
                 else:
                     self._numbers(each).require_one_unit(units, _WITH_UNIT)
-            columns.lacking.append((each, at[np.isnan(found)]))
-            return found
+                bounds = bounds_of(found, texts)
+            columns.lacking.append((each, at[bounds.least != bounds.most]))  # true of NaN too
+            return bounds
 
         if isinstance(operand, Variable):
             others, unit = numbers(name_of(operand.name), ""), ""
         else:
             number, unit = _amount_for(name, operand)
-            others = np.array(number)
-        own = numbers(name, unit)
-        return _OPERATORS[sign](own, others), ~(np.isnan(own) | np.isnan(others))
+            others = Bounds(np.array(number), np.array(number))
+        holds, fails = compared(numbers(name, unit), sign, others)
+        return holds, holds | fails
 
 
 class _ColumnCache:

@@ -359,3 +359,35 @@ def test_sorted_hits_take_the_scores_of_the_neighbours_that_they_meet(drugs):
     scores = dict(zip(near.ids, near.scores, strict=True))
     assert len(both) > 5 and both.scores.tolist() == [scores[id] for id in both.ids]
     assert both.to_frame(["mw"])["mw"].is_monotonic_increasing
+
+
+BOUNDED = {
+    "50": lambda x: x == 50,
+    ">100": lambda x: x > 100,
+    ">= 100": lambda x: x >= 100,
+    "≥10": lambda x: x >= 10,
+    "<10": lambda x: x < 10,
+    "<=100": lambda x: x <= 100,
+    "≤ 10": lambda x: x <= 10,
+    "~100": lambda x: x == 100,
+}
+
+
+@pytest.mark.filterwarnings("ignore::chemsearch.ChemsearchWarning")
+@pytest.mark.parametrize("sign", ["<", "<=", ">", ">=", "==", "!="])
+@pytest.mark.parametrize("number", [5, 10, 50, 100, 200])
+def test_a_bound_passes_only_if_every_value_within_it_would(tmp_path, sign, number):
+    hits = Library.build(column(tmp_path, "x", [*BOUNDED, ">n.d."]))[:]
+    for expression in f"x {sign} {number}", f"not x {sign} {number}":
+        expected = [
+            at
+            for at, allows in enumerate(BOUNDED.values())
+            if all(eval(expression, {"x": x}) for x in filter(allows, range(300)))
+        ]
+        assert hits.where(expression).positions.tolist() == expected, expression
+
+
+def test_a_bound_that_leaves_the_answer_open_is_named(tmp_path):
+    hits = Library.build(column(tmp_path, "IC50", ["<1 nM", ">100 nM", "20 nM"]))[:]
+    with pytest.warns(ChemsearchWarning, match="left out 1 record .* such as '>100 nM'"):
+        assert hits.where("IC50 < '500 nM'").positions.tolist() == [0, 2]
