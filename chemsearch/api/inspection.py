@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from chemsearch.errors import ChemsearchError
 from chemsearch.formats.paths import with_home
 from chemsearch.index import inspection, opening
 
@@ -14,3 +15,11 @@ def facts_of(path: str, *, verify: bool) -> dict[str, object]:
     snapshot = opening.open_for_user(folder)
     facts = inspection.describe(snapshot)
     return {"path": path, **facts, "verified": verify, "sources": snapshot.sources()}
+
+
+def molecules_in(path: str) -> int | None:
+    """Count the molecules of an index, if there is a sound one at that path."""
+    try:
+        return opening.open_snapshot(Path(with_home(path))).size
+    except ChemsearchError:
+        return None

@@ -77,6 +77,12 @@ def typed_record(text: str, source: str = "", number: int = 1) -> Record:
     return Record(text, text, "inchi" if is_inchi(text) else "smiles", (), b"", source, number)
 
 
+def advice_on_names(text: str) -> str:
+    """Return a further sentence for the error about a typed SMILES, if it looks like a word."""
+    is_word = re.fullmatch(r"(?:[\d,]+-)?[A-Za-z -]+[2-9]?", text.strip())
+    return ". Give a structure, not a name or a formula" if is_word else ""
+
+
 def parse_smiles(text: str) -> Chem.Mol:
     """Return the prepared molecule of a SMILES or CXSMILES."""
     return parse(Record("", text, "smiles", (), b"", "", 1))

@@ -35,10 +35,13 @@ def command(
       chemsearch index vendor.sdf.gz in-house.csv -o library.csx
       chemsearch index acme-2025.sdf --as acme -o vendors.csx
     """
+    before = api.inspection.molecules_in(output)
     library = api.library.build(
         sources, Path(with_home(output)), api.reading.labelled(reading, label)
     )
     unreadable = api.state.unreadable_count(library)
+    if before:
+        messages.say(f"This replaced an index of {counted(before, 'molecule')}; 'add' appends.")
     messages.say(
         f"{counted(len(library) + unreadable, 'record')}: {len(library):,} indexed in {output}, "
         f"{unreadable:,} unreadable."

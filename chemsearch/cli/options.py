@@ -142,6 +142,8 @@ def destination(command: Command) -> Command:
 
 
 def _split(lists: Sequence[str]) -> list[str]:
+    if cut := [each for each in lists if each.endswith(",")]:
+        raise click.UsageError(f"{cut[0]!r} ends in a comma. Put no space after a comma.")
     return [name for each in lists for name in _NAME.findall(each) if name.strip()]
 
 

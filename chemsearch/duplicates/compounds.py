@@ -9,7 +9,7 @@ from rdkit import Chem
 
 from chemsearch.chem.encoding import encode_records
 from chemsearch.chem.molecules import Molecules
-from chemsearch.chem.parsing import typed_record
+from chemsearch.chem.parsing import advice_on_names, typed_record
 from chemsearch.chem.rdkit_encoding import encode
 from chemsearch.duplicates import beyond_graph
 from chemsearch.duplicates.beyond_graph import Original
@@ -66,7 +66,9 @@ def prepared_compound(query: Compound) -> Chem.Mol:
     except ChemsearchError as error:
         if not isinstance(query, str):
             raise
-        raise ChemsearchError(f"cannot read {query!r} as a compound's SMILES: {error}") from None
+        raise ChemsearchError(
+            f"cannot read {query!r} as a compound's SMILES: {error}{advice_on_names(query)}"
+        ) from None
 
 
 def _encoded(is_numbered: bool, task: tuple[int, Sequence[Compound]]) -> Molecules:

@@ -59,11 +59,14 @@ def compare_pair(first: Compound, second: Compound, level: Level) -> Verdict:
         lines = "The same compound.", f"Atoms, counted from 0, first to second: {pairs}"
         return Verdict(True, words, mapping, lines, drawn)
 
+    # The words that name the difference best need not be those that were given.
     flag = f"--ignore {','.join(words)}"
     if within is None:
         verdict = f"Different compounds. They would be the same with {flag}."
-    else:
+    elif {*words} <= {*level.words}:
         verdict = f"The same compound with {flag}."
+    else:  # the words that name the difference best are not those that were given
+        verdict = f"The same compound with --ignore {','.join(level.words)}, and with {flag}."
     details = [f"They differ in: {named(words)}."]
     if words == ("stereo",):
         details.append(_stereo(originals, mols, (a, b), numbers))

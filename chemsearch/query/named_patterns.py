@@ -108,7 +108,8 @@ def _known(name: str, known: Collection[str], kind: str, plural: str) -> str:
     hint = " or ".join(quoted(by_key[each]) for each in list(dict.fromkeys(near))[:3])
     raise ChemsearchError(
         f"there is no {kind} {quoted(name)}{f'; did you mean {hint}?' if hint else '.'} "
-        f"--list-{plural} and chemsearch.list_{plural}() name them all."
+        f"--list-{plural} and chemsearch.list_{plural}() name them all. "
+        "Any other can be given as a SMILES or a SMARTS."
     )
 
 

@@ -8,7 +8,7 @@ from rdkit import Chem
 from chemsearch.chem.guarding import needs_own_process
 from chemsearch.chem.isolation import logged_by
 from chemsearch.chem.notations import without_drawing_fields
-from chemsearch.chem.parsing import RDKIT_ERRORS, parse_smiles
+from chemsearch.chem.parsing import RDKIT_ERRORS, advice_on_names, parse_smiles
 from chemsearch.chem.ring_centres import with_ring_centres
 from chemsearch.chem.stereo_elements import bonds_of
 from chemsearch.errors import ChemsearchError
@@ -68,7 +68,7 @@ def _smiles_error(text: str, warnings_of: SmartsCheck) -> ChemsearchError:
         if "kekulize" in reason and re.search(r"n(?!H)", text):
             reason += "; an aromatic nitrogen with a hydrogen is written [nH]"
         error = ChemsearchError(f"the SMILES {shortened(text)} is not a molecule: {reason}")
-    smarts = re.sub(r"\[R\d*'*]", "*", text)
+    smarts = re.sub(r"\[R\d*'*]", "*", re.sub(r"\[R([1-9]\d*)]", r"[*:\1]", text))
     if "[Ar]" in text:
         smarts = smarts.replace("[Ar]", "c")
         advice = (
@@ -81,7 +81,7 @@ def _smiles_error(text: str, warnings_of: SmartsCheck) -> ChemsearchError:
     try:
         faults = warnings_of(smarts)
     except ChemsearchError:
-        return error
+        return ChemsearchError(f"{error}{advice_on_names(text)}")
     if faults and smarts == text:
         return ChemsearchError(f"{error}. As SMARTS it is no better: {faults[0]}")
     return ChemsearchError(f"{error}. {advice}{f'. But {faults[0]}' if faults else ''}")

@@ -63,3 +63,8 @@ def test_it_takes_the_word_that_it_advises():
 def test_a_group_is_a_query(smiles, verdict):
     assert verdict in run("explain", "--group", "Amine.Primary", "-m", smiles).stdout
     assert verdict in str(Library.from_smiles([]).explain(group="Amine.Primary", molecule=smiles))
+
+
+def test_it_names_the_word_that_was_given():
+    said = run("explain", "-m", "O=c1cccc[nH]1", "-m", "Oc1ccccn1", "--ignore", "salts").stdout
+    assert said.startswith("The same compound with --ignore salts, and with --ignore tautomers.")

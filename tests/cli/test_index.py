@@ -111,3 +111,25 @@ def test_a_mistyped_command_gets_a_suggestion(typed, hint):
     result = run(typed)
     assert result.exit_code == 2
     assert result.stderr.endswith(f"No such command '{typed}'.{hint}\n")
+
+
+def test_replacing_an_index_is_said(tmp_path):
+    command = "index", write_smiles(tmp_path / "a.smi", rows(3)), "-o", tmp_path / "a.csx"
+    assert "replaced" not in run(*command).stderr
+    assert "This replaced an index of 3 molecules" in run(*command).stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        (["search", "-s", "pyridine"], 1, "not a name"),
+        (["search", "-s", "C", "--exclude", "COOH"], 1, "not a name"),
+        (["similar", "-s", "salicylic acid"], 1, "not a name"),
+        (["search", "--group", "amide"], 1, "as a SMILES"),
+        (["search", "-s", "[R1]c1ccccc1[R2]", "--rgroups"], 1, "'[*:1]c1ccccc1[*:2]'"),
+        (["export", "--with", "mw,", "logp"], 2, "no space after a comma"),
+    ],
+)
+def test_a_newcomers_slip_gets_advice(arguments, status, words):
+    result = run(*arguments, SAMPLE / "acme.csv")
+    assert (result.exit_code, words in result.stderr) == (status, True), result.stderr
