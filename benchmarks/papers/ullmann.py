@@ -10,6 +10,7 @@ import numpy as np
 
 from chemsearch.graph import edge_index, fast_on, fast_on_star, labelled
 from chemsearch.graph.labelled import Graphs
+from chemsearch.runtime.arrays import Bools, Int32Matrix, Int64s, UInt8s
 from chemsearch.runtime.compiling import bare_step, kernel
 
 LABELS, DEGREES, NEIGHBOURHOODS = range(3)
@@ -18,18 +19,18 @@ LABELS, DEGREES, NEIGHBOURHOODS = range(3)
 class Matrices(NamedTuple):
     """The adjacency matrices of some graphs, end to end. A cell holds 1 + the edge's label."""
 
-    start: np.ndarray
-    cells: np.ndarray
+    start: Int64s
+    cells: UInt8s
 
 
 class Work(NamedTuple):
     """The candidates and the state of one search, by depth."""
 
-    candidates: np.ndarray  # int32[depths, vertices]
-    count: np.ndarray
-    cursor: np.ndarray
-    image: np.ndarray
-    taken: np.ndarray  # by data vertex
+    candidates: Int32Matrix  # depths by vertices
+    count: Int64s
+    cursor: Int64s
+    image: Int64s
+    taken: Bools  # by data vertex
 
 
 def matrices_of(graphs: Graphs) -> Matrices:
@@ -37,7 +38,8 @@ def matrices_of(graphs: Graphs) -> Matrices:
     start, source = labelled.offsets_of(sizes**2), edge_index.sources_of(graphs)
     owner = np.repeat(np.arange(len(sizes)), sizes)[source]
     row = source - graphs.vertex_start[owner]
-    cells = np.zeros(start[-1], np.min_scalar_type(1 + graphs.edge_label.max()))
+    assert graphs.edge_label.max() < np.iinfo(np.uint8).max
+    cells = np.zeros(start[-1], np.uint8)
     cells[start[owner] + row * sizes[owner] + graphs.neighbour] = 1 + graphs.edge_label
     return Matrices(start, cells)
 
@@ -122,22 +124,22 @@ def _backtrack(
 
 
 @kernel
-def _count(cells: np.ndarray, ordered: fast_on_star.OrderedQuery, work: Work) -> int:
+def _count(cells: UInt8s, ordered: fast_on_star.OrderedQuery, work: Work) -> int:
     return _backtrack(cells, 0, len(work.taken), ordered, work, -1, -1)[0]
 
 
 @kernel
 def _search(
     graphs: Graphs,
-    class_of: np.ndarray,
+    class_of: Int64s,
     matrices: Matrices,
     ordered: fast_on_star.OrderedQuery,
-    label: np.ndarray,
-    degree: np.ndarray,
+    label: Int64s,
+    degree: Int64s,
     test: int,
     work: Work,
     steps: int,
-    found: np.ndarray,
+    found: Bools,
 ) -> int:
     edge_start, vertex_label, included = graphs.edge_start, graphs.vertex_label, ordered.allowed
     candidates, depths = work.candidates, len(label)
