@@ -69,6 +69,7 @@ def killing_a_worker(client, marker):
 
 @pytest.mark.parametrize("sources", [["all.smi"], ["0.smi", "1.smi", "2.smi"]])
 def test_an_index_equals_the_local_one(client, sources):
+    Library.build("local.csx", "a.csx")  # so that both commands replace an index
     here = run("index", *sources, "-o", "a.csx", "-j", 1)
     expected, records = answers(Library.open("a.csx")), list(Library.open("a.csx"))
     there = run("index", *sources, "-o", "a.csx", "--scheduler", client.scheduler.address)
