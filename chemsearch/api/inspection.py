@@ -4,7 +4,7 @@ from pathlib import Path
 
 from chemsearch.errors import ChemsearchError
 from chemsearch.formats.paths import with_home
-from chemsearch.index import inspection, opening
+from chemsearch.index import inspection, manifest, opening
 
 
 def facts_of(path: str, *, verify: bool) -> dict[str, object]:
@@ -17,9 +17,9 @@ def facts_of(path: str, *, verify: bool) -> dict[str, object]:
     return {"path": path, **facts, "verified": verify, "sources": snapshot.sources()}
 
 
-def molecules_in(path: str) -> int | None:
-    """Count the molecules of an index, if there is a sound one at that path."""
+def molecules_in(path: str) -> int:
+    """Count the molecules that an index lists. Anything else at that path has none."""
     try:
-        return opening.open_snapshot(Path(with_home(path))).size
+        return sum(entry.contents.live_size for entry in manifest.read(Path(with_home(path))))
     except ChemsearchError:
-        return None
+        return 0

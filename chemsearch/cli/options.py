@@ -75,7 +75,7 @@ _TARGET = (
     click.option(
         "--format",
         metavar="NAME",
-        shell_complete=completion.words(lambda: re.split(", | or ", FORMATS)),
+        shell_complete=completion.words(lambda: FORMATS),
         help="The format, as a suffix such as csv, jsonl or sdf. It keeps the fields in a pipe.",
     ),
 )

@@ -12,10 +12,8 @@ from chemsearch import api
 from chemsearch.errors import ChemsearchError
 
 if TYPE_CHECKING:
-    from rdkit.Chem import Mol
-
     from chemsearch.api.comparisons import Salts
-    from chemsearch.api.library import Patterns
+    from chemsearch.api.library import Patterns, Query
 
 Keep: TypeAlias = str | Literal[False]
 Subset: TypeAlias = Hashable | Iterable[Hashable]
@@ -39,7 +37,7 @@ class Chem:
 
     def contains(
         self,
-        query: str | Mol | None = None,
+        query: Query | None = None,
         *,
         smarts: str | None = None,
         group: str | None = None,
@@ -47,7 +45,7 @@ class Chem:
         ignore: Iterable[str] = (),
         na: object = False,
     ) -> pd.Series:
-        """Tell which rows contain a SMILES or ``Mol`` query, a ``smarts`` or a ``group``.
+        """Tell which rows contain a query, a ``smarts`` or a ``group``.
 
         Missing and unreadable values give ``na``: False, True or ``pd.NA``.
         """
@@ -58,14 +56,14 @@ class Chem:
 
     def search(
         self,
-        query: str | Mol | None = None,
+        query: Query | None = None,
         *,
         smarts: str | None = None,
         group: str | None = None,
         column: Hashable = None,
         ignore: Iterable[str] = (),
     ) -> pd.DataFrame | pd.Series:
-        """Return the rows that contain a SMILES or ``Mol`` query, a ``smarts`` or a ``group``."""
+        """Return the rows that contain a query, a ``smarts`` or a ``group``."""
         mask = api.columns.IndexedColumn(self._structures(column)).contains(
             query, smarts, group, ignore
         )

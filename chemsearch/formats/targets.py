@@ -19,7 +19,7 @@ from chemsearch.formats.suffixes import (
     split_suffixes,
 )
 
-FORMATS = "sdf, smi, csv, tsv, xlsx, parquet, json, jsonl, html, png or svg"
+FORMATS = ("sdf", "smi", "csv", "tsv", "xlsx", "parquet", "json", "jsonl", "html", "png", "svg")
 
 _KNOWN = {*SDF_SUFFIXES, *LINE_SUFFIXES, *TABLE_SUFFIXES, *PICTURE_SUFFIXES}
 _BINARY = {".xlsx", ".parquet", ".pq", ".png"}
@@ -99,7 +99,8 @@ def target_of(output: Output, format: str | None = None) -> Target:
         return Target(path, suffix, packing)
     asked, asked_packing = split_suffixes(f"records.{str(format).lstrip('.')}")
     if asked not in _KNOWN:
-        raise ChemsearchError(f"there is no format {format!r}; there are {FORMATS}")
+        known = f"{', '.join(FORMATS[:-1])} or {FORMATS[-1]}"
+        raise ChemsearchError(f"there is no format {format!r}; there are {known}")
     is_other = suffix in _KNOWN - {".txt"} and not asked.endswith(suffix)
     if is_other and not any(asked in same and suffix in same for same in _SYNONYMS):
         raise ChemsearchError(f"the name {path} asks for another format than {format}")

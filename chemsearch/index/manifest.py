@@ -30,6 +30,10 @@ class Contents(NamedTuple):
     format: int = FORMAT  # in which it was written
     removed_problems: int = 0  # they go with their source
 
+    @property
+    def live_size(self) -> int:
+        return self.rows - self.removed
+
 
 class ShardEntry(NamedTuple):
     """One shard of an index."""

@@ -74,7 +74,7 @@ class Shard:
         self.name = name or (arrays.stamp.name if isinstance(arrays, ArrayFile) else new_name(""))
         self._fingerprints: tanimoto.Bitmaps | None = None
         self.size = contents.rows
-        self.live_size = contents.rows - contents.removed
+        self.live_size = contents.live_size
         self.problem_count = contents.problems - contents.removed_problems
 
     @classmethod
